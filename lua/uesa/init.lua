@@ -1,0 +1,19 @@
+-- uesa: convex optimization with a certificate.
+local core = require "uesa.core"
+
+core.set_home()
+
+---Marks a table of functions, so that calling one with a colon gets a clear error.
+---@generic T: table
+---@param functions T
+---@return T
+local function namespace(functions)
+  return setmetatable(functions, { __uesa_namespace = true })
+end
+
+return namespace {
+  version = "0.1.0",
+  vector = core.vector,
+  matrix = core.matrix,
+  sparse = core.sparse,
+}

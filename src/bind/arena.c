@@ -1,0 +1,68 @@
+#include "bind/arena.h"
+
+#include <lauxlib.h>
+
+// Appends the value on top to the table at `slot`, making the table if need be, and pops it.
+static void append(lua_State *L, int slot) {
+  if (!lua_istable(L, slot)) {
+    lua_createtable(L, 4, 0);
+    lua_replace(L, slot);
+  }
+  lua_rawseti(L, slot, (lua_Integer)lua_rawlen(L, slot) + 1);
+}
+
+// (table or nil, bytes) returns the table and a new block in it.
+static int add_block(lua_State *L) {
+  void *block = lua_newuserdatauv(L, (size_t)lua_tointeger(L, 2), 0);
+  append(L, 1);
+  lua_settop(L, 1);
+  lua_pushlightuserdata(L, block);
+  return 2;
+}
+
+// The call is protected because the code that asks for memory must not be jumped over.
+static void *obtain(allocator *memory, size_t bytes) {
+  arena *a = (arena *)memory;
+  if (!lua_checkstack(a->L, 3))
+    return NULL;
+  lua_pushcfunction(a->L, add_block);
+  lua_pushvalue(a->L, a->slot);
+  lua_pushinteger(a->L, (lua_Integer)bytes);
+  void *block = NULL;
+  if (lua_pcall(a->L, 2, 2, 0) == LUA_OK) {
+    block = lua_touserdata(a->L, -1);
+    lua_pop(a->L, 1);
+    lua_replace(a->L, a->slot);
+  } else {
+    lua_replace(a->L, a->slot + 1);
+  }
+  return block;
+}
+
+arena arena_push(lua_State *L) {
+  luaL_checkstack(L, 8, "uesa");
+  lua_pushnil(L);
+  lua_pushnil(L);
+  return (arena){{obtain, false}, L, lua_gettop(L) - 1};
+}
+
+void arena_check(arena *a) {
+  if (!a->memory.failed)
+    return;
+  if (lua_isnil(a->L, a->slot + 1))
+    lua_pushliteral(a->L, "not enough memory"); // lua_error turns this text into LUA_ERRMEM
+  else
+    lua_pushvalue(a->L, a->slot + 1);
+  lua_error(a->L);
+}
+
+void *arena_new(arena *a, size_t count, size_t size) {
+  void *block = allocate_zeros(&a->memory, count, size);
+  arena_check(a);
+  return block;
+}
+
+void arena_keep(arena *a, int index) {
+  lua_pushvalue(a->L, index);
+  append(a->L, a->slot);
+}

@@ -1,0 +1,28 @@
+// An allocator whose blocks are Lua userdata, held by one table. The collector knows their size
+// and frees them with the table, so nothing here needs a finalizer and no error can leak.
+#ifndef UESA_BIND_ARENA_H
+#define UESA_BIND_ARENA_H
+
+#include "linalg/memory.h"
+
+#include <lua.h>
+
+typedef struct arena {
+  allocator memory;
+  lua_State *L;
+  int slot; // stack index of the table, nil until the first block; an error waits at slot + 1
+} arena;
+
+// Pushes two values. To keep the blocks, store the one at `slot` in their owner's user value.
+arena arena_push(lua_State *L);
+
+// Raises the error that made an allocation fail, if one did.
+void arena_check(arena *a);
+
+// Returns zeroed memory or raises.
+void *arena_new(arena *a, size_t count, size_t size);
+
+// Makes the value at `index` live as long as the blocks.
+void arena_keep(arena *a, int index);
+
+#endif

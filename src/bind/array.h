@@ -1,0 +1,39 @@
+// Arrays of numbers as scripts hold them: plain tables, or vectors.
+#ifndef UESA_BIND_ARRAY_H
+#define UESA_BIND_ARRAY_H
+
+#include "bind/arena.h"
+#include "bind/check.h"
+
+#define VECTOR_TYPE "uesa.vector"
+
+typedef struct vector {
+  size_t n;
+  double *data; // follows this header, unless it is the host's
+} vector;
+
+// Pushes a vector of zeros.
+vector *push_vector(lua_State *L, size_t n);
+
+// Returns the vector at `index`, or NULL.
+vector *test_vector(lua_State *L, int index);
+
+// Pushes a copy of `data`, as a table or as a vector.
+void push_array(lua_State *L, bool as_table, size_t n, const double *data);
+
+// Returns the length of the table or vector at `index`.
+size_t array_length(lua_State *L, int index, const char *name);
+
+// Checks that it has n entries, all in range. A change in place checks first, so it loses nothing.
+void array_check(lua_State *L, int index, const char *name, size_t n, range allowed);
+
+// Checks it and copies it to `out`.
+void array_read(lua_State *L, int index, const char *name, size_t n, range allowed, double *out);
+
+// Checks it and returns its numbers: a vector's own, or a copy that lives in `temporary`.
+const double *array_view(arena *temporary, int index, const char *name, size_t n, range allowed);
+
+// Copies `data` into a vector of length n, or into any table.
+void array_write(lua_State *L, int index, const char *name, size_t n, const double *data);
+
+#endif

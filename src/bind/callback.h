@@ -1,0 +1,20 @@
+// f and h written in Lua, as one more implementation of what a solver knows of them.
+#ifndef UESA_BIND_CALLBACK_H
+#define UESA_BIND_CALLBACK_H
+
+#include "regularizer.h"
+
+#include <lua.h>
+
+// The `host` that bind passes down with every call of f or h. A callback that fails leaves its
+// error on top of L's stack, for the caller to raise once the C code in between has returned.
+typedef struct caller {
+  lua_State *L;
+  bool tables; // callbacks get tables rather than vectors
+} caller;
+
+// Returns h from a built-in or a table of functions. It lives as long as the value that is at
+// `index` afterwards.
+const regularizer *check_regularizer(lua_State *L, int index, const char *name);
+
+#endif

@@ -1,0 +1,258 @@
+#include "bind/check.h"
+
+#include "linalg/vector.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char HOME[] = "uesa.home"; // in the registry: how our Lua files' chunk names begin
+
+// Pushes the position of the nearest call from Lua code that is not ours.
+static void push_caller_position(lua_State *L) {
+  size_t length = 0;
+  lua_getfield(L, LUA_REGISTRYINDEX, HOME);
+  const char *home = lua_tolstring(L, -1, &length);
+  lua_Debug frame;
+  int level = 1;
+  while (lua_getstack(L, level, &frame) && lua_getinfo(L, "Sl", &frame) &&
+         (frame.currentline < 0 || (length > 0 && strncmp(frame.source, home, length) == 0)))
+    level++;
+  lua_pop(L, 1);
+  luaL_where(L, level);
+}
+
+_Noreturn void fail(lua_State *L, const char *format, ...) {
+  luaL_checkstack(L, 6, "uesa");
+  push_caller_position(L);
+  lua_pushliteral(L, "uesa: ");
+  va_list arguments;
+  va_start(arguments, format);
+  lua_pushvfstring(L, format, arguments);
+  va_end(arguments);
+  lua_concat(L, 3);
+  lua_error(L);
+  abort(); // lua_error never returns, but is not declared so
+}
+
+const char *describe(lua_State *L, int index) {
+  index = lua_absindex(L, index);
+  luaL_checkstack(L, 4, "uesa");
+  switch (lua_type(L, index)) {
+  case LUA_TNONE:
+  case LUA_TNIL:
+    return lua_pushliteral(L, "nil");
+  case LUA_TNUMBER:
+    if (isnan(lua_tonumber(L, index)))
+      return lua_pushliteral(L, "NaN");
+    lua_pushvalue(L, index);
+    return lua_tostring(L, -1);
+  case LUA_TBOOLEAN:
+    return lua_pushstring(L, lua_toboolean(L, index) ? "true" : "false");
+  case LUA_TSTRING:
+    if (lua_rawlen(L, index) <= 40)
+      return lua_pushfstring(L, "the string \"%s\"", lua_tostring(L, index));
+    break;
+  case LUA_TUSERDATA:
+    if (luaL_getmetafield(L, index, "__name") == LUA_TSTRING)
+      return lua_pushfstring(L, "a %s", lua_tostring(L, -1));
+    break;
+  default:
+    break;
+  }
+  return lua_pushfstring(L, "a %s", luaL_typename(L, index));
+}
+
+static const struct {
+  double least, most;
+  const char *text;
+} ranges[] = {
+    [ANY_NUMBER] = {-INFINITY, INFINITY, "a number"},
+    [NOT_NAN] = {-INFINITY, INFINITY, "a number"},
+    [FINITE] = {-DBL_MAX, DBL_MAX, "a finite number"},
+    [NONNEGATIVE] = {0, DBL_MAX, "a finite number, 0 or more"},
+    [POSITIVE] = {DBL_MIN, DBL_MAX, "a finite number above 0"},
+    [BUDGET] = {0, INFINITY, "a number, 0 or more"},
+};
+
+bool in_range(double value, range allowed) {
+  return allowed == ANY_NUMBER || (value >= ranges[allowed].least && value <= ranges[allowed].most);
+}
+
+const char *range_text(range allowed) { return ranges[allowed].text; }
+
+double check_number(lua_State *L, int index, const char *name, range allowed) {
+  if (lua_type(L, index) != LUA_TNUMBER || !in_range(lua_tonumber(L, index), allowed))
+    fail(L, "%s must be %s, got %s", name, range_text(allowed), describe(L, index));
+  return lua_tonumber(L, index);
+}
+
+size_t check_count(lua_State *L, int index, const char *name, size_t least, size_t most) {
+  int whole = 0;
+  lua_Integer count = lua_type(L, index) == LUA_TNUMBER ? lua_tointegerx(L, index, &whole) : 0;
+  if (!whole || count < 0 || (size_t)count < least || (size_t)count > most)
+    fail(L, "%s must be a whole number from %I to %I, got %s", name, (lua_Integer)least,
+         (lua_Integer)most, describe(L, index));
+  return (size_t)count;
+}
+
+bool check_boolean(lua_State *L, int index, const char *name) {
+  if (!lua_isboolean(L, index))
+    fail(L, "%s must be true or false, got %s", name, describe(L, index));
+  return lua_toboolean(L, index);
+}
+
+enum { LONGEST_NAME = 32 };
+
+// Returns how many edits, a swap of neighbours being one, turn `a` into `b`, whatever their case.
+static size_t edit_distance(const char *a, const char *b) {
+  size_t rows = min_size(strlen(a), LONGEST_NAME), cols = min_size(strlen(b), LONGEST_NAME);
+  size_t edits[LONGEST_NAME + 1][LONGEST_NAME + 1] = {{0}};
+  for (size_t i = 0; i <= rows; i++)
+    for (size_t j = 0; j <= cols; j++) {
+      size_t fewest = i + j;
+      if (i > 0 && j > 0) {
+        bool differ = tolower((unsigned char)a[i - 1]) != tolower((unsigned char)b[j - 1]);
+        fewest =
+            min_size(min_size(edits[i - 1][j], edits[i][j - 1]) + 1, edits[i - 1][j - 1] + differ);
+      }
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+        fewest = min_size(fewest, edits[i - 2][j - 2] + 1);
+      edits[i][j] = fewest;
+    }
+  return edits[rows][cols];
+}
+
+// Returns the name that `word` most likely means, or NULL. "tolerance" means "tol".
+static const char *nearest_name(const char *word, const char *const *known) {
+  const char *nearest = NULL;
+  size_t fewest = strlen(word) / 3 + 2;
+  for (; *known; known++) {
+    size_t edits = edit_distance(word, *known), shared = min_size(strlen(word), strlen(*known));
+    if (edits >= max_size(strlen(word), strlen(*known)))
+      continue;
+    if (shared >= 3 && (strstr(word, *known) || strstr(*known, word)))
+      edits = min_size(edits, 2);
+    if (edits < fewest) {
+      fewest = edits;
+      nearest = *known;
+    }
+  }
+  return nearest;
+}
+
+_Noreturn void fail_unknown(lua_State *L, const char *owner, const char *kind, const char *word,
+                            const char *const *known) {
+  const char *nearest = nearest_name(word, known);
+  if (nearest)
+    fail(L, "%s has no %s '%s'; did you mean '%s'?", owner, kind, word, nearest);
+  luaL_Buffer list;
+  luaL_buffinit(L, &list);
+  for (; *known; known++) {
+    luaL_addstring(&list, *known);
+    luaL_addstring(&list, known[1] ? ", " : "");
+  }
+  luaL_pushresult(&list);
+  fail(L, "%s has no %s '%s'; it has: %s", owner, kind, word,
+       lua_rawlen(L, -1) > 0 ? lua_tostring(L, -1) : "none");
+}
+
+static bool is_listed(const char *word, size_t length, const char *const *known) {
+  while (*known && (strlen(*known) != length || strcmp(*known, word) != 0))
+    known++;
+  return *known != NULL;
+}
+
+void check_fields(lua_State *L, int index, const char *name, const char *const *fields) {
+  index = lua_absindex(L, index);
+  if (!lua_istable(L, index))
+    fail(L, "%s takes a table of named fields, as in %s{ ... }, got %s", name, name,
+         describe(L, index));
+  for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1)) {
+    if (lua_type(L, -2) != LUA_TSTRING)
+      fail(L, "%s takes named fields only, but got one with the key %s", name, describe(L, -2));
+    if (!is_listed(lua_tostring(L, -2), lua_rawlen(L, -2), fields))
+      fail_unknown(L, name, "field", lua_tostring(L, -2), fields);
+  }
+}
+
+bool push_field(lua_State *L, int table, const char *name) {
+  if (lua_getfield(L, table, name) != LUA_TNIL)
+    return true;
+  lua_pop(L, 1);
+  return false;
+}
+
+double number_field(lua_State *L, int table, const char *name, range allowed, double absent) {
+  bool present = lua_getfield(L, table, name) != LUA_TNIL;
+  double value = present ? check_number(L, -1, name, allowed) : absent;
+  lua_pop(L, 1);
+  return value;
+}
+
+size_t count_field(lua_State *L, int table, const char *name, size_t least, size_t most,
+                   size_t absent) {
+  bool present = lua_getfield(L, table, name) != LUA_TNIL;
+  size_t value = present ? check_count(L, -1, name, least, most) : absent;
+  lua_pop(L, 1);
+  return value;
+}
+
+bool boolean_field(lua_State *L, int table, const char *name, bool absent) {
+  bool present = lua_getfield(L, table, name) != LUA_TNIL;
+  bool value = present ? check_boolean(L, -1, name) : absent;
+  lua_pop(L, 1);
+  return value;
+}
+
+void check_dot_call(lua_State *L, const char *name) {
+  if (lua_istable(L, 1) && luaL_getmetafield(L, 1, "__uesa_namespace") != LUA_TNIL)
+    fail(L, "call %s with a dot, not a colon", name);
+}
+
+void *check_self(lua_State *L, const char *type) {
+  void *self = luaL_testudata(L, 1, type);
+  if (!self)
+    fail(L, "expected a %s, got %s; call its methods with a colon", type, describe(L, 1));
+  return self;
+}
+
+void new_type(lua_State *L, const char *type, const luaL_Reg *metamethods) {
+  luaL_newmetatable(L, type);
+  luaL_setfuncs(L, metamethods, 0);
+  lua_pushstring(L, type);
+  lua_setfield(L, -2, "__metatable");
+}
+
+// set_home(): marks the folder of the calling file as the library's.
+static int set_home(lua_State *L) {
+  lua_Debug frame;
+  if (lua_getstack(L, 1, &frame) && lua_getinfo(L, "S", &frame)) {
+    const char *last_slash = strrchr(frame.source, '/');
+    lua_pushlstring(L, frame.source, last_slash ? (size_t)(last_slash - frame.source) + 1 : 0);
+    lua_setfield(L, LUA_REGISTRYINDEX, HOME);
+  }
+  return 0;
+}
+
+// fail(message)
+static int fail_from_lua(lua_State *L) { fail(L, "%s", luaL_checkstring(L, 1)); }
+
+// check_fields(table, name, field...)
+static int check_fields_from_lua(lua_State *L) {
+  const char *fields[LONGEST_NAME + 1] = {NULL};
+  luaL_argcheck(L, lua_gettop(L) - 2 <= LONGEST_NAME, 3, "too many fields");
+  for (int i = 3; i <= lua_gettop(L); i++)
+    fields[i - 3] = luaL_checkstring(L, i);
+  check_fields(L, 1, luaL_checkstring(L, 2), fields);
+  return 0;
+}
+
+void open_checks(lua_State *L) {
+  static const luaL_Reg functions[] = {{"set_home", set_home},
+                                       {"fail", fail_from_lua},
+                                       {"check_fields", check_fields_from_lua},
+                                       {NULL, NULL}};
+  luaL_setfuncs(L, functions, 0);
+}

@@ -1,0 +1,59 @@
+// Checks of arguments and fields. `name` is what the user calls the value; errors carry it.
+#ifndef UESA_BIND_CHECK_H
+#define UESA_BIND_CHECK_H
+
+#include <lauxlib.h>
+#include <lua.h>
+#include <stdbool.h>
+
+// Raises "uesa: <message>" at the nearest line outside the library. Formats as lua_pushfstring.
+_Noreturn void fail(lua_State *L, const char *format, ...);
+
+// Pushes and returns a short description of a value, for "got ...".
+const char *describe(lua_State *L, int index);
+
+typedef enum range {
+  ANY_NUMBER,
+  NOT_NAN,
+  FINITE,
+  NONNEGATIVE, // and finite
+  POSITIVE,    // and finite
+  BUDGET       // nonnegative or infinite
+} range;
+
+bool in_range(double value, range allowed);
+const char *range_text(range allowed);
+
+double check_number(lua_State *L, int index, const char *name, range allowed);
+size_t check_count(lua_State *L, int index, const char *name, size_t least, size_t most);
+bool check_boolean(lua_State *L, int index, const char *name);
+
+// Checks for a table with no keys but `fields`, a list that ends in NULL. `name` is its taker.
+void check_fields(lua_State *L, int index, const char *name, const char *const *fields);
+
+// Raises that `word` is no known `kind` of `owner`, with the nearest of `known`, or all of them.
+_Noreturn void fail_unknown(lua_State *L, const char *owner, const char *kind, const char *word,
+                            const char *const *known);
+
+// Pushes a field and returns true, or pushes nothing if it is nil.
+bool push_field(lua_State *L, int table, const char *name);
+
+// These return a field of a table, or `absent`.
+double number_field(lua_State *L, int table, const char *name, range allowed, double absent);
+size_t count_field(lua_State *L, int table, const char *name, size_t least, size_t most,
+                   size_t absent);
+bool boolean_field(lua_State *L, int table, const char *name, bool absent);
+
+// Raises if the first argument is `uesa` or one of its tables, as after `uesa:minimize{ ... }`.
+void check_dot_call(lua_State *L, const char *name);
+
+// Returns the userdata of type `type` at index 1, which a method call puts there.
+void *check_self(lua_State *L, const char *type);
+
+// Registers a metatable that scripts cannot reach, and leaves it on the stack.
+void new_type(lua_State *L, const char *type, const luaL_Reg *metamethods);
+
+// Adds to the table on top what the Lua half of the library needs to report errors the same way.
+void open_checks(lua_State *L);
+
+#endif

@@ -1,0 +1,234 @@
+// uesa.matrix, uesa.sparse and their methods.
+#include "bind/matrix.h"
+
+#include "bind/array.h"
+#include "bind/module.h"
+#include "linalg/product.h"
+#include "linalg/reshape.h"
+#include "linalg/vector.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#define MATRIX_TYPE "uesa.matrix"
+
+const matrix *push_matrix(arena *storage, const matrix *A) {
+  lua_State *L = storage->L;
+  arena_check(storage);
+  matrix *object = lua_newuserdatauv(L, sizeof *object, 1);
+  *object = *A;
+  lua_pushvalue(L, storage->slot);
+  lua_setiuservalue(L, -2, 1);
+  luaL_setmetatable(L, MATRIX_TYPE);
+  return object;
+}
+
+// Pushes the dense matrix that the list of rows at `index` spells.
+static void push_rows(lua_State *L, int index, const char *name) {
+  if (!lua_istable(L, index) || lua_rawlen(L, index) == 0)
+    fail(L, "%s must be a matrix or a list of one or more rows, got %s", name, describe(L, index));
+  size_t rows = array_length(L, index, name), cols = 0;
+  arena storage = arena_push(L);
+  matrix A = {0};
+  for (size_t i = 0; i < rows; i++) {
+    char row_name[64];
+    snprintf(row_name, sizeof row_name, "%s[%zu]", name, i + 1);
+    lua_rawgeti(L, index, (lua_Integer)i + 1);
+    if (i == 0) {
+      cols = array_length(L, -1, row_name);
+      if (cols == 0)
+        fail(L, "%s is empty; a matrix needs one or more columns", row_name);
+      matrix_init_dense(&A, rows, cols, &storage.memory);
+      arena_check(&storage);
+    }
+    array_read(L, -1, row_name, cols, FINITE, A.values + i * cols);
+    lua_pop(L, 1);
+  }
+  matrix_finish(&A);
+  push_matrix(&storage, &A);
+}
+
+const matrix *check_matrix(lua_State *L, int index, const char *name) {
+  index = lua_absindex(L, index);
+  if (!luaL_testudata(L, index, MATRIX_TYPE)) {
+    int top = lua_gettop(L);
+    push_rows(L, index, name);
+    lua_replace(L, index);
+    lua_settop(L, top);
+  }
+  return lua_touserdata(L, index);
+}
+
+static int new_dense(lua_State *L) {
+  check_dot_call(L, "uesa.matrix");
+  lua_settop(L, 1);
+  check_matrix(L, 1, "rows");
+  return 1;
+}
+
+// Returns the `count` positions listed at `index`, each from 1 to `most`, counted from 0.
+static const uint32_t *check_positions(arena *temporary, int index, const char *name, size_t count,
+                                       size_t most) {
+  uint32_t *positions = arena_new(temporary, count, sizeof *positions);
+  const double *listed = array_view(temporary, index, name, count, FINITE);
+  for (size_t k = 0; k < count; k++) {
+    if (listed[k] < 1 || listed[k] > (double)most || listed[k] != floor(listed[k]))
+      fail(temporary->L, "%s[%I] must be a whole number from 1 to %I, got %f", name,
+           (lua_Integer)k + 1, (lua_Integer)most, listed[k]);
+    positions[k] = (uint32_t)listed[k] - 1;
+  }
+  return positions;
+}
+
+// Pushes a matrix whose entries were computed, and so may have overflowed.
+static int return_computed(arena *storage, const matrix *A) {
+  arena_check(storage);
+  for (size_t k = 0; k < matrix_stored(A); k++)
+    if (!isfinite(matrix_value(A, k)))
+      fail(storage->L, "an entry of the new matrix overflows");
+  push_matrix(storage, A);
+  return 1;
+}
+
+static int new_sparse(lua_State *L) {
+  enum { ROWS = 2, COLS, I, J, V };
+  static const char *const fields[] = {"rows", "cols", "i", "j", "v", NULL};
+  check_dot_call(L, "uesa.sparse");
+  check_fields(L, 1, "uesa.sparse", fields);
+  lua_settop(L, 1);
+  for (const char *const *field = fields; *field; field++)
+    lua_getfield(L, 1, *field);
+  size_t rows = check_count(L, ROWS, "rows", 1, MAX_DIMENSION);
+  size_t cols = check_count(L, COLS, "cols", 1, MAX_DIMENSION);
+  size_t count = array_length(L, V, "v");
+  arena temporary = arena_push(L), storage = arena_push(L);
+  const uint32_t *i = check_positions(&temporary, I, "i", count, rows);
+  const uint32_t *j = check_positions(&temporary, J, "j", count, cols);
+  entry *entries = arena_new(&temporary, 2 * count, sizeof *entries);
+  const double *v = array_view(&temporary, V, "v", count, FINITE);
+  for (size_t k = 0; k < count; k++)
+    entries[k] = (entry){i[k], j[k], v[k]};
+  matrix A;
+  matrix_from_entries(&A, rows, cols, entries, count, &storage.memory);
+  return return_computed(&storage, &A);
+}
+
+static const matrix *self(lua_State *L) { return check_self(L, MATRIX_TYPE); }
+
+static int get(lua_State *L) {
+  const matrix *A = self(L);
+  size_t i = check_count(L, 2, "the row", 1, A->rows);
+  lua_pushnumber(L, matrix_get(A, i - 1, check_count(L, 3, "the column", 1, A->cols) - 1));
+  return 1;
+}
+
+// Returns A or Aᵀ times argument 2, in argument 3 or else in a new vector.
+static int multiply(lua_State *L, bool transposed) {
+  const matrix *A = self(L);
+  size_t n_in = transposed ? A->rows : A->cols, n_out = transposed ? A->cols : A->rows;
+  lua_settop(L, 3);
+  arena temporary = arena_push(L);
+  const double *in = array_view(&temporary, 2, transposed ? "r" : "x", n_in, ANY_NUMBER);
+  if (lua_isnil(L, 3)) {
+    push_vector(L, n_out);
+    lua_replace(L, 3);
+  }
+  const vector *target = test_vector(L, 3);
+  bool direct = target && target->n == n_out && target->data != in;
+  double *out = direct ? target->data : arena_new(&temporary, n_out, sizeof *out);
+  if (transposed) {
+    vector_fill(n_out, 0, out);
+    rows_accumulate(A, 0, A->rows, in, out);
+  } else {
+    rows_multiply(A, 0, A->rows, in, out);
+  }
+  array_write(L, 3, "out", n_out, out);
+  lua_settop(L, 3);
+  return 1;
+}
+
+static int mul(lua_State *L) { return multiply(L, false); }
+static int tmul(lua_State *L) { return multiply(L, true); }
+
+static int select_rows(lua_State *L) {
+  const matrix *A = self(L);
+  size_t count = array_length(L, 2, "rows");
+  if (count == 0)
+    fail(L, "rows is empty; a matrix needs one or more");
+  arena temporary = arena_push(L), storage = arena_push(L);
+  matrix selected;
+  matrix_select_rows(&selected, A, check_positions(&temporary, 2, "rows", count, A->rows), count,
+                     &storage.memory);
+  push_matrix(&storage, &selected);
+  return 1;
+}
+
+static int scale_columns(lua_State *L) {
+  const matrix *A = self(L);
+  lua_settop(L, 2);
+  arena temporary = arena_push(L), storage = arena_push(L);
+  arena_keep(&storage, 1);
+  matrix scaled;
+  matrix_scale_columns(&scaled, A, array_view(&temporary, 2, "factors", A->cols, FINITE),
+                       &storage.memory);
+  return return_computed(&storage, &scaled);
+}
+
+static int moments(lua_State *L) {
+  const matrix *A = self(L);
+  lua_settop(L, 2);
+  arena temporary = arena_push(L);
+  double *scratch = arena_new(&temporary, A->cols, sizeof *scratch);
+  vector *means = push_vector(L, A->cols), *deviations = push_vector(L, A->cols);
+  const double *weights = NULL;
+  if (!lua_isnil(L, 2)) {
+    weights = array_view(&temporary, 2, "weights", A->rows, NONNEGATIVE);
+    if (vector_norm(A->rows, weights) == 0)
+      fail(L, "weights are all 0");
+  }
+  column_moments(A, weights, means->data, deviations->data, scratch);
+  return 2;
+}
+
+static int get_member(lua_State *L) {
+  const matrix *A = self(L);
+  const char *key = lua_type(L, 2) == LUA_TSTRING ? lua_tostring(L, 2) : "";
+  if (strcmp(key, "rows") == 0)
+    lua_pushinteger(L, (lua_Integer)A->rows);
+  else if (strcmp(key, "cols") == 0)
+    lua_pushinteger(L, (lua_Integer)A->cols);
+  else if (strcmp(key, "nnz") == 0)
+    lua_pushinteger(L, (lua_Integer)A->nnz);
+  else
+    lua_getfield(L, lua_upvalueindex(1), key);
+  return 1;
+}
+
+static int refuse_change(lua_State *L) { fail(L, "a matrix cannot be changed; build a new one"); }
+
+static int tostring(lua_State *L) {
+  const matrix *A = self(L);
+  lua_pushfstring(L, "%s matrix, %I x %I, %I non-zero", matrix_is_sparse(A) ? "sparse" : "dense",
+                  (lua_Integer)A->rows, (lua_Integer)A->cols, (lua_Integer)A->nnz);
+  return 1;
+}
+
+void open_matrix(lua_State *L) {
+  static const luaL_Reg methods[] = {{"get", get},
+                                     {"mul", mul},
+                                     {"tmul", tmul},
+                                     {"select_rows", select_rows},
+                                     {"scale_columns", scale_columns},
+                                     {"moments", moments},
+                                     {NULL, NULL}};
+  static const luaL_Reg metamethods[] = {
+      {"__newindex", refuse_change}, {"__tostring", tostring}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"matrix", new_dense}, {"sparse", new_sparse}, {NULL, NULL}};
+  new_type(L, MATRIX_TYPE, metamethods);
+  luaL_newlib(L, methods);
+  lua_pushcclosure(L, get_member, 1);
+  lua_setfield(L, -2, "__index");
+  lua_pop(L, 1);
+  luaL_setfuncs(L, functions, 0);
+}

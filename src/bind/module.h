@@ -1,0 +1,10 @@
+// The parts of the module uesa.core. Each adds its functions to the table on top of the stack.
+#ifndef UESA_BIND_MODULE_H
+#define UESA_BIND_MODULE_H
+
+#include <lua.h>
+
+void open_vector(lua_State *L);
+void open_matrix(lua_State *L);
+
+#endif

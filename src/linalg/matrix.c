@@ -1,0 +1,76 @@
+#include "linalg/matrix.h"
+
+#include "linalg/vector.h"
+
+bool matrix_init_dense(matrix *A, size_t rows, size_t cols, allocator *memory) {
+  *A = (matrix){.rows = rows, .cols = cols};
+  A->values = allocate(memory, rows, max_size(cols, 1) * sizeof(double));
+  return !memory->failed;
+}
+
+bool matrix_init_sparse(matrix *A, size_t rows, size_t cols, size_t entries, bool all_ones,
+                        allocator *memory) {
+  *A = (matrix){.rows = rows, .cols = cols};
+  A->start = allocate(memory, rows + 1, sizeof(size_t));
+  A->index = allocate(memory, entries, sizeof(uint32_t));
+  A->values = all_ones ? NULL : allocate_doubles(memory, entries);
+  return !memory->failed;
+}
+
+void matrix_finish(matrix *A) {
+  size_t stored = matrix_stored(A), zeros = 0, ones = 0;
+  for (size_t k = 0; A->values && k < stored; k++) {
+    zeros += A->values[k] == 0;
+    ones += A->values[k] == 1;
+  }
+  A->nnz = stored - zeros;
+  if (matrix_is_sparse(A) && ones == stored)
+    A->values = NULL;
+  A->longest_row = 0;
+  for (size_t i = 0; i < A->rows; i++)
+    A->longest_row = max_size(A->longest_row, matrix_row_start(A, i + 1) - matrix_row_start(A, i));
+}
+
+double matrix_get(const matrix *A, size_t i, size_t j) {
+  if (!matrix_is_sparse(A))
+    return A->values[i * A->cols + j];
+  size_t low = A->start[i], high = A->start[i + 1];
+  while (low < high) {
+    size_t middle = low + (high - low) / 2;
+    if (A->index[middle] == j)
+      return matrix_value(A, middle);
+    if (A->index[middle] < j)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  return 0;
+}
+
+size_t matrix_bytes(const matrix *A) {
+  size_t entry = (A->values ? sizeof(double) : 0) + (A->index ? sizeof(uint32_t) : 0);
+  return matrix_stored(A) * entry + (A->start ? A->rows * sizeof(size_t) : 0);
+}
+
+// Returns the last row in [low, high] that starts by `position`, each row counting `overhead` more.
+static size_t last_row_by(const matrix *A, size_t low, size_t high, size_t overhead,
+                          size_t position) {
+  while (low < high) {
+    size_t middle = high - (high - low) / 2;
+    if (matrix_row_start(A, middle) + middle * overhead <= position)
+      low = middle;
+    else
+      high = middle - 1;
+  }
+  return low;
+}
+
+size_t matrix_split(const matrix *A, size_t part, size_t parts) {
+  enum { ROW_OVERHEAD = 8 };
+  size_t work = matrix_stored(A) + A->rows * ROW_OVERHEAD;
+  return part >= parts ? A->rows : last_row_by(A, 0, A->rows, ROW_OVERHEAD, work / parts * part);
+}
+
+size_t matrix_run_end(const matrix *A, size_t first, size_t end, size_t entries) {
+  return last_row_by(A, first + 1, end, 0, matrix_row_start(A, first) + entries);
+}

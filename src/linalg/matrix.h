@@ -1,0 +1,53 @@
+// Immutable matrices, dense or sparse, stored by rows.
+#ifndef UESA_LINALG_MATRIX_H
+#define UESA_LINALG_MATRIX_H
+
+#include "linalg/memory.h"
+
+#include <stdint.h>
+
+typedef struct matrix {
+  size_t rows, cols;
+  size_t nnz;         // entries that are not zero
+  size_t longest_row; // the most entries stored in one row
+  size_t *start;      // sparse: row i is entries start[i] to start[i + 1] − 1; dense: NULL
+  uint32_t *index;    // sparse: the column of each entry, from 0, ascending within a row
+  double *values;     // finite; NULL for a sparse matrix whose entries are all 1
+} matrix;
+
+static inline bool matrix_is_sparse(const matrix *A) { return A->start != NULL; }
+
+// Returns the position of row i's first entry.
+static inline size_t matrix_row_start(const matrix *A, size_t i) {
+  return A->start ? A->start[i] : i * A->cols;
+}
+
+static inline size_t matrix_stored(const matrix *A) { return matrix_row_start(A, A->rows); }
+
+// These two return the value and the column of the entry at position k, which is in row i.
+static inline double matrix_value(const matrix *A, size_t k) {
+  return A->values ? A->values[k] : 1;
+}
+static inline size_t matrix_column(const matrix *A, size_t i, size_t k) {
+  return A->start ? A->index[k] : k - i * A->cols;
+}
+
+// Set up a matrix whose entries the caller fills in. They return false without memory.
+bool matrix_init_dense(matrix *A, size_t rows, size_t cols, allocator *memory);
+bool matrix_init_sparse(matrix *A, size_t rows, size_t cols, size_t entries, bool all_ones,
+                        allocator *memory);
+
+// Completes a matrix that was filled in: counts its entries and drops values that are all 1.
+void matrix_finish(matrix *A);
+
+double matrix_get(const matrix *A, size_t i, size_t j);
+size_t matrix_bytes(const matrix *A);
+
+// Returns the first row of `part` when the rows are cut into `parts` of about equal work.
+size_t matrix_split(const matrix *A, size_t part, size_t parts);
+
+// Returns the end of the longest run of rows from `first`, before `end`, that stores at most
+// `entries` entries; one row at the least.
+size_t matrix_run_end(const matrix *A, size_t first, size_t end, size_t entries);
+
+#endif

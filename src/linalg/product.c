@@ -1,0 +1,108 @@
+#include "linalg/product.h"
+
+#include "linalg/vector.h"
+
+#include <cblas.h>
+#include <math.h>
+
+// Returns how many dense rows one call of dgemv may take; 0 when one row is already too long.
+static size_t rows_per_call(const matrix *A) { return BLAS_PIECE / A->cols; }
+
+static void dense_multiply(const matrix *A, size_t count, const double *rows, const double *x,
+                           double *out) {
+  size_t n = A->cols, step = max_size(rows_per_call(A), 1);
+  vector_fill(count, 0, out);
+  for (size_t i = 0; i < count; i += step)
+    if (step == 1)
+      out[i] = vector_dot(n, rows + i * n, x);
+    else
+      cblas_dgemv(CblasRowMajor, CblasNoTrans, (int)min_size(step, count - i), (int)n, 1,
+                  rows + i * n, (int)n, x, 1, 1, out + i, 1);
+}
+
+static void dense_accumulate(const matrix *A, size_t count, const double *rows, const double *r,
+                             double *out) {
+  size_t n = A->cols, step = max_size(rows_per_call(A), 1);
+  for (size_t i = 0; i < count; i += step)
+    if (step == 1)
+      vector_axpy(n, r[i], rows + i * n, out);
+    else
+      cblas_dgemv(CblasRowMajor, CblasTrans, (int)min_size(step, count - i), (int)n, 1,
+                  rows + i * n, (int)n, r + i, 1, 1, out, 1);
+}
+
+void rows_multiply(const matrix *A, size_t first, size_t end, const double *x, double *out) {
+  const size_t *start = A->start;
+  if (!start)
+    dense_multiply(A, end - first, A->values + first * A->cols, x, out);
+  else if (A->values)
+    for (size_t i = first; i < end; i++)
+      *out++ = sparse_dot(start[i + 1] - start[i], A->index + start[i], A->values + start[i], x);
+  else
+    for (size_t i = first; i < end; i++)
+      *out++ = sparse_dot(start[i + 1] - start[i], A->index + start[i], NULL, x);
+}
+
+void rows_accumulate(const matrix *A, size_t first, size_t end, const double *r, double *out) {
+  const size_t *start = A->start;
+  if (!start)
+    dense_accumulate(A, end - first, A->values + first * A->cols, r, out);
+  else if (A->values)
+    for (size_t i = first; i < end; i++)
+      sparse_axpy(start[i + 1] - start[i], A->index + start[i], A->values + start[i], *r++, out);
+  else
+    for (size_t i = first; i < end; i++)
+      sparse_axpy(start[i + 1] - start[i], A->index + start[i], NULL, *r++, out);
+}
+
+double product_depth(const matrix *A) {
+  double length = (double)A->longest_row;
+  return matrix_is_sparse(A) ? lesser(length, length / 4 + 6) + 1 : length + 1;
+}
+
+void column_squares(const matrix *A, const double *weights, double *out) {
+  vector_fill(A->cols, 0, out);
+  for (size_t i = 0; i < A->rows; i++) {
+    size_t first = matrix_row_start(A, i), count = matrix_row_start(A, i + 1) - first;
+    double weight = weights ? weights[i] : 1;
+    if (!A->values) {
+      sparse_axpy(count, A->index + first, NULL, weight, out);
+      continue;
+    }
+    const double *row = A->values + first;
+    if (matrix_is_sparse(A)) {
+      for (size_t k = 0; k < count; k++)
+        out[A->index[first + k]] += weight * row[k] * row[k];
+    } else {
+#pragma omp simd
+      for (size_t j = 0; j < count; j++)
+        out[j] += weight * row[j] * row[j];
+    }
+  }
+}
+
+// Sums squares about the mean, as Σa² − (Σa)² would cancel for a column far from zero.
+void column_moments(const matrix *A, const double *weights, double *means, double *deviations,
+                    double *scratch) {
+  size_t n = A->cols;
+  double total = 0, *stored_weight = scratch;
+  vector_fill(n, 0, means);
+  vector_fill(n, 0, deviations);
+  vector_fill(n, 0, stored_weight);
+  for (size_t i = 0; i < A->rows; i++) {
+    double weight = weights ? weights[i] : 1;
+    total += weight;
+    for (size_t k = matrix_row_start(A, i); weight > 0 && k < matrix_row_start(A, i + 1); k++) {
+      size_t j = matrix_column(A, i, k);
+      double offset = matrix_value(A, k) - means[j];
+      stored_weight[j] += weight;
+      means[j] += offset * (weight / stored_weight[j]);
+      deviations[j] += weight * offset * (matrix_value(A, k) - means[j]);
+    }
+  }
+  for (size_t j = 0; j < n; j++) { // now merge in the zeros that are not stored
+    double share = stored_weight[j] / total;
+    deviations[j] = sqrt(deviations[j] / total + share * (1 - share) * means[j] * means[j]);
+    means[j] *= share;
+  }
+}

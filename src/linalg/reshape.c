@@ -1,0 +1,93 @@
+#include "linalg/reshape.h"
+
+#include "linalg/vector.h"
+
+#include <string.h>
+
+// Moves the entries to `to` in the order of one byte of their column, keeping ties in order.
+static void order_by_byte(const entry *from, entry *to, size_t count, int shift) {
+  size_t next[257] = {0};
+  for (size_t k = 0; k < count; k++)
+    next[(from[k].column >> shift & 255) + 1]++;
+  for (size_t digit = 0; digit < 256; digit++)
+    next[digit + 1] += next[digit];
+  for (size_t k = 0; k < count; k++)
+    to[next[from[k].column >> shift & 255]++] = from[k];
+}
+
+// Adds up the neighbours in a row that share a column, and closes the gaps.
+static void merge_repeats(matrix *A) {
+  size_t kept = 0;
+  for (size_t i = 0, k = 0; i < A->rows; i++) {
+    A->start[i] = kept;
+    while (k < A->start[i + 1]) {
+      uint32_t column = A->index[k];
+      double sum = 0;
+      for (; k < A->start[i + 1] && A->index[k] == column; k++)
+        sum += A->values[k];
+      A->index[kept] = column;
+      A->values[kept] = sum;
+      kept += sum != 0;
+    }
+  }
+  A->start[A->rows] = kept;
+}
+
+bool matrix_from_entries(matrix *A, size_t rows, size_t cols, entry *entries, size_t count,
+                         allocator *memory) {
+  if (!matrix_init_sparse(A, rows, cols, count, false, memory))
+    return false;
+  for (int shift = 0; shift < 32; shift += 16) {
+    order_by_byte(entries, entries + count, count, shift);
+    order_by_byte(entries + count, entries, count, shift + 8);
+  }
+  memset(A->start, 0, (rows + 1) * sizeof *A->start);
+  for (size_t k = 0; k < count; k++)
+    A->start[entries[k].row]++;
+  for (size_t i = 0; i < rows; i++)
+    A->start[i + 1] += A->start[i];
+  for (size_t k = count; k-- > 0;) {
+    size_t place = --A->start[entries[k].row];
+    A->index[place] = entries[k].column;
+    A->values[place] = entries[k].value;
+  }
+  merge_repeats(A);
+  matrix_finish(A);
+  return true;
+}
+
+bool matrix_select_rows(matrix *out, const matrix *A, const uint32_t *rows, size_t count,
+                        allocator *memory) {
+  size_t stored = 0;
+  for (size_t i = 0; i < count; i++)
+    stored += matrix_row_start(A, rows[i] + 1) - matrix_row_start(A, rows[i]);
+  if (matrix_is_sparse(A) ? !matrix_init_sparse(out, count, A->cols, stored, !A->values, memory)
+                          : !matrix_init_dense(out, count, A->cols, memory))
+    return false;
+  for (size_t i = 0, place = 0; i < count; i++) {
+    size_t first = matrix_row_start(A, rows[i]), length = matrix_row_start(A, rows[i] + 1) - first;
+    if (A->values)
+      vector_copy(length, A->values + first, out->values + place);
+    if (matrix_is_sparse(A)) {
+      memcpy(out->index + place, A->index + first, length * sizeof *A->index);
+      out->start[i] = place;
+    }
+    place += length;
+  }
+  if (matrix_is_sparse(A))
+    out->start[count] = stored;
+  matrix_finish(out);
+  return true;
+}
+
+bool matrix_scale_columns(matrix *out, const matrix *A, const double *factors, allocator *memory) {
+  *out = *A;
+  out->values = allocate_doubles(memory, matrix_stored(A));
+  if (!out->values)
+    return false;
+  for (size_t i = 0; i < A->rows; i++)
+    for (size_t k = matrix_row_start(A, i); k < matrix_row_start(A, i + 1); k++)
+      out->values[k] = matrix_value(A, k) * factors[matrix_column(A, i, k)];
+  matrix_finish(out);
+  return true;
+}

@@ -1,0 +1,67 @@
+// All that a solver knows of h.
+#ifndef UESA_REGULARIZER_H
+#define UESA_REGULARIZER_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+// What one use of h brings along. h itself keeps no state, so solves can share it.
+typedef struct prox_call {
+  size_t n;
+  double *scratch; // as many doubles as h asked for
+  void *host;      // for an h that calls back into its host
+} prox_call;
+
+// One number for each coordinate, or with a stride of 0 the same for all.
+typedef struct per_coordinate {
+  const double *values;
+  size_t stride;
+} per_coordinate;
+
+static inline double coordinate(per_coordinate p, size_t j) { return p.values[j * p.stride]; }
+
+// h(x) = Σ l1ⱼ·|xⱼ| on the box low ≤ x ≤ high. Such a prox is right to the last bit of its output.
+typedef struct separable {
+  per_coordinate l1, low, high;
+} separable;
+
+typedef struct regularizer regularizer;
+
+// The functions that return bool return false when the host's code failed; the host knows why.
+struct regularizer {
+  size_t min_n, max_n; // the lengths of x that it accepts
+
+  // Sets h(x), which is INFINITY outside a constraint set.
+  bool (*value)(const regularizer *h, prox_call call, const double *x, double *value);
+
+  // Sets out = argmin h(u) + ‖u − z‖²/(2·step), and h(out). `out` and `z` do not overlap.
+  bool (*prox)(const regularizer *h, prox_call call, const double *z, double step, double *out,
+               double *value);
+
+  // The rest may be NULL.
+
+  // Returns how many doubles of scratch a call needs.
+  size_t (*scratch)(const regularizer *h, size_t n);
+
+  // Returns a number that grows whenever h is changed in place.
+  uint64_t (*revision)(const regularizer *h);
+
+  // Describes a separable h. The description follows changes in place.
+  void (*separate)(const regularizer *h, separable *out);
+
+  // Returns a number, rounding included, that ⟨g + e, u⟩ + h(u) is not below for any u with
+  // h(u) ≤ budget and any ‖e‖ ≤ error; −INFINITY if it knows none. `budget` may be INFINITY.
+  double (*lowest)(const regularizer *h, prox_call call, const double *g, double error,
+                   double budget);
+};
+
+static inline size_t regularizer_scratch(const regularizer *h, size_t n) {
+  return h && h->scratch ? h->scratch(h, n) : 0;
+}
+
+static inline uint64_t regularizer_revision(const regularizer *h) {
+  return h && h->revision ? h->revision(h) : 0;
+}
+
+#endif
