@@ -52,25 +52,17 @@ size_t matrix_bytes(const matrix *A) {
   return matrix_stored(A) * entry + (A->start ? A->rows * sizeof(size_t) : 0);
 }
 
-// Returns the last row in [low, high] that starts by `position`, each row counting `overhead` more.
-static size_t last_row_by(const matrix *A, size_t low, size_t high, size_t overhead,
-                          size_t position) {
+size_t matrix_split(const matrix *A, size_t part, size_t parts) {
+  enum { ROW_OVERHEAD = 8 }; // what a row costs beyond its entries
+  if (part == 0 || part >= parts)
+    return part == 0 ? 0 : A->rows;
+  size_t work = (matrix_stored(A) + A->rows * ROW_OVERHEAD) / parts * part, low = 0, high = A->rows;
   while (low < high) {
     size_t middle = high - (high - low) / 2;
-    if (matrix_row_start(A, middle) + middle * overhead <= position)
+    if (matrix_row_start(A, middle) + middle * ROW_OVERHEAD <= work)
       low = middle;
     else
       high = middle - 1;
   }
   return low;
-}
-
-size_t matrix_split(const matrix *A, size_t part, size_t parts) {
-  enum { ROW_OVERHEAD = 8 };
-  size_t work = matrix_stored(A) + A->rows * ROW_OVERHEAD;
-  return part >= parts ? A->rows : last_row_by(A, 0, A->rows, ROW_OVERHEAD, work / parts * part);
-}
-
-size_t matrix_run_end(const matrix *A, size_t first, size_t end, size_t entries) {
-  return last_row_by(A, first + 1, end, 0, matrix_row_start(A, first) + entries);
 }

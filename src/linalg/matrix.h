@@ -46,8 +46,4 @@ size_t matrix_bytes(const matrix *A);
 // Returns the first row of `part` when the rows are cut into `parts` of about equal work.
 size_t matrix_split(const matrix *A, size_t part, size_t parts);
 
-// Returns the end of the longest run of rows from `first`, before `end`, that stores at most
-// `entries` entries; one row at the least.
-size_t matrix_run_end(const matrix *A, size_t first, size_t end, size_t entries);
-
 #endif

@@ -91,3 +91,22 @@ bool matrix_scale_columns(matrix *out, const matrix *A, const double *factors, a
   matrix_finish(out);
   return true;
 }
+
+bool matrix_symmetric_part(matrix *out, const matrix *A, allocator *memory) {
+  size_t n = A->rows, stored = matrix_stored(A);
+  if (!matrix_is_sparse(A)) {
+    if (!matrix_init_dense(out, n, n, memory))
+      return false;
+    for (size_t k = 0; k < stored; k++)
+      out->values[k] = A->values[k] / 2 + A->values[k % n * n + k / n] / 2;
+    matrix_finish(out);
+    return true;
+  }
+  entry *halves = allocate(memory, stored, 4 * sizeof *halves);
+  for (uint32_t i = 0; halves && i < n; i++)
+    for (size_t k = A->start[i]; k < A->start[i + 1]; k++) {
+      halves[2 * k] = (entry){i, A->index[k], matrix_value(A, k) / 2};
+      halves[2 * k + 1] = (entry){A->index[k], i, matrix_value(A, k) / 2};
+    }
+  return halves && matrix_from_entries(out, n, n, halves, 2 * stored, memory);
+}

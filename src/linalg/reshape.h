@@ -21,4 +21,7 @@ bool matrix_select_rows(matrix *out, const matrix *A, const uint32_t *rows, size
 // Multiplies each column by its factor. The result shares the indices of A, which must outlive it.
 bool matrix_scale_columns(matrix *out, const matrix *A, const double *factors, allocator *memory);
 
+// Sets out = (A + Aᵀ)/2 for a square A.
+bool matrix_symmetric_part(matrix *out, const matrix *A, allocator *memory);
+
 #endif

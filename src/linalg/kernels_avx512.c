@@ -1,0 +1,13 @@
+#include "linalg/kernels.h"
+
+#ifdef __x86_64__
+#include <immintrin.h>
+
+#define KERNELS kernels_avx512
+#define NAME "avx512"
+#define TARGET __attribute__((target("avx512f,avx512dq")))
+#define LANES 8
+#define TILE_ROWS 8
+#define MULTIPLY_ADD _mm512_fmadd_pd
+#include "linalg/kernels_body.h"
+#endif

@@ -1,0 +1,84 @@
+#include "loss/proximal.h"
+
+#include "linalg/vector.h"
+
+#include <math.h>
+
+typedef struct proximal_oracle {
+  oracle base;
+  const proximal *f;
+  oracle *inner;
+} proximal_oracle;
+
+static bool evaluate(oracle *self, void *host, point *p) {
+  const proximal_oracle *o = (proximal_oracle *)self;
+  const proximal *f = o->f;
+  if (!o->inner->evaluate(o->inner, host, p))
+    return false;
+  exact_sum sum = {0, 0};
+  for (size_t j = 0; j < f->base.n; j++) {
+    double offset = p->x[j] - f->center[j];
+    exact_sum_add(&sum, offset * offset);
+    if (p->has_gradient)
+      p->gradient[j] += f->pull * offset;
+  }
+  double squares = exact_sum_total(sum);
+  p->value_error += 8 * ROUNDOFF * (fabs(p->value) + f->pull * squares);
+  p->gradient_error += 8 * ROUNDOFF * f->pull * sqrt(squares);
+  p->value += f->pull / 2 * squares;
+  return true;
+}
+
+static structure describe(const oracle *self) {
+  const proximal_oracle *o = (const proximal_oracle *)self;
+  structure form = o->inner->describe(o->inner);
+  form.ridge += o->f->pull;
+  return form;
+}
+
+static void row_curvatures(oracle *self, const point *p, size_t first, size_t end, double *out) {
+  oracle *inner = ((proximal_oracle *)self)->inner;
+  inner->row_curvatures(inner, p, first, end, out);
+}
+
+static oracle *open_oracle(smooth *base, size_t n, team *threads, allocator *memory) {
+  const proximal *f = (proximal *)base;
+  oracle *inner = f->inner->open(f->inner, n, threads, memory);
+  proximal_oracle *o = allocate(memory, 1, sizeof *o);
+  if (!inner || !o)
+    return NULL;
+  *o = (proximal_oracle){{.image_size = inner->image_size,
+                          .evaluate = evaluate,
+                          .describe = inner->describe ? describe : NULL,
+                          .row_curvatures = inner->row_curvatures ? row_curvatures : NULL},
+                         f,
+                         inner};
+  return &o->base;
+}
+
+static double find_mu(smooth *f, allocator *temporary) {
+  (void)temporary;
+  return f->proven_mu;
+}
+
+static uint64_t revision(const smooth *base) {
+  const proximal *f = (const proximal *)base;
+  return f->revision + smooth_revision(f->inner);
+}
+
+bool proximal_init(proximal *f, smooth *inner, size_t n, allocator *memory) {
+  *f = (proximal){.inner = inner, .center = allocate_zeros(memory, n, sizeof(double))};
+  f->base = (smooth){.n = n,
+                     .intercepts = inner->intercepts,
+                     .work = inner->work,
+                     .exact = inner->exact,
+                     .open = open_oracle,
+                     .find_mu = find_mu,
+                     .revision = revision};
+  return !memory->failed;
+}
+
+void proximal_update(proximal *f, double pull) {
+  f->pull = f->base.proven_mu = pull;
+  f->revision++;
+}

@@ -1,0 +1,39 @@
+// The loss ℓ(z, y) of one row of data. Each is convex in z, smooth and never negative.
+#ifndef UESA_LOSS_ROW_LOSS_H
+#define UESA_LOSS_ROW_LOSS_H
+
+#include "linalg/kernels.h"
+
+#include <stdbool.h>
+
+// Rows are handled this many at a time, so that their entries are still cached for the gradient.
+enum { BLOCK = 128 };
+
+// Up to BLOCK rows. With several classes, z and slope hold each class's numbers BLOCK apart.
+typedef struct block {
+  size_t count, classes;
+  const double *z, *y;
+  double parameter;
+  const kernels *simd;
+  double *value, *slope, *curvature; // to be set: ℓ, ∂ℓ/∂z and, with one class, ∂²ℓ/∂z²
+} block;
+
+typedef enum targets {
+  REAL_TARGETS,
+  TWO_CLASSES, // y arrives as −1 or +1
+  MANY_CLASSES // y arrives as the class's number, from 0
+} targets;
+
+typedef struct row_loss {
+  const char *name;
+  targets targets;
+  const char *parameter; // the name of a positive parameter, if it takes one
+  double least_curvature, most_curvature;
+  bool piecewise_quadratic;
+  void (*evaluate)(const block *rows);
+} row_loss;
+
+// Ends in NULL.
+extern const row_loss *const row_losses[];
+
+#endif

@@ -1,0 +1,150 @@
+#include "loss/sweep.h"
+
+#include "linalg/product.h"
+
+#include <math.h>
+
+// A block's entries should fit the first-level cache, and be enough to pay for the calls.
+enum { BLOCK_ENTRIES = 2560, SHORTEST_STRETCH = 1024 };
+
+void sweeper_init(sweeper *s, const data_loss *f, team *threads, allocator *memory) {
+  const matrix *A = f->A;
+  size_t n = f->base.n, classes = f->classes, row_length = matrix_stored(A) / A->rows + 1;
+  *s = (sweeper){.f = f, .simd = kernels_select(), .threads = threads};
+  s->stretch = max_size(SHORTEST_STRETCH, 32 * A->cols / row_length);
+  s->shares = allocate_zeros(memory, threads->size, sizeof(share));
+  for (size_t part = 0; s->shares && part < threads->size; part++) {
+    share *own = &s->shares[part];
+    own->slopes = allocate(memory, classes, sizeof(exact_sum));
+    own->curvatures = allocate(memory, f->base.intercepts, classes * sizeof(double));
+    own->gradient = part > 0 ? allocate_doubles(memory, n) : NULL;
+    own->stretch_gradient = s->stretch < A->rows ? allocate_doubles(memory, n) : NULL;
+    own->z = allocate(memory, classes, BLOCK * sizeof(double));
+    own->slope = allocate(memory, classes, BLOCK * sizeof(double));
+  }
+}
+
+double sweep_depth(const sweeper *s) {
+  size_t m = s->f->A->rows, stretches = m / s->stretch;
+  return (double)(min_size(m, s->stretch) + stretches + MAX_THREADS);
+}
+
+void evaluate_block(const sweeper *s, share *room, size_t first, size_t count, const double *z) {
+  const data_loss *f = s->f;
+  f->loss->evaluate(&(block){count, f->classes, z, f->y + first, f->parameter, s->simd,
+                             room->values, room->slope, room->curvature});
+}
+
+// Returns the block's margins with the intercepts added, each class's BLOCK apart.
+static const double *block_margins(const sweeper *s, share *own, size_t first, size_t count) {
+  const matrix *A = s->f->A;
+  for (size_t k = 0; k < s->f->classes; k++) {
+    double *margins = s->margins + k * A->rows + first;
+    if (s->x)
+      rows_multiply(A, first, first + count, s->x + k * A->cols, margins);
+    if (s->f->classes == 1 && !s->intercepts)
+      return margins;
+    double shift = s->intercepts ? s->intercepts[k] : 0, *z = own->z + k * BLOCK;
+#pragma omp simd
+    for (size_t i = 0; i < count; i++)
+      z[i] = margins[i] + shift;
+  }
+  return own->z;
+}
+
+// The softmax's Hessian in z is diag(p) − ppᵀ, and p is the slope plus 1 at the row's own class.
+static void add_class_curvatures(const sweeper *s, share *own, size_t first, size_t count) {
+  size_t classes = s->f->classes;
+  const double *weights = block_weights(s->f, first);
+  double *p = own->z;
+  vector_copy(classes * BLOCK, own->slope, p);
+  for (size_t i = 0; i < count; i++)
+    p[(size_t)s->f->y[first + i] * BLOCK + i] += 1;
+  for (size_t k = 0; k < classes; k++) {
+    for (size_t i = 0; i < count; i++)
+      own->curvature[i] = weights[i] * p[k * BLOCK + i];
+    for (size_t l = k + 1; l < classes; l++) {
+      double both = vector_dot(count, own->curvature, p + l * BLOCK);
+      own->curvatures[k * classes + l] -= both;
+      own->curvatures[l * classes + k] -= both;
+      own->curvatures[k * classes + k] += both;
+      own->curvatures[l * classes + l] += both;
+    }
+  }
+}
+
+// Adds the block to the sums, and leaves its slopes weighted.
+static void add_block(const sweeper *s, share *own, size_t first, size_t count) {
+  const double *weights = block_weights(s->f, first);
+  exact_sum_add(&own->value, vector_dot(count, weights, own->values));
+  if (s->intercepts && s->f->classes > 1)
+    add_class_curvatures(s, own, first, count);
+  else if (s->intercepts)
+    own->curvatures[0] += vector_dot(count, weights, own->curvature);
+  for (size_t k = 0; k < s->f->classes; k++) {
+    double *slope = own->slope + k * BLOCK, squares = 0, sum = 0, sizes = 0;
+#pragma omp simd reduction(+ : squares, sum, sizes)
+    for (size_t i = 0; i < count; i++) {
+      double weighted = weights[i] * slope[i];
+      squares += weighted * slope[i];
+      sum += weighted;
+      sizes += fabs(weighted);
+      slope[i] = weighted;
+    }
+    own->slope_squares += squares;
+    own->slope_sizes += sizes;
+    exact_sum_add(&own->slopes[k], sum);
+  }
+}
+
+static void sweep_rows(const sweeper *s, share *own, size_t first, size_t end, double *gradient) {
+  const matrix *A = s->f->A;
+  size_t row_length = matrix_stored(A) / A->rows + 1;
+  size_t step = min_size(BLOCK, whole_tiles(BLOCK_ENTRIES / row_length + 1));
+  if (gradient)
+    vector_fill(s->f->base.n, 0, gradient);
+  for (; first < end; first += step) {
+    size_t count = min_size(step, end - first);
+    evaluate_block(s, own, first, count, block_margins(s, own, first, count));
+    add_block(s, own, first, count);
+    for (size_t k = 0; gradient && k < s->f->classes; k++)
+      rows_accumulate(A, first, first + count, own->slope + k * BLOCK, gradient + k * A->cols);
+  }
+}
+
+static void sweep_part(void *context, size_t part) {
+  const sweeper *s = context;
+  const data_loss *f = s->f;
+  share *own = &s->shares[part];
+  own->value = (exact_sum){0, 0};
+  own->slope_squares = own->slope_sizes = 0;
+  for (size_t k = 0; k < f->classes; k++)
+    own->slopes[k] = own->value;
+  vector_fill(f->base.intercepts * f->classes, 0, own->curvatures);
+
+  size_t first = matrix_split(f->A, part, s->threads->size);
+  size_t end = matrix_split(f->A, part + 1, s->threads->size);
+  double *gradient = part == 0 || !s->gradient ? s->gradient : own->gradient;
+  size_t stretch = gradient ? s->stretch : f->A->rows;
+  sweep_rows(s, own, first, min_size(first + stretch, end), gradient);
+  while ((first += stretch) < end) {
+    sweep_rows(s, own, first, min_size(first + stretch, end), own->stretch_gradient);
+    vector_axpy(f->base.n, 1, own->stretch_gradient, gradient);
+  }
+}
+
+void sweep(sweeper *s) {
+  const data_loss *f = s->f;
+  team_run(s->threads, s->threads->size, sweep_part, s);
+  share *total = s->shares;
+  for (const share *other = total + 1; other < total + s->threads->size; other++) {
+    exact_sum_add(&total->value, exact_sum_total(other->value));
+    total->slope_squares += other->slope_squares;
+    total->slope_sizes += other->slope_sizes;
+    for (size_t k = 0; k < f->classes; k++)
+      exact_sum_add(&total->slopes[k], exact_sum_total(other->slopes[k]));
+    vector_axpy(f->base.intercepts * f->classes, 1, other->curvatures, total->curvatures);
+    if (s->gradient)
+      vector_axpy(f->base.n, 1, other->gradient, s->gradient);
+  }
+}

@@ -1,0 +1,86 @@
+// All that a solver knows of f.
+#ifndef UESA_SMOOTH_H
+#define UESA_SMOOTH_H
+
+#include "linalg/matrix.h"
+#include "linalg/team.h"
+
+// A point and what f says there.
+typedef struct point {
+  double *x, *gradient;
+  double *image; // f's products with x, linear in it; the last f->intercepts numbers are those
+  double value;
+  double value_error, gradient_error, image_error; // bounds on their rounding
+  bool has_gradient;                               // set before evaluating, to ask for it
+  bool has_image;                                  // set before evaluating, to spare f the products
+} point;
+
+// The form of f, for proposals. Its Hessian is ridge·I plus Q or plus AᵀDA with a diagonal D.
+typedef struct structure {
+  const matrix *Q, *A;
+  double ridge;
+  double row_stiffness; // with A: the mean of Dᵢ‖aᵢ‖² at its largest
+  bool intercept;       // with A: a column of ones has been minimized out
+  bool piecewise;       // with A: D takes few values, as when f is piecewise quadratic
+} structure;
+
+// f as one solve uses it, with that solve's workspace.
+typedef struct oracle oracle;
+struct oracle {
+  size_t image_size;
+
+  // Fills in the point at p->x. Returns false when the host's code failed; the host knows why.
+  bool (*evaluate)(oracle *f, void *host, point *p);
+
+  // The rest may be NULL.
+
+  // Returns the derivative in t of f at a + t·(b − a), from the two images alone.
+  double (*slope_between)(oracle *f, const point *a, const point *b, double t);
+
+  structure (*describe)(const oracle *f);
+
+  // With A: sets out[i − first] = Dᵢ at p.
+  void (*row_curvatures)(oracle *f, const point *p, size_t first, size_t end, double *out);
+
+  // With A, if f is just Σ ℓᵢ(aᵢᵀx) + (ridge/2)‖x‖²: returns ℓᵢ'(z) and sets ℓᵢ''(z).
+  double (*row_slope)(const oracle *f, size_t i, double z, double *curvature);
+};
+
+typedef struct smooth smooth;
+struct smooth {
+  size_t n;          // 0 when any length will do
+  size_t intercepts; // how many numbers f minimizes out
+  size_t work;       // how many numbers an evaluation reads; 0 if unknown
+  bool exact;        // f is known to be convex and consistent, and it bounds its own rounding
+  bool nonnegative;
+  double proven_mu; // the strong convexity known so far
+
+  // Returns NULL without memory.
+  oracle *(*open)(smooth *f, size_t n, team *threads, allocator *memory);
+
+  // The rest may be NULL.
+
+  // These work out a constant the first time that they are asked; they return 0 for none.
+  double (*find_mu)(smooth *f, allocator *temporary);
+  double (*find_L)(smooth *f, allocator *temporary);
+
+  // Returns a number that grows whenever f is changed in place.
+  uint64_t (*revision)(const smooth *f);
+
+  const char *lacking_mu; // what to tell a user when find_mu finds none
+};
+
+static inline uint64_t smooth_revision(const smooth *f) { return f->revision ? f->revision(f) : 0; }
+
+static inline void point_init(point *p, size_t n, const oracle *f, allocator *memory) {
+  *p = (point){.x = allocate_doubles(memory, n), .gradient = allocate_doubles(memory, n)};
+  p->image = f->image_size > 0 ? allocate_doubles(memory, f->image_size) : NULL;
+}
+
+static inline void point_swap(point *a, point *b) {
+  point kept = *a;
+  *a = *b;
+  *b = kept;
+}
+
+#endif
