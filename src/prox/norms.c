@@ -1,0 +1,29 @@
+#include "prox/norms.h"
+
+double sum_of_magnitudes(size_t n, const double *x) {
+  exact_sum sum = {0};
+  for (size_t j = 0; j < n; j++)
+    exact_sum_add(&sum, fabs(x[j]));
+  return exact_sum_total(sum);
+}
+
+double largest_magnitude(size_t n, const double *x) {
+  double largest = 0;
+  for (size_t j = 0; j < n; j++)
+    largest = greater(largest, fabs(x[j]));
+  return largest;
+}
+
+static double scaled_norm(size_t n, const double *x, double scale) {
+  exact_sum squares = {0};
+  for (size_t j = 0; j < n; j++)
+    exact_sum_add(&squares, (scale * x[j]) * (scale * x[j]));
+  return sqrt(exact_sum_total(squares)) / scale;
+}
+
+double accurate_norm(size_t n, const double *x) {
+  double norm = scaled_norm(n, x, 1);
+  if (norm < 0x1p-400)
+    return scaled_norm(n, x, 0x1p600);
+  return isinf(norm) ? scaled_norm(n, x, 0x1p-600) : norm;
+}

@@ -1,0 +1,88 @@
+// Makes a regularizer of any kind.
+#include "prox/prox.h"
+
+#include "linalg/vector.h"
+
+#include <math.h>
+
+enum { MAX_DEPTH = 32 }; // a call descends through the parts on the C stack
+
+static bool checked_value(const regularizer *base, prox_call call, const double *x, double *value) {
+  const prox *h = as_prox(base);
+  if (!vector_is_finite(call.n, x))
+    *value = NAN;
+  else if (h->is_set)
+    *value = h->kind->contains(h, call, x) ? 0 : INFINITY;
+  else
+    *value = h->kind->value(h, call, x);
+  return true;
+}
+
+static bool checked_prox(const regularizer *base, prox_call call, const double *z, double step,
+                         double *out, double *value) {
+  const prox *h = as_prox(base);
+  if (!vector_is_finite(call.n, z)) {
+    vector_fill(call.n, NAN, out);
+    *value = NAN;
+  } else if (h->is_set) {
+    h->kind->project(h, call, z, out);
+    *value = 0;
+  } else {
+    *value = h->kind->shrink(h, call, z, step, out);
+  }
+  return true;
+}
+
+static uint64_t revision(const regularizer *base) {
+  const prox *h = as_prox(base);
+  uint64_t changes = h->changes;
+  for (size_t k = 0; k < h->part_count; k++)
+    changes += regularizer_revision(h->parts[k].h);
+  return changes;
+}
+
+void prox_start(prox *h, const prox_kind *kind) {
+  *h = (prox){.base = kind->methods, .kind = kind, .never_negative = true};
+  h->is_set = !kind->shrink; // until a part says otherwise
+  h->base.min_n = 1;
+  h->base.max_n = MAX_DIMENSION;
+  h->base.revision = revision;
+  if (!h->base.prox) {
+    h->base.value = checked_value;
+    h->base.prox = checked_prox;
+  }
+}
+
+static void inherit(prox *h, const prox_part *part) {
+  const prox *built_in = part->h->revision == revision ? as_prox(part->h) : NULL;
+  h->depth = max_size(h->depth, built_in ? built_in->depth + 1 : 1);
+  h->is_set = h->is_set && part->is_set;
+  h->never_negative = h->never_negative && built_in && built_in->never_negative;
+  if (!part->h->lowest)
+    h->base.lowest = NULL;
+}
+
+refusal prox_finish(prox *h, allocator *memory) {
+  for (size_t k = 0; k < h->part_count; k++)
+    inherit(h, &h->parts[k]);
+  if (h->depth > MAX_DEPTH)
+    return (refusal){"blocks and translate nest at most 32 deep; flatten them", 0};
+  refusal verdict = h->kind->prepare ? h->kind->prepare(h, memory) : (refusal){0};
+  return verdict.reason || memory->failed ? verdict : prox_change(h, h->arguments);
+}
+
+refusal prox_change(prox *h, const argument *proposed) {
+  refusal verdict = h->kind->adopt ? h->kind->adopt(h, proposed) : (refusal){0};
+  if (verdict.reason)
+    return verdict;
+  for (size_t k = 0; k < MAX_PARAMETERS; k++)
+    if (proposed[k].values)
+      vector_copy(stored_count(&proposed[k]), proposed[k].values, h->arguments[k].values);
+  h->changes++;
+  return verdict;
+}
+
+size_t scratch_like_x(const regularizer *h, size_t n) {
+  (void)h;
+  return n;
+}
