@@ -19,6 +19,7 @@ typedef struct point {
 typedef struct structure {
   const matrix *Q, *A;
   double ridge;
+  double stiffest;      // the largest diagonal entry that the Hessian can have, so at most L
   double row_stiffness; // with A: the mean of Dᵢ‖aᵢ‖² at its largest
   bool intercept;       // with A: a column of ones has been minimized out
   bool piecewise;       // with A: D takes few values, as when f is piecewise quadratic
@@ -53,7 +54,8 @@ struct smooth {
   size_t work;       // how many numbers an evaluation reads; 0 if unknown
   bool exact;        // f is known to be convex and consistent, and it bounds its own rounding
   bool nonnegative;
-  double proven_mu; // the strong convexity known so far
+  double proven_mu;           // the strong convexity known so far
+  double stated_mu, stated_L; // what its author says of an f that cannot find them; 0 for nothing
 
   // Returns NULL without memory.
   oracle *(*open)(smooth *f, size_t n, team *threads, allocator *memory);
@@ -71,6 +73,14 @@ struct smooth {
 };
 
 static inline uint64_t smooth_revision(const smooth *f) { return f->revision ? f->revision(f) : 0; }
+
+static inline double smooth_mu(smooth *f, allocator *temporary) {
+  return f->find_mu ? f->find_mu(f, temporary) : f->stated_mu;
+}
+
+static inline double smooth_L(smooth *f, allocator *temporary) {
+  return f->find_L ? f->find_L(f, temporary) : f->stated_L;
+}
 
 static inline void point_init(point *p, size_t n, const oracle *f, allocator *memory) {
   *p = (point){.x = allocate_doubles(memory, n), .gradient = allocate_doubles(memory, n)};

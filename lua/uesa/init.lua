@@ -16,4 +16,8 @@ return namespace {
   vector = core.vector,
   matrix = core.matrix,
   sparse = core.sparse,
+  loss = namespace(core.loss),
+  prox = namespace(core.prox),
+  minimize = core.minimize,
+  solver = core.solver,
 }

@@ -79,9 +79,10 @@ const double *array_view(arena *temporary, int index, const char *name, size_t n
   lua_State *L = temporary->L;
   check_length(L, index, name, n);
   const vector *v = test_vector(L, index);
-  double *copy = v ? NULL : arena_new(temporary, n, sizeof(double));
+  bool stays = v && !vector_is_shared(v); // a host may take its array back in any finalizer
+  double *copy = stays ? NULL : arena_new(temporary, n, sizeof(double));
   array_read(L, index, name, n, allowed, copy);
-  return v ? v->data : copy;
+  return stays ? v->data : copy;
 }
 
 void array_write(lua_State *L, int index, const char *name, size_t n, const double *data) {

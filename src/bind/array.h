@@ -12,6 +12,8 @@ typedef struct vector {
   double *data; // follows this header, unless it is the host's
 } vector;
 
+static inline bool vector_is_shared(const vector *v) { return v->data != (const double *)(v + 1); }
+
 // Pushes a vector of zeros.
 vector *push_vector(lua_State *L, size_t n);
 

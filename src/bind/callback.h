@@ -3,6 +3,7 @@
 #define UESA_BIND_CALLBACK_H
 
 #include "regularizer.h"
+#include "smooth.h"
 
 #include <lua.h>
 
@@ -12,6 +13,10 @@ typedef struct caller {
   lua_State *L;
   bool tables; // callbacks get tables rather than vectors
 } caller;
+
+// Returns f from a built-in, a function or a table of functions. It lives as long as the value that
+// is at `index` afterwards.
+smooth *check_smooth(lua_State *L, int index, const char *name);
 
 // Returns h from a built-in or a table of functions. It lives as long as the value that is at
 // `index` afterwards.

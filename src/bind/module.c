@@ -1,8 +1,15 @@
 #include "bind/module.h"
 
 #include "bind/check.h"
+#include "linalg/kernels.h"
+#include "linalg/team.h"
 
 __attribute__((visibility("default"))) int luaopen_uesa_core(lua_State *L);
+
+static int read_clock(lua_State *L) {
+  lua_pushnumber(L, wall_clock());
+  return 1;
+}
 
 int luaopen_uesa_core(lua_State *L) {
   luaL_checkversion(L);
@@ -10,5 +17,13 @@ int luaopen_uesa_core(lua_State *L) {
   open_checks(L);
   open_vector(L);
   open_matrix(L);
+  open_loss(L);
+  open_prox(L);
+  open_solver(L);
+  open_host(L);
+  lua_pushcfunction(L, read_clock);
+  lua_setfield(L, -2, "clock");
+  lua_pushstring(L, kernels_select()->name);
+  lua_setfield(L, -2, "simd");
   return 1;
 }

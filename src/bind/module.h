@@ -6,5 +6,9 @@
 
 void open_vector(lua_State *L);
 void open_matrix(lua_State *L);
+void open_loss(lua_State *L);
+void open_prox(lua_State *L);
+void open_solver(lua_State *L);
+void open_host(lua_State *L);
 
 #endif

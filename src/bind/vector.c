@@ -12,6 +12,9 @@ static int return_self(lua_State *L) {
 
 // Returns the numbers of the argument w, which is the last one and at `index`.
 static const double *other(lua_State *L, int index, size_t n) {
+  const vector *w = test_vector(L, index);
+  if (w && w->n == n)
+    return w->data;
   lua_settop(L, index);
   arena temporary = arena_push(L);
   return array_view(&temporary, index, "w", n, ANY_NUMBER);

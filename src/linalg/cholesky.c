@@ -41,7 +41,7 @@ static void factor_panel(cholesky *c, size_t first, size_t end) {
 }
 
 bool cholesky_continue(cholesky *c, double *budget) {
-  for (; c->done < c->n && *budget > 0; c->done += TILE) {
+  for (; c->done<c->n && * budget> 0; c->done += TILE) {
     c->simd->cross_product(c->done, c->width, c->rows, c->rows, c->done, c->done + TILE, -1,
                            c->rows);
     factor_panel(c, c->done, min_size(c->done + TILE, c->n));

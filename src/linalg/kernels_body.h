@@ -37,10 +37,20 @@ INLINE lanes polynomial(const double *coefficients, int terms, lanes x) {
 
 // eˣ = 2ᵏ·eʳ with |r| ≤ ln 2 / 2, and Taylor's series for eʳ.
 INLINE lanes exponential(lanes x) {
-  static const double series[] = {1.0,          1.0,           1.0 / 2,        1.0 / 6,
-                                  1.0 / 24,     1.0 / 120,     1.0 / 720,      1.0 / 5040,
-                                  1.0 / 40320,  1.0 / 362880,  1.0 / 3628800,  1.0 / 39916800,
-                                  1.0 / 479001600, 1.0 / 6227020800};
+  static const double series[] = {1.0,
+                                  1.0,
+                                  1.0 / 2,
+                                  1.0 / 6,
+                                  1.0 / 24,
+                                  1.0 / 120,
+                                  1.0 / 720,
+                                  1.0 / 5040,
+                                  1.0 / 40320,
+                                  1.0 / 362880,
+                                  1.0 / 3628800,
+                                  1.0 / 39916800,
+                                  1.0 / 479001600,
+                                  1.0 / 6227020800};
   const double shifter = 0x1.8p52; // adding it rounds to a whole number, held in the last bits
   lanes shifted = MULTIPLY_ADD(x, all(0x1.71547652b82fep0), all(shifter)), k = shifted - shifter;
   lanes r = MULTIPLY_ADD(k, all(-0x1.62e42fee00000p-1), x);

@@ -60,6 +60,11 @@ double product_depth(const matrix *A) {
   return matrix_is_sparse(A) ? lesser(length, length / 4 + 6) + 1 : length + 1;
 }
 
+double row_squares(const matrix *A, size_t i) {
+  size_t first = matrix_row_start(A, i), count = matrix_row_start(A, i + 1) - first;
+  return A->values ? vector_dot(count, A->values + first, A->values + first) : (double)count;
+}
+
 void column_squares(const matrix *A, const double *weights, double *out) {
   vector_fill(A->cols, 0, out);
   for (size_t i = 0; i < A->rows; i++) {

@@ -13,6 +13,8 @@ void rows_accumulate(const matrix *A, size_t first, size_t end, const double *r,
 // Returns a bound on the number of roundings that any one term of aᵢᵀx goes through.
 double product_depth(const matrix *A);
 
+double row_squares(const matrix *A, size_t i);
+
 // Sets each column's weighted sum of squares. No weights means ones.
 void column_squares(const matrix *A, const double *weights, double *out);
 

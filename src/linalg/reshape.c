@@ -110,3 +110,39 @@ bool matrix_symmetric_part(matrix *out, const matrix *A, allocator *memory) {
     }
   return halves && matrix_from_entries(out, n, n, halves, 2 * stored, memory);
 }
+
+bool transpose_init(matrix *out, const matrix *A, allocator *memory) {
+  if (!matrix_is_sparse(A))
+    return matrix_init_dense(out, A->cols, A->rows, memory);
+  return matrix_init_sparse(out, A->cols, A->rows, matrix_stored(A), !A->values, memory);
+}
+
+// Sets start[j + 1] to where column j begins; filling it in then moves that to where it ends.
+static void place_columns(matrix *out, const matrix *A) {
+  memset(out->start, 0, (A->cols + 1) * sizeof *out->start);
+  for (size_t k = 0; k < matrix_stored(A); k++)
+    out->start[A->index[k] + 1]++;
+  for (size_t j = 1, place = 0; j <= A->cols; j++) {
+    size_t count = out->start[j];
+    out->start[j] = place;
+    place += count;
+  }
+}
+
+size_t transpose_continue(matrix *out, const matrix *A, size_t progress, size_t rows) {
+  if (progress == 0) {
+    if (matrix_is_sparse(A))
+      place_columns(out, A);
+    return 1;
+  }
+  size_t first = progress - 1, end = min_size(first + rows, A->rows);
+  for (size_t i = first; i < end; i++)
+    for (size_t k = matrix_row_start(A, i); k < matrix_row_start(A, i + 1); k++) {
+      size_t j = matrix_column(A, i, k), place = out->start ? out->start[j + 1]++ : j * A->rows + i;
+      if (out->index)
+        out->index[place] = (uint32_t)i;
+      if (out->values)
+        out->values[place] = A->values[k];
+    }
+  return end + 1;
+}

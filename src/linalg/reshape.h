@@ -24,4 +24,11 @@ bool matrix_scale_columns(matrix *out, const matrix *A, const double *factors, a
 // Sets out = (A + Aᵀ)/2 for a square A.
 bool matrix_symmetric_part(matrix *out, const matrix *A, allocator *memory);
 
+// Allocates Aᵀ, for transpose_continue to fill in.
+bool transpose_init(matrix *out, const matrix *A, allocator *memory);
+
+// Does a share of the work. `progress` is 0 at first and then what the last call returned, which is
+// above A->rows once Aᵀ is whole.
+size_t transpose_continue(matrix *out, const matrix *A, size_t progress, size_t rows);
+
 #endif

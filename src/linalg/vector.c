@@ -17,6 +17,14 @@ double vector_norm(size_t n, const double *x) {
   return in_range || isnan(squares) ? sqrt(squares) : cblas_dnrm2((int)n, x, 1);
 }
 
+double vector_squared_distance(size_t n, const double *a, const double *b) {
+  double squares = 0;
+#pragma omp simd reduction(+ : squares)
+  for (size_t j = 0; j < n; j++)
+    squares += (a[j] - b[j]) * (a[j] - b[j]);
+  return squares;
+}
+
 void vector_axpy(size_t n, double a, const double *x, double *y) {
   for (size_t i = 0; i < n; i += BLAS_PIECE)
     cblas_daxpy((int)min_size(n - i, BLAS_PIECE), a, x + i, 1, y + i, 1);

@@ -43,6 +43,8 @@ double vector_dot(size_t n, const double *x, const double *y);
 // Returns ‖x‖₂, without overflow or underflow on the way.
 double vector_norm(size_t n, const double *x);
 
+double vector_squared_distance(size_t n, const double *a, const double *b);
+
 // y += a·x
 void vector_axpy(size_t n, double a, const double *x, double *y);
 

@@ -35,6 +35,7 @@ bool data_loss_init(data_loss *f, const row_loss *loss, const matrix *A, const d
   f->labels = allocate_doubles(memory, most_labels);
   f->class_weight = allocate_doubles(memory, most_labels);
   f->y = allocate_doubles(memory, A->rows);
+  f->new_y = loss->targets == REAL_TARGETS ? f->y : allocate_doubles(memory, A->rows);
   f->weights = weights ? allocate_doubles(memory, A->rows) : NULL;
   f->column_norms = allocate_doubles(memory, A->cols);
   if (memory->failed)
@@ -43,13 +44,16 @@ bool data_loss_init(data_loss *f, const row_loss *loss, const matrix *A, const d
     normalize_weights(A->rows, weights, f->weights);
   vector_fill(BLOCK, 1 / (double)A->rows, f->equal_weights);
   column_squares(A, f->weights, f->column_norms);
-  for (size_t j = 0; j < A->cols; j++)
+  for (size_t j = 0; j < A->cols; j++) {
     f->column_norms[j] = sqrt(f->column_norms[j] * (weights ? 1 : f->equal_weights[0]));
+    f->widest_column = greater(f->widest_column, f->column_norms[j]);
+  }
   f->norm = vector_norm(A->cols, f->column_norms);
   return true;
 }
 
-void data_loss_set_l2(data_loss *f, double l2) {
+void data_loss_set_numbers(data_loss *f, double l2, double parameter) {
+  f->parameter = parameter;
   f->l2 = f->base.proven_mu = l2;
   f->revision++;
 }
@@ -113,14 +117,10 @@ static label_fault set_labels(data_loss *f, const double *y) {
   return LABELS_FINE;
 }
 
-label_fault data_loss_set_targets(data_loss *f, const double *y) {
-  if (f->loss->targets == REAL_TARGETS) {
-    vector_copy(f->A->rows, y, f->y);
-  } else {
-    label_fault fault = set_labels(f, y);
-    if (fault != LABELS_FINE)
-      return fault;
-  }
+label_fault data_loss_set_targets(data_loss *f) {
+  label_fault fault = f->loss->targets == REAL_TARGETS ? LABELS_FINE : set_labels(f, f->new_y);
+  if (fault != LABELS_FINE)
+    return fault;
   f->base.n = f->A->cols * f->classes;
   f->base.intercepts = f->base.intercepts > 0 ? f->classes : 0;
   f->base.work = (matrix_stored(f->A) + 2 * f->A->rows) * f->classes;

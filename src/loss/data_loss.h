@@ -14,13 +14,14 @@ typedef struct data_loss {
   double l2, parameter;
   size_t classes;       // blocks in x: 1 unless the loss takes many classes
   double *y;            // as the loss wants them
+  double *new_y;        // where the user's own go, to be looked over; y itself for real targets
   double *labels;       // the user's own labels, ascending; `label_count` of them
   size_t label_count;   // 0 for real targets
   double *class_weight; // of each label
   double *weights;      // NULL when all are equal; then `equal_weights` holds a block of them
   double equal_weights[BLOCK];
-  double *column_norms; // weighted
-  double norm;          // of all of them together
+  double *column_norms;         // weighted
+  double norm, widest_column;   // all of them together, and the largest
   double least_gram, most_gram; // bounds on the eigenvalues of AᵀWA, or negative until needed
   uint64_t revision;
 } data_loss;
@@ -29,7 +30,7 @@ typedef struct data_loss {
 bool data_loss_init(data_loss *f, const row_loss *loss, const matrix *A, const double *weights,
                     bool intercept, allocator *memory);
 
-void data_loss_set_l2(data_loss *f, double l2);
+void data_loss_set_numbers(data_loss *f, double l2, double parameter);
 
 typedef enum label_fault {
   LABELS_FINE,
@@ -38,8 +39,8 @@ typedef enum label_fault {
   OTHER_CLASS_COUNT // than x was sized for
 } label_fault;
 
-// Takes the targets, or changes nothing and says why not.
-label_fault data_loss_set_targets(data_loss *f, const double *y);
+// Takes the targets in f->new_y, or changes nothing and says why not.
+label_fault data_loss_set_targets(data_loss *f);
 
 static inline const double *block_weights(const data_loss *f, size_t first) {
   return f->weights ? f->weights + first : f->equal_weights;

@@ -59,9 +59,9 @@ static bool evaluate(oracle *self, void *host, point *p) {
     p->image_error = (product_depth(f->A) + 6) * ROUNDOFF * reach;
   reach += intercepts > 0 ? vector_norm(intercepts, o->search.best) : 0;
   double margin_error = p->image_error + 2 * ROUNDOFF * reach;
-  p->value_error = ((double)min_size(BLOCK, max_size(f->A->rows, f->A->cols)) + per_term) *
-                       ROUNDOFF * p->value +
-                   margin_error * (slope + f->loss->most_curvature * margin_error);
+  p->value_error =
+      ((double)min_size(BLOCK, max_size(f->A->rows, f->A->cols)) + per_term) * ROUNDOFF * p->value +
+      margin_error * (slope + f->loss->most_curvature * margin_error);
   p->gradient_error += (sweep_depth(rows) + per_term) * ROUNDOFF * f->norm * slope;
   if (intercepts > 0)
     allow_for_intercepts(rows, reach, p);
@@ -90,11 +90,13 @@ static double slope_between(oracle *self, const point *a, const point *b, double
 
 static structure describe(const oracle *self) {
   const data_loss *f = ((const data_oracle *)self)->rows.f;
-  return (structure){.A = f->A,
-                     .ridge = f->l2,
-                     .row_stiffness = f->loss->most_curvature * f->norm * f->norm / (double)f->A->rows,
-                     .intercept = f->base.intercepts > 0,
-                     .piecewise = f->loss->piecewise_quadratic};
+  return (structure){
+      .A = f->A,
+      .ridge = f->l2,
+      .stiffest = f->loss->most_curvature * f->widest_column * f->widest_column + f->l2,
+      .row_stiffness = f->loss->most_curvature * f->norm * f->norm / (double)f->A->rows,
+      .intercept = f->base.intercepts > 0,
+      .piecewise = f->loss->piecewise_quadratic};
 }
 
 // Threads call this side by side, so it works on the stack.
@@ -133,7 +135,8 @@ oracle *data_loss_open(smooth *base, size_t n, team *threads, allocator *memory)
   data_oracle *o = allocate_zeros(memory, 1, sizeof *o);
   if (!o)
     return NULL;
-  o->base = (oracle){.image_size = f->A->rows * f->classes + base->intercepts, .evaluate = evaluate};
+  o->base =
+      (oracle){.image_size = f->A->rows * f->classes + base->intercepts, .evaluate = evaluate};
   if (f->classes == 1) {
     o->base.describe = describe;
     o->base.row_curvatures = row_curvatures;

@@ -97,7 +97,8 @@ void allow_for_intercepts(const sweeper *s, double reach, point *p) {
   }
   double theta = 0; // the line is ⟨q, z⟩ − z_y, with one distribution q for all rows
   for (size_t k = 0; k < f->classes; k++)
-    theta = greater(theta, (fabs(exact_sum_total(total->slopes[k])) + rounding) / f->class_weight[k]);
+    theta =
+        greater(theta, (fabs(exact_sum_total(total->slopes[k])) + rounding) / f->class_weight[k]);
   theta = lesser(1, 1.01 * theta);
   p->value_error += theta * (value + 2 * reach);
   p->gradient_error += theta * 2 * f->norm;

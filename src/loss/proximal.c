@@ -33,6 +33,7 @@ static structure describe(const oracle *self) {
   const proximal_oracle *o = (const proximal_oracle *)self;
   structure form = o->inner->describe(o->inner);
   form.ridge += o->f->pull;
+  form.stiffest += o->f->pull;
   return form;
 }
 
@@ -56,11 +57,6 @@ static oracle *open_oracle(smooth *base, size_t n, team *threads, allocator *mem
   return &o->base;
 }
 
-static double find_mu(smooth *f, allocator *temporary) {
-  (void)temporary;
-  return f->proven_mu;
-}
-
 static uint64_t revision(const smooth *base) {
   const proximal *f = (const proximal *)base;
   return f->revision + smooth_revision(f->inner);
@@ -73,12 +69,11 @@ bool proximal_init(proximal *f, smooth *inner, size_t n, allocator *memory) {
                      .work = inner->work,
                      .exact = inner->exact,
                      .open = open_oracle,
-                     .find_mu = find_mu,
                      .revision = revision};
   return !memory->failed;
 }
 
 void proximal_update(proximal *f, double pull) {
-  f->pull = f->base.proven_mu = pull;
+  f->pull = f->base.proven_mu = f->base.stated_mu = pull;
   f->revision++;
 }

@@ -18,7 +18,8 @@ static void multiply_part(void *context, size_t part) {
   const quadratic_oracle *o = context;
   const matrix *Q = &o->f->Q;
   size_t parts = o->threads->size, first = matrix_split(Q, part, parts);
-  rows_multiply(Q, first, matrix_split(Q, part + 1, parts), o->current->x, o->current->image + first);
+  rows_multiply(Q, first, matrix_split(Q, part + 1, parts), o->current->x,
+                o->current->image + first);
 }
 
 // Rounding is measured in the norm weighted by the row sums, in which |x|ᵀ|Q||y| ≤ ‖x‖‖y‖.
@@ -48,7 +49,8 @@ static bool evaluate(oracle *self, void *host, point *p) {
 }
 
 static structure describe(const oracle *self) {
-  return (structure){.Q = &((const quadratic_oracle *)self)->f->Q};
+  const quadratic *f = ((const quadratic_oracle *)self)->f;
+  return (structure){.Q = &f->Q, .stiffest = f->largest_diagonal};
 }
 
 static oracle *open_oracle(smooth *f, size_t n, team *threads, allocator *memory) {
@@ -119,8 +121,8 @@ bool is_nearly_symmetric(const matrix *Q, size_t *row, size_t *column) {
     for (size_t k = matrix_row_start(Q, i); k < matrix_row_start(Q, i + 1); k++) {
       size_t j = matrix_column(Q, i, k);
       double difference = fabs(matrix_value(Q, k) - matrix_get(Q, j, i));
-      if (difference > 0 && difference > 1e-10 * sqrt(fabs(matrix_get(Q, i, i))) *
-                                             sqrt(fabs(matrix_get(Q, j, j)))) {
+      if (difference > 0 &&
+          difference > 1e-10 * sqrt(fabs(matrix_get(Q, i, i))) * sqrt(fabs(matrix_get(Q, j, j)))) {
         *row = i;
         *column = j;
         return false;
@@ -157,6 +159,7 @@ bool quadratic_init(quadratic *f, const matrix *Q, allocator *memory) {
     for (size_t k = matrix_row_start(&f->Q, i); k < matrix_row_start(&f->Q, i + 1); k++)
       f->row_sums[i] += fabs(matrix_value(&f->Q, k));
     f->largest_row_sum = greater(f->largest_row_sum, f->row_sums[i]);
+    f->largest_diagonal = greater(f->largest_diagonal, matrix_get(Q, i, i));
   }
   return true;
 }

@@ -9,7 +9,7 @@ typedef struct quadratic {
   matrix Q;
   double *c;        // whoever changes it raises `revision`
   double *row_sums; // of |Q|
-  double largest_row_sum;
+  double largest_row_sum, largest_diagonal;
   double mu, L; // negative until needed
   uint64_t revision;
 } quadratic;

@@ -13,7 +13,7 @@ typedef struct share {
   double slope_sizes; // the same sum without signs,
   double *curvatures; // and its Hessian, classes by classes
   double *gradient, *stretch_gradient;
-  double *z, *slope;                     // a block for each class
+  double *z, *slope;                      // a block for each class
   double values[BLOCK], curvature[BLOCK]; // far larger than a cache line, so shares share none
 } share;
 

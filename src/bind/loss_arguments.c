@@ -1,0 +1,195 @@
+// uesa.loss: making each built-in f, and changing it in place.
+#include "bind/array.h"
+#include "bind/callback.h"
+#include "bind/loss.h"
+#include "bind/matrix.h"
+#include "bind/module.h"
+#include "linalg/vector.h"
+#include "loss/data_loss.h"
+#include "loss/proximal.h"
+#include "loss/quadratic.h"
+
+#include <math.h>
+
+// Takes the targets on top of the stack.
+static void take_targets(lua_State *L, data_loss *f) {
+  size_t m = f->A->rows, length = array_length(L, -1, "y");
+  if (length != m)
+    fail(L, "y has %I entries but A has %I rows; give one for each row", (lua_Integer)length,
+         (lua_Integer)m);
+  array_check(L, -1, "y", m, FINITE);
+  array_read(L, -1, "y", m, ANY_NUMBER, f->new_y);
+  const char *name = f->loss->name;
+  switch (data_loss_set_targets(f)) {
+  case TOO_MANY_LABELS:
+    if (f->loss->targets == TWO_CLASSES)
+      fail(L,
+           "%s takes two classes, but y has three or more distinct labels; use "
+           "uesa.loss.softmax for many classes, or least_squares for real targets",
+           name);
+    fail(L,
+         "%s takes at most %d classes, but y has more distinct labels; use least_squares for "
+         "real targets",
+         name, MAX_CLASSES);
+  case ONE_LABEL:
+    fail(L, "%s needs rows of two or more classes in y, each class with some weight", name);
+  case OTHER_CLASS_COUNT:
+    fail(L, "y must keep its %I classes; make a new loss for another number",
+         (lua_Integer)f->label_count);
+  case LABELS_FINE:
+    break;
+  }
+}
+
+static void set_data_loss(lua_State *L, smooth *base) {
+  data_loss *f = (data_loss *)base;
+  const char *parameter = f->loss->parameter;
+  check_fields(L, 1, "f.set", (const char *const[]){"y", "l2", parameter, NULL});
+  double l2 = number_field(L, 1, "l2", NONNEGATIVE, f->l2);
+  double value = parameter ? number_field(L, 1, parameter, POSITIVE, f->parameter) : 0;
+  if (push_field(L, 1, "y"))
+    take_targets(L, f);
+  data_loss_set_numbers(f, l2, value);
+}
+
+static void push_labels(lua_State *L, smooth *base) {
+  const data_loss *f = (data_loss *)base;
+  if (f->label_count == 0) {
+    lua_pushnil(L);
+    return;
+  }
+  lua_createtable(L, (int)f->label_count, 0);
+  for (size_t k = 0; k < f->label_count; k++) {
+    if (fabs(f->labels[k]) < 1e15 && f->labels[k] == floor(f->labels[k]))
+      lua_pushinteger(L, (lua_Integer)f->labels[k]);
+    else
+      lua_pushnumber(L, f->labels[k]);
+    lua_rawseti(L, -2, (lua_Integer)k + 1);
+  }
+}
+
+// Pushes the matrix in a field, and keeps it alive with the storage.
+static const matrix *matrix_field(arena *storage, const char *name) {
+  lua_getfield(storage->L, 1, name);
+  const matrix *A = check_matrix(storage->L, -1, name);
+  arena_keep(storage, -1);
+  return A;
+}
+
+static const double *weights_field(arena *temporary, size_t m) {
+  if (!push_field(temporary->L, 1, "weights"))
+    return NULL;
+  double *weights = arena_new(temporary, m, sizeof *weights);
+  array_read(temporary->L, -1, "weights", m, NONNEGATIVE, weights);
+  if (vector_norm(m, weights) == 0)
+    fail(temporary->L, "weights are all 0; at least one row must count");
+  return weights;
+}
+
+// Any data loss. Its upvalues are its place in `row_losses` and its full name.
+static int new_data_loss(lua_State *L) {
+  static const loss_kind kind = {set_data_loss, push_labels};
+  const row_loss *loss = row_losses[lua_tointeger(L, lua_upvalueindex(1))];
+  const char *name = lua_tostring(L, lua_upvalueindex(2));
+  check_dot_call(L, name);
+  check_fields(
+      L, 1, name,
+      (const char *const[]){"A", "y", "l2", "weights", "intercept", loss->parameter, NULL});
+  lua_settop(L, 1);
+  arena storage = arena_push(L), temporary = arena_push(L);
+  const matrix *A = matrix_field(&storage, "A");
+  const double *weights = weights_field(&temporary, A->rows);
+  bool intercept = boolean_field(L, 1, "intercept", false);
+  double l2 = number_field(L, 1, "l2", NONNEGATIVE, 0), parameter = 0;
+  if (loss->parameter) {
+    lua_getfield(L, 1, loss->parameter);
+    parameter = check_number(L, -1, loss->parameter, POSITIVE);
+  }
+  data_loss *f = arena_new(&storage, 1, sizeof *f);
+  data_loss_init(f, loss, A, weights, intercept, &storage.memory);
+  arena_check(&storage);
+  if (!isfinite(f->norm))
+    fail(L, "the entries of A are so large that their squares overflow; scale its columns");
+  data_loss_set_numbers(f, l2, parameter);
+  lua_getfield(L, 1, "y");
+  take_targets(L, f);
+  if (f->base.n > MAX_DIMENSION)
+    fail(L, "A's columns times y's classes are more than %I", (lua_Integer)MAX_DIMENSION);
+  push_smooth(&storage, &f->base, loss->name, &kind);
+  return 1;
+}
+
+static void take_c(lua_State *L, quadratic *f) {
+  if (!push_field(L, 1, "c"))
+    return;
+  array_check(L, -1, "c", f->base.n, FINITE);
+  array_read(L, -1, "c", f->base.n, ANY_NUMBER, f->c);
+  f->revision++;
+}
+
+static void set_quadratic(lua_State *L, smooth *f) {
+  check_fields(L, 1, "f.set", (const char *const[]){"c", NULL});
+  take_c(L, (quadratic *)f);
+}
+
+static int new_quadratic(lua_State *L) {
+  static const loss_kind kind = {set_quadratic, NULL};
+  check_dot_call(L, "uesa.loss.quadratic");
+  check_fields(L, 1, "uesa.loss.quadratic", (const char *const[]){"Q", "c", NULL});
+  lua_settop(L, 1);
+  arena storage = arena_push(L);
+  const matrix *Q = matrix_field(&storage, "Q");
+  size_t i = 0, j = 0;
+  if (Q->rows != Q->cols)
+    fail(L, "Q must be square, but is %I x %I", (lua_Integer)Q->rows, (lua_Integer)Q->cols);
+  if (!is_nearly_symmetric(Q, &i, &j))
+    fail(L, "Q must be symmetric, but Q[%I][%I] is %f and Q[%I][%I] is %f; give both triangles",
+         (lua_Integer)i + 1, (lua_Integer)j + 1, matrix_get(Q, i, j), (lua_Integer)j + 1,
+         (lua_Integer)i + 1, matrix_get(Q, j, i));
+  quadratic *f = arena_new(&storage, 1, sizeof *f);
+  quadratic_init(f, Q, &storage.memory);
+  arena_check(&storage);
+  take_c(L, f);
+  push_smooth(&storage, &f->base, "quadratic", &kind);
+  return 1;
+}
+
+static void set_proximal(lua_State *L, smooth *base) {
+  proximal *f = (proximal *)base;
+  check_fields(L, 1, "f.set", (const char *const[]){"pull", "center", NULL});
+  proximal_update(f, number_field(L, 1, "pull", POSITIVE, f->pull));
+  if (push_field(L, 1, "center"))
+    array_read(L, -1, "center", base->n, FINITE, f->center);
+}
+
+// proximal(f, n), for uesa.catalyst. Also returns whether f is never negative.
+static int new_proximal(lua_State *L) {
+  static const loss_kind kind = {set_proximal, NULL};
+  lua_settop(L, 2);
+  smooth *inner = check_smooth(L, 1, "f");
+  size_t n = inner->n > 0 ? inner->n : check_count(L, 2, "x0's length", 1, MAX_DIMENSION);
+  arena storage = arena_push(L);
+  arena_keep(&storage, 1);
+  proximal *f = arena_new(&storage, 1, sizeof *f);
+  proximal_init(f, inner, n, &storage.memory);
+  proximal_update(f, 1);
+  push_smooth(&storage, &f->base, "proximal", &kind);
+  lua_pushboolean(L, inner->nonnegative);
+  return 2;
+}
+
+void open_loss(lua_State *L) {
+  open_loss_type(L);
+  lua_pushcfunction(L, new_proximal);
+  lua_setfield(L, -2, "proximal");
+  lua_newtable(L);
+  for (size_t k = 0; row_losses[k]; k++) {
+    lua_pushinteger(L, (lua_Integer)k);
+    lua_pushfstring(L, "uesa.loss.%s", row_losses[k]->name);
+    lua_pushcclosure(L, new_data_loss, 2);
+    lua_setfield(L, -2, row_losses[k]->name);
+  }
+  lua_pushcfunction(L, new_quadratic);
+  lua_setfield(L, -2, "quadratic");
+  lua_setfield(L, -2, "loss");
+}

@@ -1,0 +1,145 @@
+#include "bind/problem.h"
+
+#include "bind/array.h"
+#include "bind/callback.h"
+#include "bind/prox_arguments.h"
+
+#include <string.h>
+
+// Enough for an accelerated method at L/mu = 1e10, and for a plain one at 1e5.
+static const double DEFAULT_ITERATIONS = 2e7;
+
+enum { MOST_NAMES = 32 };
+
+// Compares in ASCII, as the locale's idea of case must not matter.
+static bool is_same_word(const char *text, size_t length, const char *name) {
+  if (!name || strlen(name) != length)
+    return false;
+  for (size_t k = 0; k < length; k++)
+    if ((text[k] >= 'A' && text[k] <= 'Z' ? text[k] - 'A' + 'a' : text[k]) != name[k])
+      return false;
+  return true;
+}
+
+static void check_method(lua_State *L, settings *set) {
+  set->method = methods[0];
+  set->adaptive = true;
+  if (!push_field(L, 1, "method"))
+    return;
+  if (lua_type(L, -1) != LUA_TSTRING)
+    fail(L, "method must be a name such as \"auto\", got %s", describe(L, -1));
+  size_t length = 0, listed = 0;
+  const char *text = lua_tolstring(L, -1, &length), *names[MOST_NAMES] = {NULL};
+  for (const method *const *m = methods; *m; m++) {
+    set->method = *m;
+    set->adaptive = !(*m)->adaptive_name || is_same_word(text, length, (*m)->adaptive_name);
+    if (is_same_word(text, length, (*m)->name) || is_same_word(text, length, (*m)->adaptive_name)) {
+      lua_pop(L, 1);
+      return;
+    }
+    names[listed++] = (*m)->name;
+    if ((*m)->adaptive_name)
+      names[listed++] = (*m)->adaptive_name;
+  }
+  fail_unknown(L, "uesa", "method", text, names);
+}
+
+static settings check_settings(lua_State *L) {
+  settings set = {.mu = number_field(L, 1, "mu", NONNEGATIVE, -1),
+                  .L = number_field(L, 1, "L", POSITIVE, 0),
+                  .L0 = number_field(L, 1, "L0", POSITIVE, 0),
+                  .increase = number_field(L, 1, "increase", POSITIVE, 2),
+                  .decrease = number_field(L, 1, "decrease", POSITIVE, 1.1),
+                  .tol = number_field(L, 1, "tol", NONNEGATIVE, -1),
+                  .rtol = number_field(L, 1, "rtol", NONNEGATIVE, -1),
+                  .threads = count_field(L, 1, "threads", 1, MAX_DIMENSION, 0),
+                  .bisections = count_field(L, 1, "bisections", 1, 1000, 0),
+                  .memory = count_field(L, 1, "memory", 1, 1000, 0)};
+  check_method(L, &set);
+  if (set.mu >= 0 && set.mu < DBL_MIN)
+    fail(L, "mu must be above 0; for an f that is convex but not strongly so, use uesa.catalyst");
+  if (set.increase <= 1)
+    fail(L, "increase must be above 1, got %f", set.increase);
+  if (set.decrease < 1)
+    fail(L, "decrease must be 1 or more, got %f", set.decrease);
+  bool by_default = set.tol < 0 && set.rtol < 0;
+  set.tol = by_default ? 1e-8 : greater(0, set.tol);
+  set.rtol = by_default ? 1e-8 : greater(0, set.rtol);
+  set.mu = greater(0, set.mu);
+  return set;
+}
+
+budget check_budget(lua_State *L, int table, budget absent) {
+  budget limit = {number_field(L, table, "max_iterations", BUDGET, absent.iterations),
+                  number_field(L, table, "max_time", BUDGET, absent.seconds)};
+  if (limit.iterations != floor(limit.iterations))
+    fail(L, "max_iterations must be a whole number, got %f", limit.iterations);
+  return limit;
+}
+
+// Returns the length of x, from the x0 on top of the stack or from f or h.
+static size_t check_length(lua_State *L, const problem *p) {
+  size_t n = p->f->n;
+  if (!lua_isnil(L, -1)) {
+    n = array_length(L, -1, "x0");
+    if (n == 0)
+      fail(L, "x0 is empty; it needs one number for each variable, from index 1");
+    if (p->f->n > 0 && n != p->f->n)
+      fail(L, "x0 has %I entries but f takes %I; leave x0 out to start from zeros", (lua_Integer)n,
+           (lua_Integer)p->f->n);
+  } else if (n == 0) {
+    fail(L, "x0 is missing; an f written in Lua does not know its size, so give a start such as "
+            "x0 = { 0, 0 }");
+  }
+  if (p->h)
+    check_prox_length(L, p->h, "x", n);
+  return n;
+}
+
+problem check_problem(arena *storage, const char *taker) {
+  static const char *const fields[] = {"f",        "h",          "x0",
+                                       "mu",       "L",          "method",
+                                       "tol",      "rtol",       "max_iterations",
+                                       "max_time", "L0",         "increase",
+                                       "decrease", "threads",    "history",
+                                       "progress", "bisections", "memory",
+                                       NULL};
+  lua_State *L = storage->L;
+  check_fields(L, 1, taker, fields);
+  problem p = {.set = check_settings(L),
+               .limit = check_budget(L, 1, (budget){DEFAULT_ITERATIONS, INFINITY}),
+               .history = boolean_field(L, 1, "history", false)};
+  lua_getfield(L, 1, "f");
+  p.f = check_smooth(L, -1, "f");
+  arena_keep(storage, -1);
+  if (push_field(L, 1, "h")) {
+    p.h = check_regularizer(L, -1, "h");
+    arena_keep(storage, -1);
+    if (!p.set.method->composite)
+      fail(L, "method \"%s\" is for smooth problems and takes no h; use \"auto\" or \"acuesa+\"",
+           p.set.method->name);
+  }
+  p.tables = lua_getfield(L, 1, "x0") == LUA_TTABLE;
+  p.n = check_length(L, &p);
+  return p;
+}
+
+void find_constants(lua_State *L, const problem *p, double *mu, double *smoothness) {
+  arena temporary = arena_push(L);
+  bool needs_L = !p->set.adaptive && p->set.L == 0;
+  *smoothness = needs_L ? smooth_L(p->f, &temporary.memory) : p->set.L;
+  *mu = p->set.mu > 0 ? p->set.mu : smooth_mu(p->f, &temporary.memory);
+  arena_check(&temporary);
+  lua_pop(L, 2);
+  if (!(*mu >= DBL_MIN && isfinite(*mu)) && p->f->lacking_mu)
+    fail(L, "f is not strongly convex (mu = 0): %s. To minimize it as it is, use uesa.catalyst",
+         p->f->lacking_mu);
+  if (!(*mu >= DBL_MIN))
+    fail(L, "mu is missing: give a number above 0 that f's curvature is never below. A convex f "
+            "plus (mu/2)*|x|^2 has that mu; for one with none, use uesa.catalyst");
+  if (needs_L && *smoothness == 0)
+    fail(L, "L is missing: method \"%s\" takes steps of 1/L. Give L, or let \"%s\" find it",
+         p->set.method->name, p->set.method->adaptive_name);
+  if (*smoothness > 0 && *smoothness < *mu && !(needs_L && p->f->find_L))
+    fail(L, "L must be at least mu, but L is %f and mu is %f", *smoothness, *mu);
+}

@@ -1,0 +1,111 @@
+#include "bind/report.h"
+
+#include "bind/array.h"
+#include "solver/explain.h"
+
+#include <stdio.h>
+
+#define RESULT_TYPE "uesa.result"
+
+static void set_number(lua_State *L, const char *name, double value) {
+  lua_pushnumber(L, value);
+  lua_setfield(L, -2, name);
+}
+
+static void set_count(lua_State *L, const char *name, size_t count) {
+  lua_pushinteger(L, (lua_Integer)count);
+  lua_setfield(L, -2, name);
+}
+
+static void set_text(lua_State *L, const char *name, const char *text) {
+  lua_pushstring(L, text);
+  lua_setfield(L, -2, name);
+}
+
+static void set_progress(lua_State *L, const driver *d, standing now) {
+  set_number(L, "value", now.value);
+  set_number(L, "lower", now.lower);
+  set_number(L, "gap", now.gap);
+  set_number(L, "time", d->time);
+  set_count(L, "evaluations", d->solve.evaluations);
+}
+
+void push_record(lua_State *L, const driver *d) {
+  lua_createtable(L, 0, 7);
+  set_progress(L, d, driver_standing(d));
+  set_count(L, "iteration", d->iterations);
+  set_number(L, "L", d->solve.L);
+}
+
+static void push_history_copy(lua_State *L, int history) {
+  lua_Integer count = (lua_Integer)lua_rawlen(L, history);
+  lua_createtable(L, 0, 0);
+  for (lua_Integer k = 1; k <= count; k++) {
+    lua_rawgeti(L, history, k);
+    lua_createtable(L, 0, 7);
+    for (lua_pushnil(L); lua_next(L, -3); lua_rawset(L, -4)) {
+      lua_pushvalue(L, -2);
+      lua_insert(L, -2);
+    }
+    lua_rawseti(L, -3, k);
+    lua_pop(L, 1);
+  }
+}
+
+void push_result(lua_State *L, const driver *d, bool tables, int history) {
+  const solve *s = &d->solve;
+  standing now = driver_standing(d);
+  char message[MESSAGE_SIZE];
+  explain(d, message);
+  luaL_checkstack(L, 8, "uesa");
+  lua_createtable(L, 0, 14);
+  push_array(L, tables, s->n, s->x);
+  lua_setfield(L, -2, "x");
+  if (s->objective->intercepts == 1) {
+    set_number(L, "intercept", s->intercepts[0]);
+  } else if (s->objective->intercepts > 1) {
+    push_array(L, tables, s->objective->intercepts, s->intercepts);
+    lua_setfield(L, -2, "intercept");
+  }
+  set_progress(L, d, now);
+  set_count(L, "iterations", d->iterations);
+  set_text(L, "status", status_name(now.status));
+  set_text(L, "message", message);
+  set_text(L, "method", method_name(d));
+  lua_pushboolean(L, now.status == CERTIFIED);
+  lua_setfield(L, -2, "certified");
+  if (history) {
+    push_history_copy(L, history);
+    lua_setfield(L, -2, "history");
+  }
+  luaL_setmetatable(L, RESULT_TYPE);
+}
+
+// Returns a field of the result; scripts may have put anything there.
+static double number_in(lua_State *L, const char *name) {
+  lua_getfield(L, 1, name);
+  return lua_tonumber(L, -1);
+}
+
+static const char *text_in(lua_State *L, const char *name) {
+  return lua_getfield(L, 1, name) == LUA_TSTRING ? lua_tostring(L, -1) : "?";
+}
+
+// The gap is rounded up, so that the line stays true.
+static int tostring(lua_State *L) {
+  char proof[64] = "no proven bound", line[256];
+  double gap = number_in(L, "gap");
+  if (gap < INFINITY)
+    snprintf(proof, sizeof proof, "within %.2g of the optimum", gap * 1.05);
+  snprintf(line, sizeof line,
+           "%.20s: value %.12g, %s (%.60s; %.0f iterations, %.0f evaluations, %.2g s)",
+           text_in(L, "status"), number_in(L, "value"), proof, text_in(L, "method"),
+           number_in(L, "iterations"), number_in(L, "evaluations"), number_in(L, "time"));
+  lua_pushstring(L, line);
+  return 1;
+}
+
+void open_result_type(lua_State *L) {
+  new_type(L, RESULT_TYPE, (const luaL_Reg[]){{"__tostring", tostring}, {NULL, NULL}});
+  lua_pop(L, 1);
+}

@@ -1,0 +1,17 @@
+// What a solve tells scripts: results, and the record of each iteration.
+#ifndef UESA_BIND_REPORT_H
+#define UESA_BIND_REPORT_H
+
+#include "solver/driver.h"
+
+#include <lua.h>
+
+void push_record(lua_State *L, const driver *d);
+
+// Pushes a result that shares nothing with the solve. `history` is a stack index, or 0.
+void push_result(lua_State *L, const driver *d, bool tables, int history);
+
+// Registers the type of results.
+void open_result_type(lua_State *L);
+
+#endif

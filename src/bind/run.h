@@ -1,0 +1,33 @@
+// Running a solve under Lua: history, progress, and the host's debug hook.
+#ifndef UESA_BIND_RUN_H
+#define UESA_BIND_RUN_H
+
+#include "bind/problem.h"
+
+// The userdata behind uesa.solver, and behind uesa.minimize too.
+typedef struct solver {
+  driver driver;
+  problem problem;
+  bool is_running, has_progress, has_bar;
+} solver;
+
+enum { STORAGE = 1, HISTORY, PROGRESS, X, CENTER, INTERCEPT, USER_VALUES = INTERCEPT };
+
+// The functions below find the solver at stack index 1.
+
+// Takes `progress` from the table at index `fields`.
+void take_progress(lua_State *L, solver *self, int fields);
+
+// Forgets the bound and the history.
+void restart(lua_State *L, solver *self);
+
+// Runs within a budget. Raises what a callback raised.
+void run(lua_State *L, solver *self, budget limit);
+
+// Tells a progress bar that there is no more to come.
+void finish_bar(lua_State *L, const solver *self);
+
+// Adds set_progress_bar to the table on top.
+void open_run(lua_State *L);
+
+#endif

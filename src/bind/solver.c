@@ -1,0 +1,235 @@
+// uesa.minimize, uesa.solver and a solver's members.
+#include "bind/array.h"
+#include "bind/callback.h"
+#include "bind/module.h"
+#include "bind/report.h"
+#include "bind/run.h"
+#include "solver/explain.h"
+#include "solver/tangent.h"
+
+#include <string.h>
+
+#define SOLVER_TYPE "uesa.solver"
+
+// Replaces the problem at index 1 by a solver for it.
+static solver *new_solver(lua_State *L, const char *taker) {
+  check_dot_call(L, taker);
+  lua_settop(L, 1);
+  arena storage = arena_push(L);
+  problem p = check_problem(&storage, taker);
+  int x0 = lua_gettop(L);
+  solver *self = lua_newuserdatauv(L, sizeof *self, USER_VALUES);
+  *self = (solver){.problem = p};
+  driver_init(&self->driver, p.f, p.h, p.n, &p.set, &storage.memory);
+  arena_check(&storage);
+  if (!lua_isnil(L, x0))
+    array_read(L, x0, "x0", p.n, FINITE, self->driver.solve.x);
+  lua_pushvalue(L, storage.slot);
+  lua_setiuservalue(L, -2, STORAGE);
+  luaL_setmetatable(L, SOLVER_TYPE);
+  lua_copy(L, 1, 2);
+  lua_replace(L, 1);
+  take_progress(L, self, 2);
+  lua_settop(L, 1);
+  restart(L, self);
+  return self;
+}
+
+static solver *idle_self(lua_State *L) {
+  solver *self = check_self(L, SOLVER_TYPE);
+  if (self->is_running)
+    fail(L, "this solver is already running; a callback may read it, or use another solver");
+  return self;
+}
+
+// Returns the solver, restarted if f or h has changed.
+static solver *ready_self(lua_State *L) {
+  solver *self = idle_self(L);
+  if (driver_is_stale(&self->driver))
+    restart(L, self);
+  return self;
+}
+
+// Returns what is left of the problem's own budget.
+static budget remaining(const solver *self) {
+  budget limit = self->problem.limit;
+  return (budget){greater(0, limit.iterations - (double)self->driver.iterations),
+                  greater(0, limit.seconds - self->driver.time)};
+}
+
+static int result(lua_State *L) {
+  const solver *self = check_self(L, SOLVER_TYPE);
+  bool has_history = lua_getiuservalue(L, 1, HISTORY) == LUA_TTABLE;
+  push_result(L, &self->driver, self->problem.tables, has_history ? lua_gettop(L) : 0);
+  return 1;
+}
+
+static int minimize(lua_State *L) {
+  double start = wall_clock();
+  solver *self = new_solver(L, "uesa.minimize");
+  self->driver.time = wall_clock() - start;
+  run(L, self, remaining(self));
+  finish_bar(L, self);
+  return result(L);
+}
+
+// Pushes a copy of `data` in the array kept as a user value, which is made at first need.
+static void push_view(lua_State *L, const solver *self, int slot, size_t n, const double *data) {
+  if (lua_getiuservalue(L, 1, slot) != LUA_TNIL) {
+    array_write(L, -1, "x", n, data);
+    return;
+  }
+  push_array(L, self->problem.tables, n, data);
+  lua_pushvalue(L, -1);
+  lua_setiuservalue(L, 1, slot);
+}
+
+static int make_solver(lua_State *L) {
+  const solver *self = new_solver(L, "uesa.solver");
+  const solve *s = &self->driver.solve;
+  push_view(L, self, X, s->n, s->x); // now, so that no frame pays for them
+  push_view(L, self, INTERCEPT, s->objective->intercepts, s->intercepts);
+  lua_settop(L, 1);
+  return 1;
+}
+
+static int run_slice(lua_State *L) {
+  solver *self = ready_self(L);
+  budget limit = remaining(self);
+  if (!lua_isnoneornil(L, 2)) {
+    check_fields(L, 2, "s:run", (const char *const[]){"max_iterations", "max_time", NULL});
+    limit = check_budget(L, 2, limit);
+  }
+  bool was_done = driver_is_done(&self->driver);
+  run(L, self, limit);
+  if (!was_done && driver_is_done(&self->driver))
+    finish_bar(L, self);
+  lua_pushstring(L, status_name(self->driver.solve.status));
+  return 1;
+}
+
+static int step(lua_State *L) {
+  solver *self = ready_self(L);
+  status *now = &self->driver.solve.status;
+  budget limit = remaining(self);
+  bool was_done = driver_is_done(&self->driver);
+  run(L, self, (budget){lesser(1, limit.iterations), limit.seconds});
+  if (*now == MAX_ITERATIONS && limit.iterations > 1)
+    *now = RUNNING;
+  if (!was_done && *now != RUNNING)
+    finish_bar(L, self);
+  lua_pushboolean(L, *now == RUNNING);
+  return 1;
+}
+
+static int restart_from(lua_State *L) {
+  solver *self = idle_self(L);
+  solve *s = &self->driver.solve;
+  lua_settop(L, 2);
+  if (!lua_isnil(L, 2))
+    array_check(L, 2, "x0", s->n, FINITE);
+  restart(L, self);
+  if (!lua_isnil(L, 2))
+    array_read(L, 2, "x0", s->n, ANY_NUMBER, s->x);
+  return 0;
+}
+
+static bool push_number_member(lua_State *L, const driver *d, const char *key) {
+  standing now = driver_standing(d);
+  const struct {
+    const char *name;
+    double value;
+  } numbers[] = {{"value", now.value},
+                 {"lower", now.lower},
+                 {"gap", now.gap},
+                 {"phi", now.status == CHANGED ? -INFINITY : bound_floor(d->solve.sequence)}};
+  for (size_t k = 0; k < sizeof numbers / sizeof *numbers; k++)
+    if (strcmp(key, numbers[k].name) == 0) {
+      lua_pushnumber(L, numbers[k].value);
+      return true;
+    }
+  return false;
+}
+
+static int get(lua_State *L) {
+  const solver *self = check_self(L, SOLVER_TYPE);
+  const driver *d = &self->driver;
+  const solve *s = &d->solve;
+  const char *key = lua_type(L, 2) == LUA_TSTRING ? lua_tostring(L, 2) : "";
+  lua_pushvalue(L, 2);
+  if (lua_rawget(L, lua_upvalueindex(1)) != LUA_TNIL || push_number_member(L, d, key))
+    return 1;
+  if (strcmp(key, "x") == 0)
+    push_view(L, self, X, s->n, s->x);
+  else if (strcmp(key, "v") == 0)
+    push_view(L, self, CENTER, s->n, s->sequence->center);
+  else if (strcmp(key, "status") == 0)
+    lua_pushstring(L, status_name(driver_standing(d).status));
+  else if (strcmp(key, "iterations") == 0)
+    lua_pushinteger(L, (lua_Integer)d->iterations);
+  else if (strcmp(key, "evaluations") == 0)
+    lua_pushinteger(L, (lua_Integer)s->evaluations);
+  else if (strcmp(key, "intercept") == 0 && s->objective->intercepts == 1)
+    lua_pushnumber(L, s->intercepts[0]);
+  else if (strcmp(key, "intercept") == 0 && s->objective->intercepts > 1)
+    push_view(L, self, INTERCEPT, s->objective->intercepts, s->intercepts);
+  return 1;
+}
+
+static int put(lua_State *L) {
+  fail(L, "a solver's members cannot be assigned to; move its point with s:restart(x0)");
+}
+
+// appraise(solver, floor), for uesa.catalyst: restarts the solver, evaluates at its point, and
+// returns the tangent's lower bound and the stationarity, or nothing if the evaluation fails.
+static int appraise(lua_State *L) {
+  solver *self = idle_self(L);
+  double floor = check_number(L, 2, "floor", NOT_NAN);
+  solve *s = &self->driver.solve;
+  arena temporary = arena_push(L);
+  point at;
+  point_init(&at, s->n, s->f, &temporary.memory);
+  arena_check(&temporary);
+  restart(L, self);
+  appraisal found;
+  s->call.host = &(caller){L, self->problem.tables};
+  self->is_running = true;
+  bool done = appraise_by_tangent(s, &at, floor, &found);
+  self->is_running = false;
+  if (s->status == HOST_FAILED)
+    return lua_error(L);
+  if (!done)
+    return 0;
+  lua_pushnumber(L, found.lower);
+  lua_pushnumber(L, found.stationarity);
+  return 2;
+}
+
+// A status that no Lua string holds would have to be allocated each time that it is read.
+static void keep_status_names(lua_State *L) {
+  lua_createtable(L, F_INFINITE, 0);
+  for (int which = RUNNING; which <= F_INFINITE; which++) {
+    lua_pushstring(L, status_name((status)which));
+    lua_rawseti(L, -2, which + 1);
+  }
+  lua_setfield(L, -2, "statuses");
+}
+
+void open_solver(lua_State *L) {
+  static const luaL_Reg members[] = {{"run", run_slice},
+                                     {"step", step},
+                                     {"result", result},
+                                     {"restart", restart_from},
+                                     {NULL, NULL}};
+  static const luaL_Reg functions[] = {
+      {"minimize", minimize}, {"solver", make_solver}, {"appraise", appraise}, {NULL, NULL}};
+  new_type(L, SOLVER_TYPE, (const luaL_Reg[]){{"__newindex", put}, {NULL, NULL}});
+  luaL_newlib(L, members);
+  lua_pushcclosure(L, get, 1);
+  lua_setfield(L, -2, "__index");
+  keep_status_names(L);
+  lua_pop(L, 1);
+  open_result_type(L);
+  open_run(L);
+  luaL_setfuncs(L, functions, 0);
+}

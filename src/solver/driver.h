@@ -1,0 +1,51 @@
+// Runs a method: budgets, the reported bound, and when to stop.
+#ifndef UESA_SOLVER_DRIVER_H
+#define UESA_SOLVER_DRIVER_H
+
+#include "solver/method.h"
+
+typedef struct driver {
+  solve solve;
+  void *state; // the method's
+  bool started, has_record;
+  bool host_failed; // in the last run, though perhaps after the solve was over
+  size_t iterations;
+  double lower, time;
+  uint64_t revision; // of f and h, when the solve began
+
+  double noisiness, value_error; // behind `lower`
+  double mark;                   // the gap when it last shrank markedly
+  size_t since_mark;             // in iterations
+} driver;
+
+// What the host does during a run. Each returns RUNNING, or the status to end the run with.
+typedef struct hooks {
+  void *host;                     // also passed to f and h
+  status (*iterated)(void *host); // may be NULL
+  status (*poll)(void *host);     // about every millisecond
+} hooks;
+
+// Allocates all that the solve will ever need. Next, set d->solve.x and restart.
+bool driver_init(driver *d, smooth *f, const regularizer *h, size_t n, const settings *set,
+                 allocator *memory);
+
+// Forgets all but the point and the workspace. Takes new values of mu and L.
+void driver_restart(driver *d, double mu, double L);
+
+// Returns true if f or h has been changed since the restart.
+bool driver_is_stale(const driver *d);
+
+static inline bool driver_is_done(const driver *d) { return d->solve.status >= CERTIFIED; }
+
+// What the solve has shown of f and h as they are now.
+typedef struct standing {
+  status status;
+  double value, lower, gap;
+} standing;
+
+standing driver_standing(const driver *d);
+
+// Continues for at most so many iterations and seconds, and sets the status.
+void driver_run(driver *d, const hooks *host, double iterations, double seconds);
+
+#endif

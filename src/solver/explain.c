@@ -1,0 +1,110 @@
+#include "solver/explain.h"
+
+#include <stdio.h>
+
+const char *status_name(status which) {
+  static const char *const names[] = {
+      [RUNNING] = "running",         [MAX_ITERATIONS] = "max_iterations",
+      [MAX_TIME] = "max_time",       [STOPPED] = "stopped",
+      [HOST_FAILED] = "running",     [CHANGED] = "running",
+      [CERTIFIED] = "certified",     [STALLED] = "stalled",
+      [NO_CURVATURE] = "wrong_mu",   [WRONG_GRADIENT] = "wrong_mu",
+      [WRONG_MU] = "wrong_mu",       [BOUND_ABOVE_F] = "wrong_mu",
+      [WRONG_L] = "wrong_L",         [WRONG_PROX] = "wrong_prox",
+      [F_NOT_FINITE] = "not_finite", [H_NOT_FINITE] = "not_finite",
+      [F_INFINITE] = "not_finite"};
+  return names[which];
+}
+
+const char *method_name(const driver *d) {
+  const settings *set = &d->solve.set;
+  if (set->method->describe)
+    return set->method->describe(d->state);
+  return set->adaptive ? set->method->adaptive_name : set->method->name;
+}
+
+#define SAY(...) snprintf(message, MESSAGE_SIZE, __VA_ARGS__)
+
+static const char SCALING[] = " If your data's columns differ much in scale, standardize them.";
+
+static void explain_stall(const driver *d, char *message) {
+  const solve *s = &d->solve;
+  double gap = driver_standing(d).gap, noise = observed_noise(&s->watch, s->value_error);
+  if (noise > gap / 10)
+    SAY("The gap stalled at %.3g, because the values of f disagree with its gradient by about "
+        "%.1g. If that is more than rounding, test the gradient with uesa.check; otherwise ask "
+        "for a larger tol.",
+        gap, noise / 4);
+  else
+    SAY("Rounding prevents a gap below %.3g; lower and gap still hold. Ask for a larger tol, or "
+        "raise mu (a loss's l2).%s",
+        gap, s->objective->exact ? SCALING : " Check too that f is smooth: kinks belong in h.");
+}
+
+void explain(const driver *d, char message[MESSAGE_SIZE]) {
+  const solve *s = &d->solve;
+  double gap = driver_standing(d).gap;
+  switch (driver_standing(d).status) {
+  case CERTIFIED:
+    SAY("The value is proven to be within %.3g of the optimum; x is ready to use.", gap);
+    break;
+  case MAX_ITERATIONS:
+  case MAX_TIME:
+    SAY("The budget ran out with the value proven within %.3g of the optimum. Raise %s, or go on "
+        "from this x.%s",
+        gap, status_name(s->status), s->objective->nonnegative ? SCALING : "");
+    break;
+  case STOPPED:
+    SAY("The progress function stopped the solve, with the value proven within %.3g of the "
+        "optimum. To go on, start from this x.",
+        gap);
+    break;
+  case STALLED:
+    explain_stall(d, message);
+    break;
+  case WRONG_MU:
+    SAY("The evaluations allow a mu of at most %.6g, not %.6g. Lower mu; if it is right, test the "
+        "gradient with uesa.check.",
+        s->culprit, s->set.mu);
+    break;
+  case NO_CURVATURE:
+    SAY("The gradient shows a curvature of %.3g, so no mu above 0 fits: f is not convex, or its "
+        "gradient is wrong, perhaps in sign. Test it with uesa.check.",
+        s->culprit);
+    break;
+  case WRONG_GRADIENT:
+    SAY("f fell below its own tangent, so no mu above 0 fits: its gradient does not match its "
+        "value, or f is not convex, or its values are noisy. Test it with uesa.check.");
+    break;
+  case BOUND_ABOVE_F:
+    SAY("F fell below the lower bound, so mu must be less than %.6g, or else the gradient or the "
+        "prox is wrong. Lower mu, or test them with uesa.check.",
+        s->set.mu);
+    break;
+  case WRONG_L:
+    SAY("The evaluations need an L of at least %.6g, not %.6g. Raise L, or let method \"%s\" find "
+        "it; if L is right, test the gradient with uesa.check.",
+        s->culprit, s->set.L, s->set.method->adaptive_name);
+    break;
+  case WRONG_PROX:
+    SAY("The prox of h does not match its value, or h is not convex. Check that the prox scales "
+        "with step, and test it with uesa.check.");
+    break;
+  case F_NOT_FINITE:
+    SAY("f returned NaN or -inf, as its value or in its gradient; x is the last good point. Have "
+        "it return math.huge outside its domain.");
+    break;
+  case H_NOT_FINITE:
+    SAY("h returned NaN, or is infinite at the result of its own prox; x is the last good point. "
+        "Give a constraint set as { project = ... }.");
+    break;
+  case F_INFINITE:
+    SAY(!d->started       ? "f is infinite, or overflows, at x0. Start where it is finite."
+        : s->set.adaptive ? "f is infinite however short the step from x. Put constraints in h."
+                          : "A step of 1/L went where f is infinite. Raise L, or use an adaptive "
+                            "method, which backs off.");
+    break;
+  default:
+    SAY("The solve is under way; run it further.");
+  }
+}

@@ -1,0 +1,15 @@
+// A solve's outcome in words.
+#ifndef UESA_SOLVER_EXPLAIN_H
+#define UESA_SOLVER_EXPLAIN_H
+
+#include "solver/driver.h"
+
+enum { MESSAGE_SIZE = 400 };
+
+const char *status_name(status which);
+const char *method_name(const driver *d);
+
+// Writes a sentence or two on what happened and what to do next.
+void explain(const driver *d, char message[MESSAGE_SIZE]);
+
+#endif

@@ -1,0 +1,25 @@
+// Minimizing f on a segment, one probe of its slope at a time.
+#ifndef UESA_SOLVER_LINE_H
+#define UESA_SOLVER_LINE_H
+
+#include "solver/solve.h"
+
+typedef struct line {
+  const point *from;
+  point *to;
+  size_t bisections; // 0: interpolate until the slope is negligible
+  size_t probes;
+  bool prepared;
+  double low, high, low_slope, high_slope; // the minimum lies between these
+  double first_slope;
+  int last_side;
+  double t; // the next probe, and at the end the answer
+} line;
+
+// `from` is evaluated, with its gradient; of `to` only x is set.
+void line_begin(line *search, const solve *s, const point *from, point *to, size_t bisections);
+
+// Makes one evaluation, and returns true once `found` is the minimum, with its gradient.
+bool line_advance(line *search, solve *s, point *found);
+
+#endif

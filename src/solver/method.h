@@ -1,0 +1,28 @@
+// A method is a state machine, so that a solve can pause after any evaluation.
+#ifndef UESA_SOLVER_METHOD_H
+#define UESA_SOLVER_METHOD_H
+
+#include "solver/solve.h"
+
+struct method {
+  const char *name, *adaptive_name; // the second is NULL if the method never takes a fixed L
+  bool accelerated;
+  bool composite; // it takes an h
+
+  // Returns the state, with all the memory that the method will ever need.
+  void *(*open)(solve *s, allocator *memory);
+
+  // Starts from s->x, with an evaluation there. Returns true if that completes iteration 0.
+  bool (*start)(solve *s, void *state);
+
+  // Does about one pass over the data. Returns true if that completes an iteration.
+  bool (*advance)(solve *s, void *state);
+
+  // May be NULL. Returns a name that says more than the method's own.
+  const char *(*describe)(void *state);
+};
+
+// Ends in NULL. The first is the default.
+extern const method *const methods[];
+
+#endif

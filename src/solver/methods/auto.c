@@ -1,0 +1,128 @@
+// The default method: fast proposals, one lower bound, and accelerated steps as the safeguard.
+//
+// An accelerated step shrinks the gap by 1 − √(μ/L) from any point and bound. So a proposer gets
+// rounds of ROUND iterations, each of which owes that factor, and a round that falls short is
+// followed by such steps. At worst the optimal rate is slowed ROUND + 1 times.
+#include "solver/methods/auto.h"
+
+#include "solver/method.h"
+#include "solver/stride.h"
+
+#include <stdio.h>
+
+enum { ROUND = 8, FIRST_ROUND = 3 * ROUND, MOST_CREDIT = 16 };
+
+typedef struct automatic {
+  plan plan;
+  proposer *current;
+  position at;
+  bool lost;     // the proposer must begin again from the best point
+  size_t passes; // by the current proposer
+  size_t round_left;
+  double promised; // the gap that the guarantee allows
+
+  stride walk;
+  size_t steps_due, penalty; // the penalty doubles while the proposer keeps falling short
+  bool safeguarded;
+  char name[64];
+} automatic;
+
+void *auto_open_with(solve *s, plan chosen, allocator *memory) {
+  automatic *a = allocate_zeros(memory, 1, sizeof *a);
+  if (!a)
+    return NULL;
+  a->plan = chosen;
+  a->current = chosen.opening ? chosen.opening : chosen.main;
+  point_init(&a->at.here, s->n, s->f, memory);
+  point_init(&a->at.trial, s->n, s->f, memory);
+  stride_init(&a->walk, s, memory);
+  return a;
+}
+
+static void *open_state(solve *s, allocator *memory) {
+  return auto_open_with(s, plan_choose(s, memory), memory);
+}
+
+static bool begin_proposer(solve *s, automatic *a) {
+  a->at.h = s->h_at_x;
+  if (!learn_from(s, &a->at.here))
+    return false;
+  a->current->begin(a->current, s, &a->at);
+  a->lost = s->status != RUNNING;
+  return !a->lost;
+}
+
+static bool start(solve *s, void *state) {
+  automatic *a = state;
+  if (s->f->describe) {
+    structure form = s->f->describe(s->f);
+    s->L = greater(s->L, form.stiffest);
+  }
+  a->passes = a->steps_due = a->penalty = 0;
+  a->round_left = FIRST_ROUND;
+  a->safeguarded = false;
+  if (!solve_start(s, &a->at.here, true) || !begin_proposer(s, a))
+    return false;
+  a->promised = solve_raw_gap(s);
+  return true;
+}
+
+static void end_round(solve *s, automatic *a) {
+  double factor = 1 - sqrt(s->set.mu / s->L), gap = solve_raw_gap(s);
+  a->round_left = ROUND;
+  a->promised *= factor;
+  if (gap <= a->promised && gap < INFINITY) { // early gains may pay for a later lull, up to a point
+    a->promised = lesser(a->promised, gap / pow(greater(factor, 0.5), MOST_CREDIT));
+    a->penalty = 0;
+    return;
+  }
+  a->steps_due = a->penalty = min_size(ROUND, max_size(1, 2 * a->penalty));
+  a->safeguarded = true;
+  stride_begin(&a->walk, s);
+}
+
+static bool take_safeguard_step(solve *s, automatic *a) {
+  stride *walk = &a->walk;
+  vector_copy(s->n, s->x, walk->x.x);
+  if (!stride_advance(walk, s, bound_floor(&s->bound) > -INFINITY ? s->bound.center : s->x))
+    return false;
+  step_bound(s, &walk->taken, s->h != NULL);
+  bound_mix_best(&s->bound, &s->fresh);
+  solve_offer(s, &walk->next, walk->taken.step.h);
+  a->promised = solve_raw_gap(s);
+  a->steps_due--;
+  return !s->h || learn_from(s, &walk->y);
+}
+
+static void propose(solve *s, automatic *a) {
+  if (a->current == a->plan.opening && a->passes++ >= a->plan.opening_passes) {
+    a->current = a->plan.main;
+    a->lost = true;
+  }
+  if (!a->lost) {
+    a->lost = !a->current->advance(a->current, s, &a->at) || s->status != RUNNING;
+    return;
+  }
+  vector_copy(s->n, s->x, a->at.here.x);
+  if (solve_evaluate(s, &a->at.here, true))
+    begin_proposer(s, a);
+}
+
+static bool advance(solve *s, void *state) {
+  automatic *a = state;
+  if (a->steps_due > 0)
+    return take_safeguard_step(s, a);
+  propose(s, a);
+  if (--a->round_left == 0)
+    end_round(s, a);
+  return true;
+}
+
+static const char *describe(void *state) {
+  automatic *a = state;
+  snprintf(a->name, sizeof a->name, "auto (%s%s)", a->current->name,
+           a->safeguarded ? ", accelerated steps" : "");
+  return a->name;
+}
+
+const method auto_method = {"auto", NULL, true, true, open_state, start, advance, describe};

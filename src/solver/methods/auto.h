@@ -1,0 +1,9 @@
+// The default method with proposers of the caller's choosing, so that its safeguard can be tested.
+#ifndef UESA_SOLVER_AUTO_H
+#define UESA_SOLVER_AUTO_H
+
+#include "solver/proposers/plan.h"
+
+void *auto_open_with(solve *s, plan chosen, allocator *memory);
+
+#endif

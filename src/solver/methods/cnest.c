@@ -1,0 +1,92 @@
+// Nesterov's accelerated method for composite problems (2007, scheme 4.9). It moves the strong
+// convexity into the prox term, f̃ = f − (μ/2)‖·‖², and stops on the pointwise bound.
+//
+// v minimizes (w/2)‖· − x₀‖² + ⟨S, ·⟩ + A·(h + (μ/2)‖·‖²). A grows geometrically, so everything is
+// kept scaled to w + μA = 1; v is then the prox of A·h at `target` = w·x₀ − S.
+#include "solver/method.h"
+#include "solver/step.h"
+
+typedef struct cnest {
+  point y, next;
+  double *v, *target, *new_target;
+  double A;
+  bool has_y;
+  L_search search;
+} cnest;
+
+static void *open_state(solve *s, allocator *memory) {
+  cnest *c = allocate(memory, 1, sizeof *c);
+  if (c) {
+    point_init(&c->y, s->n, s->f, memory);
+    point_init(&c->next, s->n, s->f, memory);
+    c->v = allocate_doubles(memory, s->n);
+    c->target = allocate_doubles(memory, s->n);
+    c->new_target = allocate_doubles(memory, s->n);
+  }
+  return c;
+}
+
+static bool start(solve *s, void *state) {
+  cnest *c = state;
+  search_begin(s, &c->search);
+  c->A = 0;
+  c->has_y = true;
+  if (!solve_start(s, &c->y, false))
+    return false;
+  vector_copy(s->n, s->x, c->v);
+  vector_copy(s->n, s->x, c->target);
+  return solve_keep_pointwise(s, &c->y);
+}
+
+// The scheme's test comes to ⟨Δ, d⟩ ≥ ‖Δ‖²/L, with d the step and Δ the change in ∇f̃. Returns the
+// least L that passes it, rounding in its favour.
+static double least_L(const solve *s, const cnest *c, double length) {
+  double along = 0, squares = 0;
+  for (size_t j = 0; j < s->n; j++) {
+    double d = c->next.x[j] - c->y.x[j];
+    double change = c->next.gradient[j] - c->y.gradient[j] - s->set.mu * d;
+    along += change * d;
+    squares += change * change;
+  }
+  double noise = 2 * plausible_gradient_noise(&s->watch, &c->next);
+  double change = greater(0, sqrt(squares) - noise);
+  return change > 0 ? change * change / (greater(0, along) + noise * length + DBL_MIN) : 0;
+}
+
+static bool move(solve *s, cnest *c, double a, double h) {
+  double mu = s->set.mu, shrink = 1 / (1 + mu * a), h_at_v = 0;
+  for (size_t j = 0; j < s->n; j++)
+    c->new_target[j] = shrink * (c->target[j] - a * (c->next.gradient[j] - mu * c->next.x[j]));
+  if (!solve_keep_pointwise(s, &c->next) ||
+      !solve_prox(s, c->new_target, shrink * (c->A + a), c->v, &h_at_v))
+    return false;
+  vector_copy(s->n, c->new_target, c->target);
+  c->A = shrink * (c->A + a);
+  search_accept(s, &c->search);
+  s->owed += sqrt(mu / s->L);
+  solve_take(s, &c->next, h);
+  return true;
+}
+
+static bool advance(solve *s, void *state) {
+  cnest *c = state;
+  double L = c->search.L, a = (1 + sqrt(1 + 2 * L * c->A)) / L; // a²/(A + a) = 2/L
+  if (!c->has_y) {
+    vector_between(s->n, s->x, c->v, a / (c->A + a), c->y.x);
+    c->has_y = solve_evaluate(s, &c->y, true);
+    if (!c->has_y)
+      search_reject(s, &c->search, 0);
+    return false;
+  }
+  prox_step step;
+  bool finite =
+      solve_step(s, &c->y, L + s->set.mu, c->next.x, &step) && solve_evaluate(s, &c->next, true);
+  double needed = finite ? least_L(s, c, step.length) : 0;
+  bool moved = finite && needed <= L && move(s, c, a, step.h);
+  c->has_y = c->A == 0; // until the first step, y is x₀ whatever L is
+  if (!moved)
+    search_reject(s, &c->search, needed);
+  return moved;
+}
+
+const method cnest_method = {"cnest", "cnest+", true, true, open_state, start, advance, NULL};

@@ -1,0 +1,52 @@
+// Newton's method, proximal when there is an h: minimize a quadratic model of f, plus h, and search
+// toward that point. How the model is minimized depends on the shape of the data.
+#ifndef UESA_SOLVER_NEWTON_H
+#define UESA_SOLVER_NEWTON_H
+
+#include "solver/proposers/proposer.h"
+
+// Work is counted in multiplications of a dense kernel. These cost so many of those.
+enum { STREAMED_COST = 4, SPARSE_COST = 16 };
+
+typedef struct subproblem {
+  solve *solve;
+  structure form;
+  separable h;
+  const point *at;
+  double *target; // starts as at->x and ends as the minimizer
+} subproblem;
+
+typedef struct model model;
+struct model {
+  const char *name;
+  void (*begin)(model *self, const subproblem *p);
+
+  // Spends about `budget`; returns true once the target is found.
+  bool (*advance)(model *self, const subproblem *p, double budget);
+};
+
+// Returns the work that a slice may do: one pass over the data, or enough to be worth a call.
+static inline double slice_budget(const solve *s) {
+  return greater(SPARSE_COST * (double)s->objective->work, 1e6);
+}
+
+// Returns the u that minimizes slope·(u − x) + (curvature/2)(u − x)² + h in coordinate j.
+static inline double minimize_coordinate(const separable *h, size_t j, double x, double slope,
+                                         double curvature) {
+  double z = x - slope / curvature, threshold = coordinate(h->l1, j) / curvature;
+  double shrunk = z - lesser(threshold, greater(-threshold, z));
+  return lesser(coordinate(h->high, j), greater(coordinate(h->low, j), shrunk));
+}
+
+// Returns true if h has neither a kink nor a wall at u in coordinate j.
+static inline bool is_free(const separable *h, size_t j, double u) {
+  return u > coordinate(h->low, j) && u < coordinate(h->high, j) &&
+         (u != 0 || coordinate(h->l1, j) == 0);
+}
+
+// These return NULL without memory. h must be absent or separable.
+proposer *newton_open(solve *s, model *minimizer, allocator *memory);
+model *dense_model_open(solve *s, const structure *form, allocator *memory);
+model *column_model_open(solve *s, const structure *form, allocator *memory);
+
+#endif

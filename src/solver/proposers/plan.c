@@ -1,0 +1,66 @@
+#include "solver/proposers/plan.h"
+
+#include "solver/proposers/gram.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+// In passes over the data: a Hessian this cheap is built at once, and one this dear never.
+enum { CHEAP_HESSIAN = 16, DEAR_HESSIAN = 1000 };
+
+// Returns what the first Newton step would cost, in passes.
+static double newton_cost(const solve *s, const structure *form) {
+  double n = (double)s->n, factor = n * n * n / 6;
+  if (form->Q)
+    return matrix_is_sparse(form->Q) ? INFINITY : factor / slice_budget(s);
+  return squares_that_fit(form->A) < 2 ? INFINITY : (gram_cost(form->A) + factor) / slice_budget(s);
+}
+
+static bool is_plain_l1(const regularizer *h) {
+  separable form;
+  h->separate(h, &form);
+  return form.l1.stride == 0 && form.low.stride == 0 && form.high.stride == 0 &&
+         coordinate(form.l1, 0) > 0 && coordinate(form.low, 0) == -INFINITY &&
+         coordinate(form.high, 0) == INFINITY;
+}
+
+// Dual ascent needs about 1 + stiffness/ridge epochs for each digit.
+static bool suits_dual_ascent(const solve *s, const structure *form) {
+  return s->f->row_slope && matrix_is_sparse(form->A) && form->row_stiffness < 20 * form->ridge &&
+         (!s->h || is_plain_l1(s->h));
+}
+
+plan plan_choose(solve *s, allocator *memory) {
+  if (!s->f->describe || (s->h && !s->h->separate))
+    return (plan){.main = quasi_newton_open(s, memory)};
+  structure form = s->f->describe(s->f);
+  const char *force = getenv("FORCE");
+  if (force) {
+    if (!strcmp(force, "qn"))
+      return (plan){.main = quasi_newton_open(s, memory)};
+    if (!strcmp(force, "dual"))
+      return (plan){.main = dual_ascent_open(s, &form, memory)};
+    if (!strcmp(force, "cd"))
+      return (plan){.main = newton_open(s, column_model_open(s, &form, memory), memory)};
+    if (!strcmp(force, "newton"))
+      return (plan){.main = newton_open(s, dense_model_open(s, &form, memory), memory)};
+  }
+  double cost = newton_cost(s, &form);
+  plan chosen = {0};
+  if (cost < DEAR_HESSIAN)
+    chosen.main = newton_open(s, dense_model_open(s, &form, memory), memory);
+  else if (form.A && s->h)
+    chosen.main = newton_open(s, column_model_open(s, &form, memory), memory);
+  else
+    chosen.main = quasi_newton_open(s, memory);
+  if (cost <= CHEAP_HESSIAN)
+    return chosen;
+  if (form.A && suits_dual_ascent(s, &form)) {
+    chosen.opening = dual_ascent_open(s, &form, memory);
+    chosen.opening_passes = 100;
+  } else if (cost < DEAR_HESSIAN) {
+    chosen.opening = quasi_newton_open(s, memory);
+    chosen.opening_passes = (size_t)(cost / 2);
+  }
+  return chosen;
+}

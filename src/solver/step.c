@@ -1,0 +1,75 @@
+#include "solver/step.h"
+
+// Returns by how much f at the new point lies above the quadratic model. The paper compares values
+// of F instead, which lets through an L that its bound does not hold for.
+static double descent_excess(const prox_step *step, const point *next) {
+  return next->value - step->model;
+}
+
+// Returns the curvature along the step that the two gradients prove, given their noise.
+static double proven_curvature(const solve *s, const prox_step *step, const point *next) {
+  const point *y = step->y;
+  double bend = 0;
+  for (size_t j = 0; j < s->n; j++)
+    bend += (next->gradient[j] - y->gradient[j]) * (next->x[j] - y->x[j]);
+  double noise = y->gradient_error + next->gradient_error;
+  if (!s->set.adaptive && !s->objective->exact)
+    noise = 2 * plausible_gradient_noise(&s->watch, next);
+  return step->length > 0 ? (bend / step->length - noise) / step->length : 0;
+}
+
+bool step_try(solve *s, const point *y, double L, point *next, bool with_gradient,
+              short_step *out) {
+  prox_step *step = &out->step;
+  out->needed = 0;
+  if (!solve_step(s, y, L, next->x, step))
+    return false;
+  // Near the optimum values differ by less than their rounding, while gradients still tell.
+  double room = L / 2 * step->length * step->length;
+  bool blurred = room < 8 * solve_noise(s, y);
+  if (!solve_evaluate(s, next, with_gradient || blurred))
+    return false;
+
+  double excess = descent_excess(step, next);
+  double noise =
+      solve_noise(s, y) + solve_noise(s, next) + step->rounding + y->gradient_error * step->length;
+  if (!s->set.adaptive && !s->objective->exact) // a rejection would end the solve, so be sure
+    noise = plausible_noise(&s->watch, noise);
+  out->ceiling = next->value - greater(0, excess);
+  if (excess > noise)
+    out->needed = room > 0 ? L + L * (excess - noise) / room : L;
+  else if (blurred && proven_curvature(s, step, next) > L * (1 + assumed_error(s->n)))
+    out->needed = proven_curvature(s, step, next);
+  return out->needed == 0;
+}
+
+void step_bound(solve *s, const short_step *taken, bool composite) {
+  if (composite)
+    bound_from_step(&s->fresh, &taken->step, taken->ceiling);
+  else
+    bound_from_gradient(&s->fresh, taken->step.y);
+}
+
+void search_begin(const solve *s, L_search *search) { *search = (L_search){s->L, 0}; }
+
+void search_accept(solve *s, L_search *search) {
+  s->L = search->L;
+  search->rejections = 0;
+  if (s->set.adaptive)
+    search->L = greater(greater(s->set.L0, s->set.mu), s->L / s->set.decrease);
+}
+
+void search_reject(solve *s, L_search *search, double needed) {
+  enum { PATIENT_REJECTIONS = 64 }; // an `increase` barely above 1 must not take for ever
+  if (s->status != RUNNING)
+    return;
+  if (!s->set.adaptive) {
+    s->status = needed > 0 ? WRONG_L : F_INFINITE;
+    s->culprit = needed;
+    return;
+  }
+  bool patient = ++search->rejections <= PATIENT_REJECTIONS;
+  search->L *= patient ? s->set.increase : greater(2, s->set.increase);
+  if (search->L > 1e300)
+    s->status = needed > 0 ? STALLED : F_INFINITE;
+}
