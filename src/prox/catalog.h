@@ -5,9 +5,23 @@
 #include "prox/prox.h"
 
 #define FOR_EACH_PROX(DO)                                                                          \
+  DO(affine)                                                                                       \
+  DO(blocks)                                                                                       \
   DO(box)                                                                                          \
+  DO(group_lasso)                                                                                  \
+  DO(halfspace)                                                                                    \
   DO(l1)                                                                                           \
-  DO(nonnegative)
+  DO(l1_ball)                                                                                      \
+  DO(l2_ball)                                                                                      \
+  DO(l2_norm)                                                                                      \
+  DO(linf_norm)                                                                                    \
+  DO(nonnegative)                                                                                  \
+  DO(nuclear_norm)                                                                                 \
+  DO(psd_cone)                                                                                     \
+  DO(second_order_cone)                                                                            \
+  DO(simplex)                                                                                      \
+  DO(total_variation)                                                                              \
+  DO(translate)
 
 #define DECLARE_PROX(name) extern const prox_kind prox_##name;
 FOR_EACH_PROX(DECLARE_PROX)

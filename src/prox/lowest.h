@@ -7,7 +7,7 @@
 // Returns a number below a sum whose terms have magnitudes that add up to `size`.
 static inline double safely_below(double sum, double size) {
   double bound = sum - few_roundings(size);
-  return isfinite(bound) ? bound : -INFINITY;
+  return isfinite(bound) && isfinite(size) ? bound : -INFINITY;
 }
 
 // For a set within `radius` of 0, over which the least ⟨g, u⟩ is such a sum.

@@ -9,7 +9,7 @@ double sum_of_magnitudes(size_t n, const double *x) {
 
 double largest_magnitude(size_t n, const double *x) {
   double largest = 0;
-  for (size_t j = 0; j < n; j++)
+  for (size_t j = 0; j < n && !isnan(largest); j++)
     largest = greater(largest, fabs(x[j]));
   return largest;
 }
@@ -26,4 +26,14 @@ double accurate_norm(size_t n, const double *x) {
   if (norm < 0x1p-400)
     return scaled_norm(n, x, 0x1p600);
   return isinf(norm) ? scaled_norm(n, x, 0x1p-600) : norm;
+}
+
+void scale_to_length(size_t n, const double *z, double norm, double length, double *out) {
+  if (length <= 0)
+    vector_fill(n, 0, out);
+  else if (length == norm)
+    vector_copy(n, z, out);
+  else
+    for (size_t j = 0; j < n; j++)
+      out[j] = z[j] / norm * length; // length / norm alone could underflow
 }

@@ -5,7 +5,8 @@
 
 #include <math.h>
 
-enum { MAX_DEPTH = 32 }; // a call descends through the parts on the C stack
+// A call descends through the parts on the C stack, and each translate may call its part thrice.
+enum { MAX_DEPTH = 10 };
 
 static bool checked_value(const regularizer *base, prox_call call, const double *x, double *value) {
   const prox *h = as_prox(base);
@@ -66,7 +67,7 @@ refusal prox_finish(prox *h, allocator *memory) {
   for (size_t k = 0; k < h->part_count; k++)
     inherit(h, &h->parts[k]);
   if (h->depth > MAX_DEPTH)
-    return (refusal){"blocks and translate nest at most 32 deep; flatten them", 0};
+    return (refusal){"blocks and translate nest at most 10 deep; flatten them", 0};
   refusal verdict = h->kind->prepare ? h->kind->prepare(h, memory) : (refusal){0};
   return verdict.reason || memory->failed ? verdict : prox_change(h, h->arguments);
 }

@@ -1,0 +1,129 @@
+-- Slow, obvious arithmetic for the tests of proxes. Matrices are flat, by rows.
+local list = require("spec.support").list
+
+local slow = {}
+
+function slow.map(x, f) return list(#x, function(j) return f(x[j], j) end) end
+
+function slow.sum(x, f)
+  local total = 0.0
+  for j = 1, #x do total = total + (f and f(x[j], j) or x[j]) end
+  return total
+end
+
+function slow.max(x, f)
+  local largest = -math.huge
+  for j = 1, #x do largest = math.max(largest, f and f(x[j], j) or x[j]) end
+  return largest
+end
+
+function slow.dot(x, y) return slow.sum(x, function(a, j) return a * y[j] end) end
+function slow.norm(x) return math.sqrt(slow.dot(x, x)) end
+function slow.times(a, x) return slow.map(x, function(b) return a * b end) end
+function slow.plus(x, a, y) return slow.map(x, function(b, j) return b + a * y[j] end) end
+function slow.slice(x, first, last) return table.move(x, first, last, 1, {}) end
+function slow.join(x, y) return table.move(y, 1, #y, #x + 1, slow.slice(x, 1, #x)) end
+function slow.clamp(a, low, high) return math.max(low, math.min(high, a)) end
+function slow.soft(a, reach) return a - slow.clamp(a, -reach, reach) end
+
+function slow.ball(z, radius)
+  return slow.times(slow.norm(z) > radius and radius / slow.norm(z) or 1, z)
+end
+
+-- Returns the t with sum(max(w - t, 0)) = total, by sorting.
+function slow.threshold(w, total)
+  local sorted, sum = slow.slice(w, 1, #w), 0
+  table.sort(sorted, function(a, b) return a > b end)
+  return slow.max(sorted, function(a, k)
+    sum = sum + a
+    return (sum - total) / k
+  end)
+end
+
+function slow.l1_ball(z, radius)
+  local level = math.max(0, slow.threshold(slow.map(z, math.abs), radius))
+  return slow.map(z, function(a) return slow.soft(a, level) end)
+end
+
+-- Coordinate descent on the dual: neighbours trade mass, at most `reach` across each border.
+function slow.total_variation(z, reach)
+  local flow = list(#z - 1, function() return 0 end)
+  local function entry(a, j) return a + (flow[j] or 0) - (flow[j - 1] or 0) end
+  for _ = 1, 6 * #z * #z do
+    for j = 1, #flow do
+      local level = (z[j + 1] + (flow[j + 1] or 0) - z[j] + (flow[j - 1] or 0)) / 2
+      flow[j] = slow.clamp(level, -reach, reach)
+    end
+  end
+  return slow.map(z, entry)
+end
+
+-- Projects onto independent equations rows[i] . x = b[i], by Gram and Schmidt.
+function slow.affine(z, rows, b)
+  local done = {}
+  for i, row in ipairs(rows) do
+    local level = b[i]
+    for _, plane in ipairs(done) do
+      local share = slow.dot(row, plane.row) / slow.dot(plane.row, plane.row)
+      row, level = slow.plus(row, -share, plane.row), level - share * plane.level
+    end
+    done[i] = { row = row, level = level }
+    z = slow.plus(z, (level - slow.dot(row, z)) / slow.dot(row, row), row)
+  end
+  return z
+end
+
+-- Returns the eigenvalues and eigenvectors of the matrix entry(i, j), by Jacobi's rotations.
+local function eigen(order, entry)
+  local function square(f)
+    return list(order, function(i) return list(order, function(j) return f(i, j) end) end)
+  end
+  local S, V = square(entry), square(function(i, j) return i == j and 1 or 0 end)
+  local function rotate(p, q)
+    local angle = math.atan(2 * S[p][q] / (S[p][p] - S[q][q])) / 2
+    local c, s = math.cos(angle), math.sin(angle)
+    for _, M in ipairs { S, V } do
+      for k = 1, order do
+        M[p][k], M[q][k] = c * M[p][k] + s * M[q][k], c * M[q][k] - s * M[p][k]
+      end
+    end
+    for _, row in ipairs(S) do row[p], row[q] = c * row[p] + s * row[q], c * row[q] - s * row[p] end
+    S[p][q], S[q][p] = 0, 0
+  end
+  local negligible = 1e-18 * slow.max(S, slow.norm)
+  for _ = 1, 12 do
+    for p = 1, order do
+      for q = p + 1, order do
+        if math.abs(S[p][q]) > negligible then rotate(p, q) end
+      end
+    end
+  end
+  return list(order, function(k) return S[k][k] end), V
+end
+
+-- Applies f to the eigenvalues; returns the corner from column `skip` + 1, and the eigenvalues.
+local function apply(order, entry, f, rows, skip)
+  local values, V = eigen(order, entry)
+  local cols = order - skip
+  return list(rows * cols, function(k)
+    local i, j = (k - 1) // cols + 1, (k - 1) % cols + 1 + skip
+    return slow.sum(values, function(a, m) return f(a) * V[m][i] * V[m][j] end)
+  end), values
+end
+
+-- Returns the symmetric part of x with f applied to its eigenvalues, and those.
+function slow.on_eigenvalues(x, order, f)
+  local function entry(i, j) return (x[(i - 1) * order + j] + x[(j - 1) * order + i]) / 2 end
+  return apply(order, entry, f, order, 0)
+end
+
+-- Returns x with an odd f applied to its singular values, and those with both signs.
+function slow.on_singular_values(x, rows, cols, f)
+  local function entry(i, j)
+    i, j = math.min(i, j), math.max(i, j)
+    return i <= rows and j > rows and x[(i - 1) * cols + j - rows] or 0
+  end
+  return apply(rows + cols, entry, f, rows, rows)
+end
+
+return slow

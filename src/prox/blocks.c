@@ -1,0 +1,76 @@
+// h(x) = Σ hₖ(xₖ) over consecutive slices xₖ. The prox is each part's own, on its slice.
+#include "prox/catalog.h"
+#include "prox/lowest.h"
+
+static prox_call call_for(const prox_part *part, prox_call call) {
+  call.n = part->size;
+  return call;
+}
+
+static bool value(const regularizer *base, prox_call call, const double *x, double *total) {
+  const prox *h = as_prox(base);
+  exact_sum sum = {0};
+  for (const prox_part *part = h->parts; part < h->parts + h->part_count; part++) {
+    double term;
+    if (!part->h->value(part->h, call_for(part, call), x, &term))
+      return false;
+    exact_sum_add(&sum, term);
+    x += part->size;
+  }
+  *total = exact_sum_total(sum);
+  return true;
+}
+
+static bool prox_each(const regularizer *base, prox_call call, const double *z, double step,
+                      double *out, double *total) {
+  const prox *h = as_prox(base);
+  exact_sum sum = {0};
+  for (const prox_part *part = h->parts; part < h->parts + h->part_count; part++) {
+    double term;
+    if (!part->h->prox(part->h, call_for(part, call), z, step, out, &term))
+      return false;
+    exact_sum_add(&sum, term);
+    z += part->size;
+    out += part->size;
+  }
+  *total = exact_sum_total(sum);
+  return true;
+}
+
+static double lowest(const regularizer *base, prox_call call, const double *g, double error,
+                     double budget) {
+  const prox *h = as_prox(base);
+  // A part could exceed the budget if another were negative.
+  double each = h->never_negative ? budget : INFINITY, size = 0;
+  exact_sum sum = {0};
+  for (const prox_part *part = h->parts; part < h->parts + h->part_count; part++) {
+    double term = part->h->lowest(part->h, call_for(part, call), g, error, each);
+    exact_sum_add(&sum, term);
+    size += fabs(term);
+    g += part->size;
+  }
+  return safely_below(exact_sum_total(sum), size);
+}
+
+// `derived` holds the most that any part needs.
+static size_t scratch(const regularizer *h, size_t n) {
+  (void)n;
+  return *(const size_t *)as_prox(h)->derived;
+}
+
+static refusal prepare(prox *h, allocator *memory) {
+  size_t n = 0, *most = h->derived = allocate_zeros(memory, 1, sizeof *most);
+  for (const prox_part *part = h->parts; most && part < h->parts + h->part_count; part++) {
+    n += part->size;
+    *most = max_size(*most, regularizer_scratch(part->h, part->size));
+  }
+  h->base.min_n = h->base.max_n = n;
+  return (refusal){n > MAX_DIMENSION ? "the sizes add up to more than 2147483647" : NULL, 0};
+}
+
+const prox_kind prox_blocks = {
+    .name = "blocks",
+    .parameters = {{.name = "blocks", .type = TAKES_BLOCKS}},
+    .methods = {.value = value, .prox = prox_each, .scratch = scratch, .lowest = lowest},
+    .prepare = prepare,
+};

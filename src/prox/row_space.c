@@ -1,0 +1,88 @@
+// With the pivoted factorization Aᵀ = QR, the basis is R⁻ᵀA, formed in twice the precision. Q
+// itself would span the rows of a matrix near A, whose null space can be far from A's.
+#include "prox/row_space.h"
+
+#include "prox/lapack.h"
+#include "prox/norms.h"
+
+// Beyond this condition number the basis is too far from orthonormal.
+static const double MAX_CONDITION = 1e12;
+
+static void add_product(exact_sum *sum, double a, double b) {
+  double product = a * b;
+  exact_sum_add(sum, product);
+  sum->low += fma(a, b, -product);
+}
+
+static void read_rows(row_space *s, const matrix *A) {
+  for (size_t i = 0; i < s->count; i++) {
+    double *row = s->rows + i * s->n;
+    for (size_t k = matrix_row_start(A, i); k < matrix_row_start(A, i + 1); k++)
+      row[matrix_column(A, i, k)] = matrix_value(A, k);
+    double norm = accurate_norm(s->n, row);
+    s->exponents[i] = norm > 0 ? ilogb(lesser(norm, DBL_MAX)) : 0;
+    for (size_t j = 0; j < s->n; j++)
+      row[j] = ldexp(row[j], -s->exponents[i]);
+  }
+}
+
+// Finds the order and the rank, and leaves R⁻¹ in `basis`.
+static void factorize(row_space *s, double *work, int work_size) {
+  int n = (int)s->n, count = (int)s->count, info;
+  double *R = s->basis;
+  vector_copy(s->count * s->n, s->rows, R);
+  dgeqp3_(&n, &count, R, &n, s->order, work + work_size, work, &work_size, &info);
+  for (size_t i = 0; i < s->count; i++)
+    s->order[i]--;
+  while (s->rank < min_size(s->count, s->n) &&
+         fabs(R[s->rank * (s->n + 1)]) > many_roundings(s->n, 4))
+    s->rank++;
+  int rank = (int)s->rank;
+  dtrtri_("U", "N", &rank, R, &n, &info, 1, 1);
+}
+
+static void form_basis_vector(row_space *s, size_t i, exact_sum *sums) {
+  for (size_t j = 0; j < s->n; j++)
+    sums[j] = (exact_sum){0};
+  for (size_t k = 0; k <= i; k++) {
+    const double *row = s->rows + (size_t)s->order[k] * s->n;
+    for (size_t j = 0; j < s->n; j++)
+      if (row[j] != 0)
+        add_product(&sums[j], s->mix[i * s->rank + k], row[j]);
+  }
+  for (size_t j = 0; j < s->n; j++)
+    s->basis[i * s->n + j] = exact_sum_total(sums[j]);
+}
+
+const char *row_space_init(row_space *s, const matrix *A, allocator *memory) {
+  size_t count = A->rows, n = A->cols, most = min_size(count, n);
+  if (count * n > MAX_LAPACK_ENTRIES)
+    return "A is too large: its rows times its columns can be at most 2^27";
+  size_t work_size = 3 * count + LAPACK_BLOCK * (most + 1);
+  *s = (row_space){.count = count, .n = n};
+  s->rows = allocate_zeros(memory, count * n, sizeof(double));
+  s->exponents = allocate(memory, count, sizeof(int));
+  s->order = allocate_zeros(memory, count, sizeof(int));
+  s->mix = allocate_doubles(memory, most * most);
+  s->basis = allocate_doubles(memory, count * n);
+  double *work = allocate_doubles(memory, work_size + most);
+  exact_sum *sums = allocate(memory, n, sizeof *sums);
+  if (memory->failed)
+    return NULL;
+  read_rows(s, A);
+  factorize(s, work, (int)work_size);
+  for (size_t i = 0; i < s->rank; i++) {
+    vector_copy(i + 1, s->basis + i * n, s->mix + i * s->rank);
+    if (!(accurate_norm(i + 1, s->mix + i * s->rank) <= MAX_CONDITION))
+      return "rows of A are almost, but not quite, dependent; remove those that repeat others";
+    form_basis_vector(s, i, sums);
+  }
+  return NULL;
+}
+
+double row_space_mix(const row_space *s, size_t i, const double *numbers) {
+  exact_sum sum = {0};
+  for (size_t k = 0; k <= i; k++)
+    add_product(&sum, s->mix[i * s->rank + k], numbers[s->order[k]]);
+  return exact_sum_total(sum);
+}

@@ -1,0 +1,35 @@
+// The set x ≥ 0, Σ xⱼ = total. The projection is max(z − τ, 0), for the τ that gives that sum.
+#include "prox/catalog.h"
+#include "prox/lowest.h"
+#include "prox/threshold.h"
+
+enum { TOTAL };
+
+static bool contains(const prox *h, prox_call call, const double *x) {
+  double total = number_of(h, TOTAL);
+  return prox_nonnegative.contains(h, call, x) &&
+         fabs(sum_of_magnitudes(call.n, x) - total) <= few_roundings(total);
+}
+
+static void project(const prox *h, prox_call call, const double *z, double *out) {
+  exact_sum level = find_threshold(call.n, z, number_of(h, TOTAL));
+  for (size_t j = 0; j < call.n; j++)
+    out[j] = above_threshold(z[j], level);
+}
+
+static double lowest(const regularizer *h, prox_call call, const double *g, double error,
+                     double budget) {
+  (void)budget;
+  double total = number_of(as_prox(h), TOTAL), least = INFINITY;
+  for (size_t j = 0; j < call.n && !isnan(least); j++)
+    least = lesser(least, total * g[j]);
+  return lowest_on_set(least, fabs(least), total, error);
+}
+
+const prox_kind prox_simplex = {
+    .name = "simplex",
+    .parameters = {{.name = "total", .type = TAKES_NUMBER, .range = AT_LEAST_ZERO, .preset = 1}},
+    .contains = contains,
+    .project = project,
+    .methods = {.lowest = lowest},
+};

@@ -1,0 +1,49 @@
+// Newton's method from below, on a convex and piecewise linear function. Each pass divides the
+// surplus times the count of entries above τ by 4 or more, so there are fewer than 28 + log₂ n
+// passes, and usually about five.
+#include "prox/threshold.h"
+
+#include "prox/norms.h"
+
+enum { MAX_PASSES = 64 };
+
+// Returns level + step, with `high` the double nearest to it.
+static exact_sum moved(exact_sum level, double step) {
+  exact_sum_add(&level, step);
+  exact_sum nearest = {level.high, 0};
+  exact_sum_add(&nearest, level.low);
+  return nearest;
+}
+
+exact_sum find_threshold(size_t n, const double *w, double total) {
+  double largest = w[0];
+  for (size_t j = 1; j < n; j++)
+    largest = greater(largest, w[j]);
+  exact_sum level = moved((exact_sum){largest, 0}, -total);
+  for (int pass = 0; pass < MAX_PASSES; pass++) {
+    exact_sum sum = {-total, 0};
+    size_t count = 0;
+    for (size_t j = 0; j < n; j++) {
+      double above = above_threshold(w[j], level);
+      if (above > 0) {
+        exact_sum_add(&sum, above);
+        count++;
+      }
+    }
+    double surplus = exact_sum_total(sum);
+    if (count == 0 || fabs(surplus) <= 2 * DBL_EPSILON * total)
+      break;
+    level = moved(level, surplus / (double)count);
+  }
+  return level;
+}
+
+exact_sum find_magnitude_threshold(size_t n, const double *z, double total, double *magnitudes) {
+  for (size_t j = 0; j < n; j++)
+    magnitudes[j] = fabs(z[j]);
+  exact_sum zero = {0};
+  if (sum_of_magnitudes(n, z) <= total)
+    return zero;
+  exact_sum level = find_threshold(n, magnitudes, total);
+  return level.high < 0 ? zero : level;
+}
