@@ -1,0 +1,46 @@
+#include "parse/dataset.h"
+
+#include "parse/csv.h"
+#include "parse/encoding.h"
+#include "parse/libsvm.h"
+
+#include <string.h>
+
+static bool is_empty(span text) {
+  while (text.start < text.end && strchr(" \t\n,;", *text.start))
+    text.start++;
+  return text.start == text.end;
+}
+
+// Returns the name of an option that was given but means nothing for `format`, or NULL.
+static const char *foreign_option(const read_options *options, file_format format) {
+  if (format == CSV)
+    return options->zero_based != DETECT ? "zero_based" : NULL;
+  return options->label.name.start || options->label.number ? "label"
+         : options->ignore_count                            ? "ignore"
+         : options->delimiter                               ? "delimiter"
+         : options->decimal                                 ? "decimal"
+         : options->header != DETECT                        ? "header"
+         : options->skip_given                              ? "skip"
+         : options->text_labels                             ? "text_labels"
+                                                            : NULL;
+}
+
+bool parse_dataset(reading *r, span bytes) {
+  span text = bytes;
+  if (!decode_text(&text, &r->data.encoding, r->scratch, &r->why))
+    return false;
+  if (is_empty(text))
+    return REFUSE(&r->why, 1, "the file is empty");
+  file_format format = r->options.format;
+  if (format == UNKNOWN_FORMAT)
+    format = looks_like_libsvm(text) ? LIBSVM : CSV;
+  const char *foreign = foreign_option(&r->options, format);
+  if (foreign)
+    return REFUSE(
+        &r->why, 0,
+        "the option %s does not apply to a %s file; leave it out, or pass format = \"%s\"", foreign,
+        format == CSV ? "CSV" : "LIBSVM", format == CSV ? "libsvm" : "csv");
+  r->data.format = format;
+  return format == CSV ? parse_csv(r, text) : parse_libsvm(r, text);
+}

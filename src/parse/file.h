@@ -1,0 +1,12 @@
+// The bytes of a file, unpacked if it is a gzip, bzip2 or xz archive.
+#ifndef UESA_PARSE_FILE_H
+#define UESA_PARSE_FILE_H
+
+#include "linalg/memory.h"
+#include "parse/refusal.h"
+
+// Leaves room for one more byte at the end, and no descriptor or process behind. It may stop early
+// at a run of NUL bytes, which decode_text refuses.
+bool load_file(const char *path, span *bytes, allocator *memory, refusal *why);
+
+#endif

@@ -1,0 +1,146 @@
+#include "parse/layout.h"
+
+#include "linalg/vector.h"
+
+enum { SAMPLE_ROWS = 100 };
+
+typedef struct outline {
+  cursor start;
+  size_t cells, filled;    // all cells, and those up to the last that is not empty
+  size_t count[WORDS + 1]; // of cells, by content
+  size_t numeral_bytes;    // with a delimiter for each
+  bool digit_first;        // the row starts like a number
+} outline;
+
+// The first rows that are not empty, as one delimiter splits them.
+typedef struct sample {
+  outline rows[SAMPLE_ROWS];
+  size_t count;
+} sample;
+
+// How well a delimiter explains the text.
+typedef struct fit {
+  char delimiter;
+  size_t numeral_bytes;
+  size_t cells, agreeing; // the most common number of cells, and the rows that have it
+  bool readable;          // no row with numbers has words in more than one cell
+} fit;
+
+static bool starts_like_number(span text) {
+  text.start += text.start < text.end && (*text.start == '-' || *text.start == '+');
+  text.start += text.start < text.end && *text.start == '.';
+  return text.start < text.end && is_digit(*text.start);
+}
+
+static outline take_outline(cursor *c) {
+  outline row = {.start = *c};
+  for (cell next = {0}; !next.last;) {
+    next = take_cell(c);
+    content held = content_of(next.text);
+    if (row.filled == 0)
+      row.digit_first = starts_like_number(next.text);
+    row.cells++;
+    row.count[held]++;
+    row.filled = held == EMPTY ? row.filled : row.cells;
+    row.numeral_bytes += held == NUMERAL ? span_length(next.text) + 1 : 0;
+  }
+  return row;
+}
+
+static void take_sample(sample *s, cursor c) {
+  for (s->count = 0; s->count < SAMPLE_ROWS && c.rest.start < c.rest.end;) {
+    s->rows[s->count] = take_outline(&c);
+    s->count += s->rows[s->count].filled > 0;
+  }
+}
+
+// Leaves the sample for that delimiter in `s`.
+static fit try_delimiter(sample *s, cursor c, char delimiter) {
+  fit f = {.delimiter = delimiter, .readable = true};
+  c.delimiter = delimiter;
+  take_sample(s, c);
+  const outline *end = s->rows + s->count;
+  for (const outline *row = s->rows; row < end; row++) {
+    if (row->filled < 2)
+      continue;
+    f.numeral_bytes += row->numeral_bytes;
+    f.readable &= row->count[NUMERAL] == 0 || row->count[WORDS] <= 1;
+    size_t agreeing = 0;
+    for (const outline *other = row; other < end; other++)
+      agreeing += other->cells == row->cells && other->filled >= 2;
+    if (agreeing > f.agreeing) {
+      f.agreeing = agreeing;
+      f.cells = row->cells;
+    }
+  }
+  return f;
+}
+
+// Takes the delimiter that leaves the most text in numbers; commas come late, as numbers have them.
+static bool detect_delimiter(sample *s, cursor *c, refusal *why) {
+  fit best = try_delimiter(s, *c, '\t');
+  for (const char *other = ";,"; *other; other++) {
+    fit f = try_delimiter(s, *c, *other);
+    if (f.numeral_bytes > best.numeral_bytes || (!best.numeral_bytes && f.agreeing > best.agreeing))
+      best = f;
+  }
+  // Blanks also occur within cells, as in "2,5 stars", so they must split the rows as evenly too.
+  fit blanks = try_delimiter(s, *c, ' ');
+  bool rival = blanks.numeral_bytes > best.numeral_bytes && blanks.agreeing >= best.agreeing;
+  if (rival && blanks.agreeing == best.agreeing && best.numeral_bytes > 0 && best.readable)
+    return REFUSE(why, s->rows[0].start.line,
+                  "the delimiter is unclear; pass delimiter = \"%s\", or \" \" for blanks",
+                  best.delimiter == '\t' ? "\\t" : (char[]){best.delimiter, 0});
+  c->delimiter = (char)(rival || best.agreeing == 0 ? ' ' : best.delimiter);
+  return true;
+}
+
+// One word beside NaN is a label; among several, "Na" is a name too.
+static bool holds_names(const outline *row) {
+  return row->count[NUMERAL] == 0 && row->count[WORDS] > (row->count[MISSING] > 0);
+}
+
+// Above a header, details such as "Rows,150" are a title too. Above data they may be a broken row.
+static bool is_title(const outline *row, bool above_header) {
+  bool one_phrase = row->count[WORDS] == 1 && row->cells - row->count[EMPTY] == 1;
+  if (*skip_blanks(row->start.rest.start) == '#')
+    return above_header || row->count[NUMERAL] == 0 || row->start.delimiter == ' ';
+  if (above_header)
+    return one_phrase || (!row->digit_first && row->count[NUMERAL] <= 1);
+  bool sentence = row->start.delimiter == ' ' && holds_names(row);
+  return (one_phrase || sentence) && !row->digit_first;
+}
+
+// Returns the first row that is no title. Some row of the sample fills the width.
+static const outline *skip_titles(const sample *s, size_t width, choice header) {
+  const outline *full = s->rows, *row = s->rows;
+  while (full->filled != width)
+    full++;
+  while (row < full && is_title(row, header != NO && holds_names(full)))
+    row++;
+  return row;
+}
+
+bool find_layout(layout *found, span text, const read_options *options, refusal *why) {
+  cursor c = {text, 1, options->delimiter};
+  for (; c.line <= options->skip && c.rest.start < c.rest.end; c.line++)
+    take_line(&c.rest);
+  sample s;
+  if (!c.delimiter && !detect_delimiter(&s, &c, why))
+    return false;
+  fit f = try_delimiter(&s, c, c.delimiter);
+  if (s.count == 0)
+    return REFUSE(why, c.line, "the file has no data%s", options->skip ? "; lower skip" : "");
+  if (f.agreeing == 0)
+    return REFUSE(why, s.rows[0].start.line,
+                  "found one column, but need a label and a feature; pass the right delimiter");
+  found->width = 0;
+  for (size_t i = 0; i < s.count; i++)
+    if (s.rows[i].cells == f.cells)
+      found->width = max_size(found->width, s.rows[i].filled);
+  const outline *first =
+      options->skip_given ? s.rows : skip_titles(&s, found->width, options->header);
+  found->table = first->start;
+  found->named = holds_names(first);
+  return true;
+}
