@@ -1,0 +1,16 @@
+// What the fuzz targets share.
+#ifndef UESA_FUZZ_HARNESS_H
+#define UESA_FUZZ_HARNESS_H
+
+#include "parse/dataset.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+// Aborts, with the broken promise, unless it holds.
+#define REQUIRE(promise) ((promise) ? (void)0 : report_broken(#promise))
+_Noreturn void report_broken(const char *promise);
+
+// Parses a file's bytes, and requires a clear refusal or a sound result in linear memory.
+void check_parse(read_options options, const uint8_t *bytes, size_t size);
+
+#endif
