@@ -32,3 +32,4 @@ test: $(MODULE)
 
 -include $(OBJECTS:.o=.d)
 .PHONY: all test
+include make/*.mk

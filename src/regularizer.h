@@ -48,6 +48,9 @@ struct regularizer {
   // Returns a number that grows whenever h is changed in place.
   uint64_t (*revision)(const regularizer *h);
 
+  // Returns how far from x the numbers that h works with may lie, which adds to its rounding.
+  double (*offset)(const regularizer *h, size_t n);
+
   // Describes a separable h. The description follows changes in place.
   void (*separate)(const regularizer *h, separable *out);
 
@@ -59,6 +62,10 @@ struct regularizer {
 
 static inline size_t regularizer_scratch(const regularizer *h, size_t n) {
   return h && h->scratch ? h->scratch(h, n) : 0;
+}
+
+static inline double regularizer_offset(const regularizer *h, size_t n) {
+  return h && h->offset ? h->offset(h, n) : 0;
 }
 
 static inline uint64_t regularizer_revision(const regularizer *h) {

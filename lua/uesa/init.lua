@@ -16,6 +16,7 @@ return namespace {
   vector = core.vector,
   matrix = core.matrix,
   sparse = core.sparse,
+  read = core.read,
   loss = namespace(core.loss),
   prox = namespace(core.prox),
   minimize = core.minimize,

@@ -177,7 +177,7 @@ function test.constructors_name_what_is_wrong()
     { "entry 2: Ax = b has no solution", "affine", { { 1, 1 }, { 0, 0 } }, { 1, 1e-30 } },
     { "almost, but not quite, dependent", "affine", { { 1, 1 }, { 1, 1 + 1e-12 } }, 0 },
     { "rescale A or b", "affine", { { 1e-200 } }, 1e200 },
-    { "b must have 1 entries, but has 2", "affine", { { 1, 1 } }, { 1, 1 } },
+    { "b must have 1 entry, but has 2", "affine", { { 1, 1 } }, { 1, 1 } },
     { "groups[2] repeats the index 2", "group_lasso", 1, { { 1, 2 }, { 2 } } },
     { "each index in groups[1] must be a whole number from 1", "group_lasso", 1, { { 0 } } },
     { "groups[1] must be a table", "group_lasso", 1, { 1, 2 } },

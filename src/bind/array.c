@@ -35,7 +35,8 @@ size_t array_length(lua_State *L, int index, const char *name) {
 static void check_length(lua_State *L, int index, const char *name, size_t n) {
   size_t length = array_length(L, index, name);
   if (length != n)
-    fail(L, "%s must have %I entries, but has %I", name, (lua_Integer)n, (lua_Integer)length);
+    fail(L, "%s must have %I %s, but has %I", name, (lua_Integer)n, n == 1 ? "entry" : "entries",
+         (lua_Integer)length);
 }
 
 // Raises that entry i, which is on top of the stack, is out of range.

@@ -10,7 +10,7 @@
 #include <math.h>
 
 // A vault's slots. f as one function has no VALUE, and neither has a projection.
-enum { VALUE = 1, FILLER, INPUT, OUTPUT };
+enum { VALUE = 1, FILLER, INPUT, OUTPUT, IN_USE };
 
 typedef struct request {
   lua_State *vault;
@@ -24,9 +24,18 @@ typedef struct request {
 // Runs `work` in protected mode, as the solver and its threads must not be jumped over.
 static bool perform(const caller *host, lua_CFunction work, request *r) {
   r->tables = host->tables;
+  // The arrays are in use until the callback returns; one that comes back in gets new ones.
+  int height = lua_gettop(r->vault);
+  for (int slot = INPUT; height > OUTPUT && slot <= OUTPUT; slot++) {
+    lua_pushnil(r->vault);
+    lua_replace(r->vault, slot);
+  }
+  lua_settop(r->vault, IN_USE);
   lua_pushcfunction(host->L, work);
   lua_pushlightuserdata(host->L, r);
-  return lua_pcall(host->L, 1, 0, 0) == LUA_OK;
+  bool done = lua_pcall(host->L, 1, 0, 0) == LUA_OK;
+  lua_settop(r->vault, height);
+  return done;
 }
 
 static bool has_value(const request *r) { return !lua_isnil(r->vault, VALUE); }

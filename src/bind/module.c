@@ -21,6 +21,7 @@ int luaopen_uesa_core(lua_State *L) {
   open_prox(L);
   open_solver(L);
   open_host(L);
+  open_read(L);
   lua_pushcfunction(L, read_clock);
   lua_setfield(L, -2, "clock");
   lua_pushstring(L, kernels_select()->name);

@@ -10,5 +10,6 @@ void open_loss(lua_State *L);
 void open_prox(lua_State *L);
 void open_solver(lua_State *L);
 void open_host(lua_State *L);
+void open_read(lua_State *L);
 
 #endif

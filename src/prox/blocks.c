@@ -58,6 +58,15 @@ static size_t scratch(const regularizer *h, size_t n) {
   return *(const size_t *)as_prox(h)->derived;
 }
 
+static double offset(const regularizer *base, size_t n) {
+  (void)n;
+  const prox *h = as_prox(base);
+  double total = 0;
+  for (const prox_part *part = h->parts; part < h->parts + h->part_count; part++)
+    total += regularizer_offset(part->h, part->size);
+  return total;
+}
+
 static refusal prepare(prox *h, allocator *memory) {
   size_t n = 0, *most = h->derived = allocate_zeros(memory, 1, sizeof *most);
   for (const prox_part *part = h->parts; most && part < h->parts + h->part_count; part++) {
@@ -71,6 +80,7 @@ static refusal prepare(prox *h, allocator *memory) {
 const prox_kind prox_blocks = {
     .name = "blocks",
     .parameters = {{.name = "blocks", .type = TAKES_BLOCKS}},
-    .methods = {.value = value, .prox = prox_each, .scratch = scratch, .lowest = lowest},
+    .methods =
+        {.value = value, .prox = prox_each, .scratch = scratch, .offset = offset, .lowest = lowest},
     .prepare = prepare,
 };

@@ -57,6 +57,7 @@ void prox_start(prox *h, const prox_kind *kind) {
 static void inherit(prox *h, const prox_part *part) {
   const prox *built_in = part->h->revision == revision ? as_prox(part->h) : NULL;
   h->depth = max_size(h->depth, built_in ? built_in->depth + 1 : 1);
+  h->base.foreign |= part->h->foreign;
   h->is_set = h->is_set && part->is_set;
   h->never_negative = h->never_negative && built_in && built_in->never_negative;
   if (!part->h->lowest)

@@ -77,9 +77,20 @@ static double lowest(const regularizer *base, prox_call call, const double *g, d
   return lowest_on_set(sum.amount, sum.size, accurate_norm(call.n, center), error);
 }
 
+static double total_offset(const regularizer *base, size_t n) {
+  per_coordinate center = numbers_of(as_prox(base), CENTER);
+  double size =
+      center.stride ? vector_norm(n, center.values) : sqrt((double)n) * fabs(*center.values);
+  return size + regularizer_offset(inner_of(as_prox(base)), n);
+}
+
 const prox_kind prox_translate = {
     .name = "translate",
     .parameters = {{.name = "h", .type = TAKES_FUNCTION},
                    {.name = "center", .type = TAKES_PER_COORDINATE, .range = ANY_FINITE}},
-    .methods = {.value = value, .prox = prox_moved, .scratch = scratch, .lowest = lowest},
+    .methods = {.value = value,
+                .prox = prox_moved,
+                .scratch = scratch,
+                .offset = total_offset,
+                .lowest = lowest},
 };

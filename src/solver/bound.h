@@ -30,6 +30,7 @@ typedef struct prox_step {
   double size;     // ‖x‖
   double gradient; // ‖∇f(y)‖
   double rounding; // of the sums in `model`
+  double offset;   // as h states it
   bool separable;  // x is right to its last bits
 } prox_step;
 
@@ -42,7 +43,7 @@ void bound_init(bound *b, size_t n, allocator *memory);
 void bound_forget(bound *b, double mu);
 void bound_copy(const bound *from, bound *to);
 
-// Fills in the rest of a step whose y, x, L, h and `separable` are set.
+// Fills in the rest of a step whose y, x, L, h, offset and `separable` are set.
 void prox_step_measure(prox_step *step, size_t n);
 
 // The bound from a gradient, when there is no h.

@@ -95,7 +95,11 @@ bool solve_step(solve *s, const point *y, double L, double *x, prox_step *step) 
 #pragma omp simd
   for (size_t j = 0; j < s->n; j++)
     z[j] = from[j] - size * g[j];
-  *step = (prox_step){.y = y, .x = x, .L = L, .separable = !s->h || s->h->separate};
+  *step = (prox_step){.y = y,
+                      .x = x,
+                      .L = L,
+                      .offset = regularizer_offset(s->h, s->n),
+                      .separable = !s->h || s->h->separate};
   if (!solve_prox(s, z, size, x, &step->h))
     return false;
   prox_step_measure(step, s->n);

@@ -120,7 +120,7 @@ bool watch_prox(watch *w, const prox_step *step) {
     w->prox_x[j] = step->x[j];
     w->prox_slope[j] = slope;
   }
-  double doubt = 2 * step->size + step->length + step->gradient / step->L;
+  double doubt = 2 * step->size + step->offset + step->length + step->gradient / step->L;
   double rise = step->h - w->prox_h;
   double scale = fabs(step->h) + fabs(w->prox_h) +
                  (doubt + w->prox_doubt) * (step->slope + w->prox_slope_size) +
