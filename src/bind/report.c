@@ -105,7 +105,17 @@ static int tostring(lua_State *L) {
   return 1;
 }
 
+// as_result(table) makes a result that Lua code put together print like one of ours.
+static int as_result(lua_State *L) {
+  luaL_checktype(L, 1, LUA_TTABLE);
+  lua_settop(L, 1);
+  luaL_setmetatable(L, RESULT_TYPE);
+  return 1;
+}
+
 void open_result_type(lua_State *L) {
   new_type(L, RESULT_TYPE, (const luaL_Reg[]){{"__tostring", tostring}, {NULL, NULL}});
   lua_pop(L, 1);
+  lua_pushcfunction(L, as_result);
+  lua_setfield(L, -2, "as_result");
 }

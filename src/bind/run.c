@@ -5,6 +5,8 @@
 #include "bind/report.h"
 #include "solver/explain.h"
 
+#include <unistd.h>
+
 // In the registry: the function that makes a progress bar, and a Lua loop that does nothing.
 static const char BAR_MAKER[] = "uesa.progress", IDLE_LOOP[] = "uesa.idle";
 
@@ -103,11 +105,18 @@ static int set_progress_bar(lua_State *L) {
   return 0;
 }
 
+static int stderr_is_terminal(lua_State *L) {
+  lua_pushboolean(L, isatty(STDERR_FILENO));
+  return 1;
+}
+
 void open_run(lua_State *L) {
   static const char idle[] = "for _ = 1, ... do end";
   if (luaL_loadbuffer(L, idle, sizeof idle - 1, "=uesa") != LUA_OK)
     lua_error(L);
   lua_rawsetp(L, LUA_REGISTRYINDEX, IDLE_LOOP);
-  lua_pushcfunction(L, set_progress_bar);
-  lua_setfield(L, -2, "set_progress_bar");
+  static const luaL_Reg functions[] = {{"set_progress_bar", set_progress_bar},
+                                       {"stderr_is_terminal", stderr_is_terminal},
+                                       {NULL, NULL}};
+  luaL_setfuncs(L, functions, 0);
 }

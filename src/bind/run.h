@@ -27,7 +27,7 @@ void run(lua_State *L, solver *self, budget limit);
 // Tells a progress bar that there is no more to come.
 void finish_bar(lua_State *L, const solver *self);
 
-// Adds set_progress_bar to the table on top.
+// Adds what a progress bar needs to the table on top.
 void open_run(lua_State *L);
 
 #endif
