@@ -1,7 +1,13 @@
 -- What many spec files need.
 local lu = require "luaunit"
+local uesa = require "uesa"
 
 local support = {}
+
+support.COMPOSITE_METHODS =
+  { "auto", "cuesa", "cuesa+", "acuesa", "acuesa+", "gd", "gd+", "cnest", "cnest+" }
+support.METHODS = { "suesa", "suesa+", "asuesa", "asuesa+", "nest", "nest+", "oqa", "oqa+",
+  table.unpack(support.COMPOSITE_METHODS) }
 
 -- Returns the path of a real data set, or skips the test when the folder is not there.
 function support.data_file(name)
@@ -21,6 +27,52 @@ end
 
 function support.gaussian()
   return math.sqrt(-2 * math.log(1 - math.random())) * math.cos(2 * math.pi * math.random())
+end
+
+-- Returns the sparse form of a list of rows.
+function support.sparse(rows)
+  local entries = { rows = #rows, cols = #rows[1], i = {}, j = {}, v = {} }
+  for i, row in ipairs(rows) do
+    for j, value in ipairs(row) do
+      local k = #entries.v + 1
+      entries.i[k], entries.j[k], entries.v[k] = i, j, value
+    end
+  end
+  return uesa.sparse(entries)
+end
+
+-- Returns f = ½Σ curvatures[j]·(x[j] − center[j])² as a callback.
+function support.bowl(curvatures, center)
+  return function(x, g)
+    local value = 0
+    for j, curvature in ipairs(curvatures) do
+      local d = x[j] - center[j]
+      value, g[j] = value + curvature * d * d / 2, curvature * d
+    end
+    return value
+  end
+end
+
+function support.lua_l1(lambda)
+  return {
+    value = function(x)
+      local sum = 0
+      for j = 1, #x do sum = sum + math.abs(x[j]) end
+      return lambda * sum
+    end,
+    prox = function(z, step, out)
+      local t = lambda * step
+      for j = 1, #z do out[j] = z[j] - math.max(-t, math.min(t, z[j])) end
+    end,
+  }
+end
+
+function support.lua_box(low, high)
+  return {
+    project = function(z, out)
+      for j = 1, #z do out[j] = math.max(low, math.min(high, z[j])) end
+    end,
+  }
 end
 
 function support.assert_close(actual, expected, tolerance, what)

@@ -67,14 +67,14 @@ void find_intercepts(intercept_search *search, sweeper *s) {
       if (steep <= 16 * ROUNDOFF * s->shares->slope_sizes)
         break;
       take_derivatives(search, s);
-      damping /= 8;
+      damping /= 4;
     } else if (value == INFINITY || steepest * steepest <= most * noise * 1e-6) {
       break; // the margins overflow, or rounding hides any further gain
     } else {
-      damping = greater(8 * damping, 1e-4 * lesser(most, steepest));
+      damping = greater(4 * damping, 2 * steepest / vector_norm(count, search->step));
     }
-    if (damping == 0 && search->hessian[0] < 1e-8 * lesser(most, steepest))
-      damping = lesser(most, steepest);
+    // On a straight stretch Newton's step is endless; a loss that is never negative must bend.
+    damping = greater(damping, 1e-3 * steepest * (steepest / (value + DBL_MIN)));
     if (!propose(search, count, damping))
       break;
   }

@@ -74,8 +74,7 @@ void bound_from_step(bound *b, const prox_step *step, double ceiling) {
   vector_between(b->n, y->x, step->x, L / b->mu, b->center);
 
   double y_size = step->size + length, z_size = y_size + step->gradient / L;
-  double x_error = step->separable ? 2 * ROUNDOFF * step->size
-                                   : assumed_error(b->n) * (z_size + step->size + step->offset);
+  double x_error = 2 * ROUNDOFF * step->size + step->accuracy * (z_size + step->size + step->offset);
   double G_error = y->gradient_error + L * (x_error + 4 * ROUNDOFF * z_size + underflow(b->n));
   double lift = L / 2 * step->length * step->length, top = ceiling + step->h + lift;
   double top_error = y->value_error + step->rounding + assumed_error(b->n) * fabs(step->h) +

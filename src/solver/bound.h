@@ -31,7 +31,7 @@ typedef struct prox_step {
   double gradient; // ‖∇f(y)‖
   double rounding; // of the sums in `model`
   double offset;   // as h states it
-  bool separable;  // x is right to its last bits
+  double accuracy; // of x, relative to the numbers that the prox works with; 0 if only to x itself
 } prox_step;
 
 // Returns the relative error that we assume of n-dimensional code that does not state its own.
@@ -43,7 +43,7 @@ void bound_init(bound *b, size_t n, allocator *memory);
 void bound_forget(bound *b, double mu);
 void bound_copy(const bound *from, bound *to);
 
-// Fills in the rest of a step whose y, x, L, h, offset and `separable` are set.
+// Fills in the rest of a step whose y, x, L, h, offset and accuracy are set.
 void prox_step_measure(prox_step *step, size_t n);
 
 // The bound from a gradient, when there is no h.

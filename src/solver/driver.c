@@ -93,7 +93,7 @@ static bool has_stalled(driver *d) {
     return false;
   double allowance =
       lesser(s->bound.allowance, s->fresh.allowance) + (bound_floor(&s->bound) - d->lower);
-  if (gap <= 2 * allowance || s->owed > 10 + 2 * log(s->L / s->set.mu))
+  if (gap <= 2 * allowance || s->owed > 40 + 2 * log(s->L / s->set.mu))
     return true;
   if (d->since_mark % 64 != 0)
     return false;

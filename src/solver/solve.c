@@ -89,17 +89,18 @@ bool solve_start(solve *s, point *p, bool feasible) {
   return usable;
 }
 
+// The built-ins that use LAPACK need the whole assumed error; a user's prox is taken to need less.
+static double prox_accuracy(const solve *s) {
+  return !s->h || s->h->separate ? 0 : assumed_error(s->n) / (s->h->foreign ? 4 : 1);
+}
+
 bool solve_step(solve *s, const point *y, double L, double *x, prox_step *step) {
   const double *from = y->x, *g = y->gradient;
   double *z = s->h ? s->z : x, size = 1 / L;
 #pragma omp simd
   for (size_t j = 0; j < s->n; j++)
     z[j] = from[j] - size * g[j];
-  *step = (prox_step){.y = y,
-                      .x = x,
-                      .L = L,
-                      .offset = regularizer_offset(s->h, s->n),
-                      .separable = !s->h || s->h->separate};
+  *step = (prox_step){.y = y, .x = x, .L = L, .offset = regularizer_offset(s->h, s->n), .accuracy = prox_accuracy(s)};
   if (!solve_prox(s, z, size, x, &step->h))
     return false;
   prox_step_measure(step, s->n);

@@ -6,22 +6,25 @@ static double descent_excess(const prox_step *step, const point *next) {
   return next->value - step->model;
 }
 
-// Returns the curvature along the step that the two gradients prove, given their noise.
-static double proven_curvature(const solve *s, const prox_step *step, const point *next) {
+// Tests L by the two gradients instead of the values.
+static void test_by_gradients(const solve *s, const point *next, short_step *out) {
+  const prox_step *step = &out->step;
   const point *y = step->y;
   double bend = 0;
   for (size_t j = 0; j < s->n; j++)
     bend += (next->gradient[j] - y->gradient[j]) * (next->x[j] - y->x[j]);
-  double noise = y->gradient_error + next->gradient_error;
-  if (!s->set.adaptive && !s->objective->exact)
-    noise = 2 * plausible_gradient_noise(&s->watch, next);
-  return step->length > 0 ? (bend / step->length - noise) / step->length : 0;
+  double noise = plausible_gradient_noise(&s->watch, next, step->L) + y->gradient_error;
+  double least = step->length > 0 ? (bend / step->length - noise) / step->length : 0;
+  if (least > step->L * (1 + assumed_error(s->n)))
+    out->needed = least;
+  out->is_clear = step->L * step->length > 8 * noise;
 }
 
 bool step_try(solve *s, const point *y, double L, point *next, bool with_gradient,
               short_step *out) {
   prox_step *step = &out->step;
   out->needed = 0;
+  out->is_clear = true;
   if (!solve_step(s, y, L, next->x, step))
     return false;
   // Near the optimum values differ by less than their rounding, while gradients still tell.
@@ -38,8 +41,8 @@ bool step_try(solve *s, const point *y, double L, point *next, bool with_gradien
   out->ceiling = next->value - greater(0, excess);
   if (excess > noise)
     out->needed = room > 0 ? L + L * (excess - noise) / room : L;
-  else if (blurred && proven_curvature(s, step, next) > L * (1 + assumed_error(s->n)))
-    out->needed = proven_curvature(s, step, next);
+  else if (blurred)
+    test_by_gradients(s, next, out);
   return out->needed == 0;
 }
 
@@ -52,10 +55,10 @@ void step_bound(solve *s, const short_step *taken, bool composite) {
 
 void search_begin(const solve *s, L_search *search) { *search = (L_search){s->L, 0}; }
 
-void search_accept(solve *s, L_search *search) {
+void search_accept(solve *s, L_search *search, bool is_clear) {
   s->L = search->L;
   search->rejections = 0;
-  if (s->set.adaptive)
+  if (s->set.adaptive && is_clear)
     search->L = greater(greater(s->set.L0, s->set.mu), s->L / s->set.decrease);
 }
 

@@ -8,6 +8,7 @@ typedef struct short_step {
   prox_step step;
   double ceiling; // f at the new point, less whatever noise put above the model
   double needed;  // after a rejection: an L that would have passed, or 0 where f was infinite
+  bool is_clear; // the step was long enough for the test to mean something
 } short_step;
 
 // Steps from y to `next` and evaluates f there. Returns true if L passes.
@@ -22,7 +23,9 @@ typedef struct L_search {
 } L_search;
 
 void search_begin(const solve *s, L_search *search);
-void search_accept(solve *s, L_search *search);
+
+// Lowers the next L, but only while the test can still tell one that is too low.
+void search_accept(solve *s, L_search *search, bool is_clear);
 
 // Raises L, or ends the solve if L is fixed or cannot rise. `needed` is as above.
 void search_reject(solve *s, L_search *search, double needed);

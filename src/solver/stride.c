@@ -45,7 +45,7 @@ bool stride_advance(stride *walk, solve *s, const double *center) {
     search_reject(s, &walk->search, walk->taken.needed);
     return false;
   }
-  search_accept(s, &walk->search);
+  search_accept(s, &walk->search, walk->taken.is_clear);
   s->owed += walk->alpha;
   return true;
 }

@@ -35,13 +35,14 @@ double plausible_noise(const watch *w, double value_error) {
   return BENEFIT_OF_DOUBT * value_error + 16 * cancellation(w, w->size) + DBL_MIN;
 }
 
-static double gradient_noise(const watch *w, const point *p, double size) {
-  double terms = w->stiffness * size + sqrt(w->stiffness) * sqrt(fabs(p->value));
-  return BENEFIT_OF_DOUBT * p->gradient_error + 16 * assumed_error(w->n) * terms;
+static double gradient_noise(const watch *w, const point *p, double size, double L) {
+  L = greater(L, w->stiffness);
+  double terms = L * size + sqrt(L) * sqrt(fabs(p->value));
+  return 16 * (p->gradient_error + assumed_error(w->n) * terms);
 }
 
-double plausible_gradient_noise(const watch *w, const point *p) {
-  return gradient_noise(w, p, w->size);
+double plausible_gradient_noise(const watch *w, const point *p, double L) {
+  return gradient_noise(w, p, vector_norm(w->n, p->x), L);
 }
 
 // Strong convexity puts each point (mu/2)·distance² above the other's tangent.
@@ -62,7 +63,7 @@ static void compare(watch *w, const witness *old, const witness *new, double mu,
   double distance = sqrt(dd), height = b->value - a->value - slope_a;
   if (b->has_gradient) {
     w->stiffness = greater(w->stiffness, sqrt(changes) / distance);
-    double noise = gradient_noise(w, a, old->size) + gradient_noise(w, b, new->size);
+    double noise = gradient_noise(w, a, old->size, 0) + gradient_noise(w, b, new->size, 0);
     found->by_gradients = lesser(found->by_gradients, (bend + noise * distance) / dd);
     height = lesser(height, bend - height);
   }

@@ -31,7 +31,7 @@ static bool start(solve *s, void *state) {
   search_begin(s, &c->search);
   c->A = 0;
   c->has_y = true;
-  if (!solve_start(s, &c->y, false))
+  if (!solve_start(s, &c->y, true)) // the scheme needs a feasible x₀
     return false;
   vector_copy(s->n, s->x, c->v);
   vector_copy(s->n, s->x, c->target);
@@ -40,7 +40,7 @@ static bool start(solve *s, void *state) {
 
 // The scheme's test comes to ⟨Δ, d⟩ ≥ ‖Δ‖²/L, with d the step and Δ the change in ∇f̃. Returns the
 // least L that passes it, rounding in its favour.
-static double least_L(const solve *s, const cnest *c, double length) {
+static double least_L(const solve *s, const cnest *c, double length, double noise) {
   double along = 0, squares = 0;
   for (size_t j = 0; j < s->n; j++) {
     double d = c->next.x[j] - c->y.x[j];
@@ -48,7 +48,6 @@ static double least_L(const solve *s, const cnest *c, double length) {
     along += change * d;
     squares += change * change;
   }
-  double noise = 2 * plausible_gradient_noise(&s->watch, &c->next);
   double change = greater(0, sqrt(squares) - noise);
   return change > 0 ? change * change / (greater(0, along) + noise * length + DBL_MIN) : 0;
 }
@@ -62,8 +61,7 @@ static bool move(solve *s, cnest *c, double a, double h) {
     return false;
   vector_copy(s->n, c->new_target, c->target);
   c->A = shrink * (c->A + a);
-  search_accept(s, &c->search);
-  s->owed += sqrt(mu / s->L);
+  s->owed += sqrt(mu / c->search.L);
   solve_take(s, &c->next, h);
   return true;
 }
@@ -81,10 +79,13 @@ static bool advance(solve *s, void *state) {
   prox_step step;
   bool finite =
       solve_step(s, &c->y, L + s->set.mu, c->next.x, &step) && solve_evaluate(s, &c->next, true);
-  double needed = finite ? least_L(s, c, step.length) : 0;
+  double noise = finite ? plausible_gradient_noise(&s->watch, &c->next, L) + c->y.gradient_error : 0;
+  double needed = finite ? least_L(s, c, step.length, noise) : 0;
   bool moved = finite && needed <= L && move(s, c, a, step.h);
   c->has_y = c->A == 0; // until the first step, y is x₀ whatever L is
-  if (!moved)
+  if (moved)
+    search_accept(s, &c->search, L * step.length > 8 * noise);
+  else
     search_reject(s, &c->search, needed);
   return moved;
 }

@@ -63,7 +63,7 @@ static double secant_L(const solve *s, const position *at) {
     squares += change * change;
     bend += change * (b->x[j] - a->x[j]);
   }
-  double noise = plausible_gradient_noise(&s->watch, b);
+  double noise = plausible_gradient_noise(&s->watch, b, s->L);
   return bend > 0 && squares > noise * noise ? squares / bend : 0;
 }
 
