@@ -1,0 +1,88 @@
+"""LIBLINEAR 2.3 through ctypes. Its L1 solvers have no L2 term, so they fit no problem here."""
+import ctypes
+from ctypes import POINTER, byref, c_char_p, c_double, c_int, c_void_p
+from ctypes.util import find_library
+from functools import cache, partial
+
+import numpy as np
+
+from race import Candidate, timed
+
+SOLVERS = {
+    "logistic": {"primal": 0, "dual": 7},
+    "squared_hinge": {"primal": 2, "dual": 1},
+}
+
+NODE = np.dtype([("index", np.intc), ("value", np.double)], align=True)
+SILENCE = ctypes.CFUNCTYPE(None, c_char_p)(lambda text: None)
+
+
+class Problem(ctypes.Structure):
+    _fields_ = [("l", c_int), ("n", c_int), ("y", c_void_p), ("x", c_void_p), ("bias", c_double)]
+
+
+class Parameter(ctypes.Structure):
+    _fields_ = [
+        ("solver_type", c_int),
+        ("eps", c_double),
+        ("C", c_double),
+        ("nr_weight", c_int),
+        ("weight_label", c_void_p),
+        ("weight", c_void_p),
+        ("p", c_double),
+        ("init_sol", c_void_p),
+    ]
+
+
+class Model(ctypes.Structure):
+    _fields_ = [
+        ("param", Parameter),
+        ("nr_class", c_int),
+        ("nr_feature", c_int),
+        ("w", POINTER(c_double)),
+        ("label", POINTER(c_int)),
+        ("bias", c_double),
+    ]
+
+
+@cache
+def library():
+    name = find_library("linear")
+    if not name:
+        raise ImportError("LIBLINEAR is missing: install liblinear-dev")
+    linear = ctypes.CDLL(name)
+    if c_int.in_dll(linear, "liblinear_version").value != 230:
+        raise ImportError("the structures here are those of LIBLINEAR 2.30, and this is another")
+    linear.train.restype = POINTER(Model)
+    linear.set_print_string_function(SILENCE)
+    return linear
+
+
+def prepare(A, y, solver, C):
+    """Lays out the rows as LIBLINEAR's own reader does: in one block, each ending in index -1."""
+    linear, libc = library(), ctypes.CDLL(None)
+    m, n = A.shape
+    entries = np.empty(A.nnz, NODE)
+    entries["index"], entries["value"] = A.indices + 1, A.data
+    nodes = np.insert(entries, A.indptr[1:], np.array((-1, 0), NODE))
+    offsets = (A.indptr[:-1] + np.arange(m)) * NODE.itemsize
+
+    def fit(tolerance):
+        rows = nodes.ctypes.data + offsets
+        problem = Problem(m, n, y.ctypes.data, rows.ctypes.data, -1)
+        parameter = Parameter(solver_type=solver, eps=tolerance, C=C)
+        libc.srand(1)  # the dual solvers shuffle with rand()
+        seconds, model = timed(lambda: linear.train(byref(problem), byref(parameter)))
+        x = np.ctypeslib.as_array(model.contents.w, (n,)) * model.contents.label[0]
+        linear.free_and_destroy_model(byref(model))
+        return seconds, x
+
+    return fit
+
+
+def candidates(objective):
+    if objective.l1 == 0:
+        C = 1 / (len(objective.y) * objective.l2)
+        for name, solver in SOLVERS.get(objective.loss, {}).items():
+            start = partial(prepare, objective.A, objective.y, solver, C)
+            yield Candidate(f"LIBLINEAR {name}", "sparse rows", start, 10, name == "primal")
