@@ -68,6 +68,10 @@ local function write_libsvm(kind, path)
   assert(os.rename(unfinished, path))
 end
 
+---@param problem bench.Problem
+---@return boolean
+function problems.is_generated(problem) return GENERATED[problem.data] ~= nil end
+
 ---Returns the generated problems, after those whose real data is in `folder`.
 ---@param folder? string
 ---@return bench.Problem[]

@@ -11,8 +11,10 @@ typedef struct point {
   double *image; // f's products with x, linear in it; the last f->intercepts numbers are those
   double value;
   double value_error, gradient_error, image_error; // bounds on their rounding
-  bool has_gradient;                               // set before evaluating, to ask for it
-  bool has_image;                                  // set before evaluating, to spare f the products
+  uint64_t stamp;    // f's own note of the data behind the numbers, or 0,
+  double ridge;      // and of the ridge in them
+  bool has_gradient; // set before evaluating, to ask for it
+  bool has_image;    // set before evaluating, to spare f the products
 } point;
 
 // The form of f, for proposals. Its Hessian is ridge·I plus Q or plus AᵀDA with a diagonal D.
@@ -22,7 +24,7 @@ typedef struct structure {
   double stiffest;      // the largest diagonal entry that the Hessian can have, so at most L
   double row_stiffness; // with A: the mean of Dᵢ‖aᵢ‖² at its largest
   bool intercept;       // with A: a column of ones has been minimized out
-  bool piecewise;       // with A: D takes few values, as when f is piecewise quadratic
+  bool is_quadratic;    // with A: D never changes
 } structure;
 
 // f as one solve uses it, with that solve's workspace.
@@ -34,6 +36,9 @@ struct oracle {
   bool (*evaluate)(oracle *f, void *host, point *p);
 
   // The rest may be NULL.
+
+  // Brings a point that f once evaluated up to date with f's changes, if that needs no pass.
+  bool (*revise)(const oracle *f, point *p);
 
   // Returns the derivative in t of f at a + t·(b − a), from the two images alone.
   double (*slope_between)(oracle *f, const point *a, const point *b, double t);

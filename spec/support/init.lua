@@ -97,6 +97,9 @@ function support.assert_misuse(text, action)
   lu.assertStrMatches(message, "[^:]*_spec%.lua:%d+: uesa: .*")
 end
 
+-- Returns the path of a C test program.
+function support.built(name) return (os.getenv("UESA_BUILD") or "build") .. "/" .. name end
+
 -- Runs a shell command; returns its output and whether it succeeded.
 function support.run(command)
   local pipe = assert(io.popen(command .. " 2>&1"))

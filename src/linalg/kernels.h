@@ -9,6 +9,10 @@ enum { TILE = 8 };
 
 static inline size_t whole_tiles(size_t n) { return (n + TILE - 1) / TILE * TILE; }
 
+typedef struct slope_sums {
+  double plain, sizes, squares;
+} slope_sums;
+
 typedef struct kernels {
   const char *name;
 
@@ -18,6 +22,12 @@ typedef struct kernels {
   // Sets log(1 + e^(−yz)) and its two derivatives in z, for y = ±1, to within 16 roundings.
   void (*logistic)(size_t count, const double *z, const double *y, double *value, double *slope,
                    double *curvature);
+
+  // Multiplies each slope by its weight, and returns the weighted sums.
+  slope_sums (*weigh)(size_t count, const double *weights, double *slopes);
+
+  // Returns Σ xⱼ², and adds Σ |xⱼ|·scaleⱼ to `reach`.
+  double (*measure)(size_t count, const double *x, const double *scale, double *reach);
 
   // C += sign·AᵀB on the rows first ≤ i < end of C, from the diagonal tile rightwards. A and B have
   // `depth` rows. All three are `width` wide; `first`, `end` and `width` are whole tiles.

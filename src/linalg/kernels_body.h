@@ -2,6 +2,7 @@
 // MULTIPLY_ADD(a, b, c), TARGET, which marks each function, and KERNELS and NAME for the table.
 #include "linalg/kernels.h"
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -95,6 +96,44 @@ TARGET static void logistic(size_t count, const double *z, const double *y, doub
     logistic_lanes(count - i, z + i, y + i, value + i, slope + i, curvature + i);
 }
 
+INLINE lanes magnitude(lanes x) { return (lanes)((bits)x & INT64_MAX); }
+
+INLINE double total(lanes x) {
+  double sum = 0;
+  UNROLLED for (int k = 0; k < LANES; k++) { sum += x[k]; }
+  return sum;
+}
+
+INLINE void weigh_lanes(size_t count, const double *weights, double *slopes, lanes sums[3]) {
+  lanes slope = load(slopes, count), weighted = slope * load(weights, count);
+  sums[0] += weighted;
+  sums[1] += magnitude(weighted);
+  sums[2] += weighted * slope;
+  store(slopes, count, weighted);
+}
+
+TARGET static slope_sums weigh(size_t count, const double *weights, double *slopes) {
+  lanes sums[3] = {all(0), all(0), all(0)};
+  size_t i = 0;
+  for (; i + LANES <= count; i += LANES)
+    weigh_lanes(LANES, weights + i, slopes + i, sums);
+  if (i < count)
+    weigh_lanes(count - i, weights + i, slopes + i, sums);
+  return (slope_sums){total(sums[0]), total(sums[1]), total(sums[2])};
+}
+
+TARGET static double measure(size_t count, const double *x, const double *scale, double *reach) {
+  lanes squares = all(0), sizes = all(0);
+  for (size_t j = 0; j < count; j += LANES) {
+    bool whole = j + LANES <= count;
+    lanes entries = whole ? load(x + j, LANES) : load(x + j, count - j);
+    squares += entries * entries;
+    sizes += magnitude(entries) * (whole ? load(scale + j, LANES) : load(scale + j, count - j));
+  }
+  *reach += total(sizes);
+  return total(squares);
+}
+
 // A block of C, TILE_ROWS by up to three vectors, stays in registers while A and B stream past.
 INLINE void cross_tile(size_t vectors, size_t depth, size_t width, const double *a, const double *b,
                        double sign, double *c) {
@@ -131,4 +170,4 @@ TARGET static void cross_product(size_t depth, size_t width, const double *a, co
   }
 }
 
-const kernels KERNELS = {NAME, exp_nonpositive, logistic, cross_product};
+const kernels KERNELS = {NAME, exp_nonpositive, logistic, weigh, measure, cross_product};

@@ -32,27 +32,25 @@ static void dense_accumulate(const matrix *A, size_t count, const double *rows, 
 }
 
 void rows_multiply(const matrix *A, size_t first, size_t end, const double *x, double *out) {
-  const size_t *start = A->start;
-  if (!start)
+  if (!matrix_is_sparse(A))
     dense_multiply(A, end - first, A->values + first * A->cols, x, out);
   else if (A->values)
     for (size_t i = first; i < end; i++)
-      *out++ = sparse_dot(start[i + 1] - start[i], A->index + start[i], A->values + start[i], x);
+      *out++ = dot_loop(sparse_row_of(A, i), false, x);
   else
     for (size_t i = first; i < end; i++)
-      *out++ = sparse_dot(start[i + 1] - start[i], A->index + start[i], NULL, x);
+      *out++ = dot_loop(sparse_row_of(A, i), true, x);
 }
 
 void rows_accumulate(const matrix *A, size_t first, size_t end, const double *r, double *out) {
-  const size_t *start = A->start;
-  if (!start)
+  if (!matrix_is_sparse(A))
     dense_accumulate(A, end - first, A->values + first * A->cols, r, out);
   else if (A->values)
     for (size_t i = first; i < end; i++)
-      sparse_axpy(start[i + 1] - start[i], A->index + start[i], A->values + start[i], *r++, out);
+      axpy_loop(sparse_row_of(A, i), false, *r++, out);
   else
     for (size_t i = first; i < end; i++)
-      sparse_axpy(start[i + 1] - start[i], A->index + start[i], NULL, *r++, out);
+      axpy_loop(sparse_row_of(A, i), true, *r++, out);
 }
 
 double product_depth(const matrix *A) {
@@ -71,7 +69,7 @@ void column_squares(const matrix *A, const double *weights, double *out) {
     size_t first = matrix_row_start(A, i), count = matrix_row_start(A, i + 1) - first;
     double weight = weights ? weights[i] : 1;
     if (!A->values) {
-      sparse_axpy(count, A->index + first, NULL, weight, out);
+      sparse_axpy(sparse_row_of(A, i), weight, out);
       continue;
     }
     const double *row = A->values + first;

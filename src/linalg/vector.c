@@ -44,6 +44,10 @@ void vector_scale(size_t n, double a, double *x) {
 }
 
 void vector_fill(size_t n, double a, double *x) {
+  if (n > 0 && a == 0 && !signbit(a)) {
+    memset(x, 0, n * sizeof *x);
+    return;
+  }
 #pragma omp simd
   for (size_t i = 0; i < n; i++)
     x[i] = a;
@@ -52,6 +56,13 @@ void vector_fill(size_t n, double a, double *x) {
 void vector_copy(size_t n, const double *from, double *to) {
   if (n > 0 && from != to)
     memmove(to, from, n * sizeof *to);
+}
+
+bool vector_is_zero(size_t n, const double *x) {
+  size_t i = 0;
+  while (i < n && x[i] == 0)
+    i++;
+  return i == n;
 }
 
 bool vector_is_finite(size_t n, const double *x) {

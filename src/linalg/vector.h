@@ -23,6 +23,15 @@ static inline size_t max_size(size_t a, size_t b) { return a > b ? a : b; }
 static inline double lesser(double a, double b) { return a < b ? a : b; }
 static inline double greater(double a, double b) { return a > b ? a : b; }
 
+static inline double clamp(double x, double low, double high) {
+  return lesser(high, greater(low, x));
+}
+
+// Returns x moved toward 0 by `threshold`, but not past it.
+static inline double soft_threshold(double x, double threshold) {
+  return x - clamp(x, -threshold, threshold);
+}
+
 // A sum that carries its own rounding error along, so that the error does not grow with the count.
 typedef struct exact_sum {
   double high, low;
@@ -54,6 +63,7 @@ void vector_between(size_t n, const double *x, const double *y, double t, double
 void vector_scale(size_t n, double a, double *x);
 void vector_fill(size_t n, double a, double *x);
 void vector_copy(size_t n, const double *from, double *to);
+bool vector_is_zero(size_t n, const double *x);
 bool vector_is_finite(size_t n, const double *x);
 
 #endif

@@ -23,7 +23,7 @@ static double least_gram(const data_loss *f, allocator *temporary) {
       size_t j = matrix_column(A, i, k);
       double scale = weight * matrix_value(A, k), *row = gram.values + j * (order - 1);
       if (matrix_is_sparse(A))
-        sparse_axpy(end - k, A->index + k, A->values ? A->values + k : NULL, scale, row);
+        sparse_axpy(sparse_entries(A, k, end), scale, row);
       else
         vector_axpy(end - k, scale, A->values + k, row + j);
       if (order > n)

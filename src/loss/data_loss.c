@@ -53,6 +53,7 @@ bool data_loss_init(data_loss *f, const row_loss *loss, const matrix *A, const d
 }
 
 void data_loss_set_numbers(data_loss *f, double l2, double parameter) {
+  f->data_revision += parameter != f->parameter;
   f->parameter = parameter;
   f->l2 = f->base.proven_mu = l2;
   f->revision++;
@@ -124,6 +125,7 @@ label_fault data_loss_set_targets(data_loss *f) {
   f->base.n = f->A->cols * f->classes;
   f->base.intercepts = f->base.intercepts > 0 ? f->classes : 0;
   f->base.work = (matrix_stored(f->A) + 2 * f->A->rows) * f->classes;
+  f->data_revision++;
   f->revision++;
   return LABELS_FINE;
 }

@@ -20,10 +20,10 @@ typedef struct data_loss {
   double *class_weight; // of each label
   double *weights;      // NULL when all are equal; then `equal_weights` holds a block of them
   double equal_weights[BLOCK];
-  double *column_norms;         // weighted
-  double norm, widest_column;   // all of them together, and the largest
-  double least_gram, most_gram; // bounds on the eigenvalues of AᵀWA, or negative until needed
-  uint64_t revision;
+  double *column_norms;             // weighted
+  double norm, widest_column;       // all of them together, and the largest
+  double least_gram, most_gram;     // bounds on the eigenvalues of AᵀWA, or negative until needed
+  uint64_t revision, data_revision; // the second leaves out l2
 } data_loss;
 
 // Sets up all but the targets, l2 and the parameter. `weights` may be NULL, and are not all 0.

@@ -12,22 +12,14 @@ typedef struct data_oracle {
 
 // Returns a bound on the root mean square of Σⱼ|aᵢⱼxⱼ|, the scale of a margin's rounding. Adds the
 // penalty to the point on the way.
-static double add_penalty(const data_loss *f, point *p) {
+static double add_penalty(const data_loss *f, const kernels *simd, point *p) {
   size_t cols = f->A->cols;
   double reach = 0;
   exact_sum squares = {0, 0};
   for (size_t k = 0; k < f->classes; k++)
-    for (size_t first = 0; first < cols; first += BLOCK) {
-      const double *x = p->x + k * cols + first, *norms = f->column_norms + first;
-      size_t count = min_size(BLOCK, cols - first);
-      double sum = 0;
-#pragma omp simd reduction(+ : sum, reach)
-      for (size_t j = 0; j < count; j++) {
-        sum += x[j] * x[j];
-        reach += fabs(x[j]) * norms[j];
-      }
-      exact_sum_add(&squares, sum);
-    }
+    for (size_t j = 0; j < cols; j += BLOCK)
+      exact_sum_add(&squares, simd->measure(min_size(BLOCK, cols - j), p->x + k * cols + j,
+                                            f->column_norms + j, &reach));
   p->value += f->l2 > 0 ? f->l2 / 2 * exact_sum_total(squares) : 0;
   if (p->has_gradient)
     vector_axpy(f->base.n, f->l2, p->x, p->gradient);
@@ -44,6 +36,10 @@ static bool evaluate(oracle *self, void *host, point *p) {
   const data_loss *f = rows->f;
   size_t intercepts = f->base.intercepts;
   rows->x = p->has_image ? NULL : p->x;
+  if (rows->x && vector_is_zero(f->base.n, p->x)) { // as at the usual start
+    vector_fill(self->image_size, 0, p->image);
+    rows->x = NULL;
+  }
   rows->margins = p->image;
   if (intercepts > 0) {
     find_intercepts(&o->search, rows);
@@ -53,7 +49,7 @@ static bool evaluate(oracle *self, void *host, point *p) {
   sweep(rows);
 
   p->value = exact_sum_total(rows->shares->value);
-  double reach = add_penalty(f, p), slope = sqrt(rows->shares->slope_squares);
+  double reach = add_penalty(f, rows->simd, p), slope = sqrt(rows->shares->slope_squares);
   double per_term = 32 + (double)f->classes; // roundings in one row's loss and weight
   if (!p->has_image)
     p->image_error = (product_depth(f->A) + 6) * ROUNDOFF * reach;
@@ -65,6 +61,29 @@ static bool evaluate(oracle *self, void *host, point *p) {
   p->gradient_error += (sweep_depth(rows) + per_term) * ROUNDOFF * f->norm * slope;
   if (intercepts > 0)
     allow_for_intercepts(rows, reach, p);
+  p->stamp = f->data_revision;
+  p->ridge = f->l2;
+  return true;
+}
+
+// Only once for each evaluation, so that errors cannot pile up.
+static bool revise(const oracle *self, point *p) {
+  const data_loss *f = ((const data_oracle *)self)->rows.f;
+  double change = f->l2 - p->ridge;
+  if (p->stamp != f->data_revision || !p->has_gradient || fabs(change) > f->l2)
+    return false;
+  if (change == 0)
+    return true;
+  exact_sum squares = {0, 0};
+  for (size_t j = 0; j < f->base.n; j++)
+    if (p->x[j] != 0)
+      exact_sum_add(&squares, p->x[j] * p->x[j]);
+  double xx = exact_sum_total(squares);
+  p->value_error += 4 * ROUNDOFF * (p->value + f->l2 * xx);
+  p->gradient_error += 4 * ROUNDOFF * (f->l2 * sqrt(xx) + vector_norm(f->base.n, p->gradient));
+  p->value += change / 2 * xx;
+  vector_axpy(f->base.n, change, p->x, p->gradient);
+  p->stamp = 0;
   return true;
 }
 
@@ -96,7 +115,7 @@ static structure describe(const oracle *self) {
       .stiffest = f->loss->most_curvature * f->widest_column * f->widest_column + f->l2,
       .row_stiffness = f->loss->most_curvature * f->norm * f->norm / (double)f->A->rows,
       .intercept = f->base.intercepts > 0,
-      .piecewise = f->loss->piecewise_quadratic};
+      .is_quadratic = is_quadratic(f->loss)};
 }
 
 // Threads call this side by side, so it works on the stack.
@@ -123,8 +142,11 @@ static double row_slope(const oracle *self, size_t i, double z, double *curvatur
   const sweeper *rows = &((const data_oracle *)self)->rows;
   const data_loss *f = rows->f;
   double value = 0, slope = 0, weight = *block_weights(f, i);
-  f->loss->evaluate(
-      &(block){1, 1, &z, f->y + i, f->parameter, rows->simd, &value, &slope, curvature});
+  if (f->loss->slope)
+    slope = f->loss->slope(z, f->y[i], curvature);
+  else
+    f->loss->evaluate(
+        &(block){1, 1, &z, f->y + i, f->parameter, rows->simd, &value, &slope, curvature});
   *curvature *= weight;
   return weight * slope;
 }
@@ -135,8 +157,9 @@ oracle *data_loss_open(smooth *base, size_t n, team *threads, allocator *memory)
   data_oracle *o = allocate_zeros(memory, 1, sizeof *o);
   if (!o)
     return NULL;
-  o->base =
-      (oracle){.image_size = f->A->rows * f->classes + base->intercepts, .evaluate = evaluate};
+  o->base = (oracle){.image_size = f->A->rows * f->classes + base->intercepts,
+                     .evaluate = evaluate,
+                     .revise = revise};
   if (f->classes == 1) {
     o->base.describe = describe;
     o->base.row_curvatures = row_curvatures;

@@ -6,7 +6,7 @@ static void evaluate(const block *rows) {
   const block b = *rows;
   for (size_t i = 0; i < b.count; i++) {
     double residual = b.z[i] - b.y[i];
-    double clipped = lesser(b.parameter, greater(-b.parameter, residual));
+    double clipped = clamp(residual, -b.parameter, b.parameter);
     b.value[i] = clipped * (2 * residual - clipped);
     b.slope[i] = 2 * clipped;
     b.curvature[i] = clipped == residual ? 2 : 0;
@@ -17,5 +17,4 @@ const row_loss huber_loss = {.name = "huber",
                              .targets = REAL_TARGETS,
                              .parameter = "delta",
                              .most_curvature = 2,
-                             .piecewise_quadratic = true,
                              .evaluate = evaluate};

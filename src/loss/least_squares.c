@@ -16,5 +16,4 @@ const row_loss least_squares_loss = {.name = "least_squares",
                                      .targets = REAL_TARGETS,
                                      .least_curvature = 2,
                                      .most_curvature = 2,
-                                     .piecewise_quadratic = true,
                                      .evaluate = evaluate};

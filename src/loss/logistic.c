@@ -1,9 +1,20 @@
 // ℓ = log(1 + e^(−yz))
 #include "loss/row_loss.h"
 
+#include <math.h>
+
 static void evaluate(const block *rows) {
   rows->simd->logistic(rows->count, rows->z, rows->y, rows->value, rows->slope, rows->curvature);
 }
 
-const row_loss logistic_loss = {
-    .name = "logistic", .targets = TWO_CLASSES, .most_curvature = 0.25, .evaluate = evaluate};
+static double slope(double z, double y, double *curvature) {
+  double wrong = 1 / (1 + exp(y * z));
+  *curvature = wrong * (1 - wrong);
+  return -y * wrong;
+}
+
+const row_loss logistic_loss = {.name = "logistic",
+                                .targets = TWO_CLASSES,
+                                .most_curvature = 0.25,
+                                .evaluate = evaluate,
+                                .slope = slope};

@@ -29,9 +29,15 @@ typedef struct row_loss {
   targets targets;
   const char *parameter; // the name of a positive parameter, if it takes one
   double least_curvature, most_curvature;
-  bool piecewise_quadratic;
   void (*evaluate)(const block *rows);
+
+  // May be NULL. For one row, where that is faster: returns ∂ℓ/∂z and sets ∂²ℓ/∂z².
+  double (*slope)(double z, double y, double *curvature);
 } row_loss;
+
+static inline bool is_quadratic(const row_loss *loss) {
+  return loss->least_curvature == loss->most_curvature;
+}
 
 // Ends in NULL.
 extern const row_loss *const row_losses[];

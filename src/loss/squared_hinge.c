@@ -15,8 +15,5 @@ static void evaluate(const block *rows) {
   }
 }
 
-const row_loss squared_hinge_loss = {.name = "squared_hinge",
-                                     .targets = TWO_CLASSES,
-                                     .most_curvature = 2,
-                                     .piecewise_quadratic = true,
-                                     .evaluate = evaluate};
+const row_loss squared_hinge_loss = {
+    .name = "squared_hinge", .targets = TWO_CLASSES, .most_curvature = 2, .evaluate = evaluate};

@@ -1,5 +1,6 @@
 #include "loss/sweep.h"
 
+#include "linalg/phrasebook.h"
 #include "linalg/product.h"
 
 #include <math.h>
@@ -8,14 +9,19 @@
 enum { BLOCK_ENTRIES = 2560, SHORTEST_STRETCH = 1024 };
 
 void sweeper_init(sweeper *s, const data_loss *f, team *threads, allocator *memory) {
-  const matrix *A = f->A;
-  size_t n = f->base.n, classes = f->classes, row_length = matrix_stored(A) / A->rows + 1;
-  *s = (sweeper){.f = f, .simd = kernels_select(), .threads = threads};
+  const matrix *A = f->A->book ? &f->A->book->uses : f->A;
+  size_t classes = f->classes, n = A->cols * classes, row_length = matrix_stored(A) / A->rows + 1;
+  *s = (sweeper){.f = f, .simd = kernels_select(), .threads = threads, .rows = A};
+  if (f->A->book) {
+    s->phrase_x = allocate_doubles(memory, n);
+    s->phrase_gradient = allocate_doubles(memory, n);
+  }
   s->stretch = max_size(SHORTEST_STRETCH, 32 * A->cols / row_length);
   s->shares = allocate_zeros(memory, threads->size, sizeof(share));
   for (size_t part = 0; s->shares && part < threads->size; part++) {
     share *own = &s->shares[part];
     own->slopes = allocate(memory, classes, sizeof(exact_sum));
+    own->slope_sizes = allocate_doubles(memory, classes);
     own->curvatures = allocate(memory, f->base.intercepts, classes * sizeof(double));
     own->gradient = part > 0 ? allocate_doubles(memory, n) : NULL;
     own->stretch_gradient = s->stretch < A->rows ? allocate_doubles(memory, n) : NULL;
@@ -26,7 +32,8 @@ void sweeper_init(sweeper *s, const data_loss *f, team *threads, allocator *memo
 
 double sweep_depth(const sweeper *s) {
   size_t m = s->f->A->rows, stretches = m / s->stretch;
-  return (double)(min_size(m, s->stretch) + stretches + MAX_THREADS);
+  return (double)(min_size(m, s->stretch) + stretches + MAX_THREADS +
+                  (s->f->A->book ? s->rows->cols : 0));
 }
 
 void evaluate_block(const sweeper *s, share *room, size_t first, size_t count, const double *z) {
@@ -37,7 +44,7 @@ void evaluate_block(const sweeper *s, share *room, size_t first, size_t count, c
 
 // Returns the block's margins with the intercepts added, each class's BLOCK apart.
 static const double *block_margins(const sweeper *s, share *own, size_t first, size_t count) {
-  const matrix *A = s->f->A;
+  const matrix *A = s->rows;
   for (size_t k = 0; k < s->f->classes; k++) {
     double *margins = s->margins + k * A->rows + first;
     if (s->x)
@@ -82,27 +89,19 @@ static void add_block(const sweeper *s, share *own, size_t first, size_t count) 
   else if (s->intercepts)
     own->curvatures[0] += vector_dot(count, weights, own->curvature);
   for (size_t k = 0; k < s->f->classes; k++) {
-    double *slope = own->slope + k * BLOCK, squares = 0, sum = 0, sizes = 0;
-#pragma omp simd reduction(+ : squares, sum, sizes)
-    for (size_t i = 0; i < count; i++) {
-      double weighted = weights[i] * slope[i];
-      squares += weighted * slope[i];
-      sum += weighted;
-      sizes += fabs(weighted);
-      slope[i] = weighted;
-    }
-    own->slope_squares += squares;
-    own->slope_sizes += sizes;
-    exact_sum_add(&own->slopes[k], sum);
+    slope_sums sums = s->simd->weigh(count, weights, own->slope + k * BLOCK);
+    own->slope_squares += sums.squares;
+    own->slope_sizes[k] += sums.sizes;
+    exact_sum_add(&own->slopes[k], sums.plain);
   }
 }
 
 static void sweep_rows(const sweeper *s, share *own, size_t first, size_t end, double *gradient) {
-  const matrix *A = s->f->A;
+  const matrix *A = s->rows;
   size_t row_length = matrix_stored(A) / A->rows + 1;
   size_t step = min_size(BLOCK, whole_tiles(BLOCK_ENTRIES / row_length + 1));
   if (gradient)
-    vector_fill(s->f->base.n, 0, gradient);
+    vector_fill(A->cols * s->f->classes, 0, gradient);
   for (; first < end; first += step) {
     size_t count = min_size(step, end - first);
     evaluate_block(s, own, first, count, block_margins(s, own, first, count));
@@ -117,34 +116,56 @@ static void sweep_part(void *context, size_t part) {
   const data_loss *f = s->f;
   share *own = &s->shares[part];
   own->value = (exact_sum){0, 0};
-  own->slope_squares = own->slope_sizes = 0;
+  own->slope_squares = 0;
+  vector_fill(f->classes, 0, own->slope_sizes);
   for (size_t k = 0; k < f->classes; k++)
     own->slopes[k] = own->value;
   vector_fill(f->base.intercepts * f->classes, 0, own->curvatures);
 
-  size_t first = matrix_split(f->A, part, s->threads->size);
-  size_t end = matrix_split(f->A, part + 1, s->threads->size);
+  size_t first = matrix_split(s->rows, part, s->threads->size);
+  size_t end = matrix_split(s->rows, part + 1, s->threads->size);
   double *gradient = part == 0 || !s->gradient ? s->gradient : own->gradient;
   size_t stretch = gradient ? s->stretch : f->A->rows;
   sweep_rows(s, own, first, min_size(first + stretch, end), gradient);
   while ((first += stretch) < end) {
     sweep_rows(s, own, first, min_size(first + stretch, end), own->stretch_gradient);
-    vector_axpy(f->base.n, 1, own->stretch_gradient, gradient);
+    vector_axpy(s->rows->cols * f->classes, 1, own->stretch_gradient, gradient);
   }
 }
 
-void sweep(sweeper *s) {
+static void sweep_parts(sweeper *s) {
   const data_loss *f = s->f;
   team_run(s->threads, s->threads->size, sweep_part, s);
   share *total = s->shares;
   for (const share *other = total + 1; other < total + s->threads->size; other++) {
     exact_sum_add(&total->value, exact_sum_total(other->value));
     total->slope_squares += other->slope_squares;
-    total->slope_sizes += other->slope_sizes;
+    vector_axpy(f->classes, 1, other->slope_sizes, total->slope_sizes);
     for (size_t k = 0; k < f->classes; k++)
       exact_sum_add(&total->slopes[k], exact_sum_total(other->slopes[k]));
     vector_axpy(f->base.intercepts * f->classes, 1, other->curvatures, total->curvatures);
     if (s->gradient)
-      vector_axpy(f->base.n, 1, other->gradient, s->gradient);
+      vector_axpy(s->rows->cols * f->classes, 1, other->gradient, s->gradient);
+  }
+}
+
+void sweep(sweeper *s) {
+  const data_loss *f = s->f;
+  if (!f->A->book) {
+    sweep_parts(s);
+    return;
+  }
+  const matrix *phrases = &f->A->book->phrases;
+  size_t count = phrases->rows;
+  sweeper coded = *s;
+  coded.x = s->x ? s->phrase_x : NULL;
+  coded.gradient = s->gradient ? s->phrase_gradient : NULL;
+  for (size_t k = 0; s->x && k < f->classes; k++)
+    rows_multiply(phrases, 0, count, s->x + k * phrases->cols, s->phrase_x + k * count);
+  sweep_parts(&coded);
+  for (size_t k = 0; s->gradient && k < f->classes; k++) {
+    vector_fill(phrases->cols, 0, s->gradient + k * phrases->cols);
+    rows_accumulate(phrases, 0, count, s->phrase_gradient + k * count,
+                    s->gradient + k * phrases->cols);
   }
 }

@@ -4,10 +4,20 @@
 
 enum { LAMBDA };
 
+// Short runs are added plainly, which vectorizes and costs a bounded number of roundings.
 static double value(const prox *h, prox_call call, const double *x) {
+  enum { RUN = 16 };
   per_coordinate lambda = numbers_of(h, LAMBDA);
   exact_sum sum = {0};
-  for (size_t j = 0; j < call.n; j++)
+  size_t j = 0;
+  for (; lambda.stride == 0 && j + RUN <= call.n; j += RUN) {
+    double run = 0;
+#pragma omp simd reduction(+ : run)
+    for (size_t k = 0; k < RUN; k++)
+      run += *lambda.values * fabs(x[j + k]);
+    exact_sum_add(&sum, run);
+  }
+  for (; j < call.n; j++)
     exact_sum_add(&sum, coordinate(lambda, j) * fabs(x[j]));
   return exact_sum_total(sum);
 }
@@ -15,10 +25,8 @@ static double value(const prox *h, prox_call call, const double *x) {
 static double shrink(const prox *h, prox_call call, const double *z, double step, double *out) {
   per_coordinate lambda = numbers_of(h, LAMBDA);
 #pragma omp simd
-  for (size_t j = 0; j < call.n; j++) {
-    double reach = step * coordinate(lambda, j);
-    out[j] = z[j] - clamp(z[j], -reach, reach);
-  }
+  for (size_t j = 0; j < call.n; j++)
+    out[j] = soft_threshold(z[j], step * coordinate(lambda, j));
   return value(h, call, out);
 }
 

@@ -30,10 +30,6 @@ static inline bool at_most(double size, double limit) {
   return size - limit <= few_roundings(limit);
 }
 
-static inline double clamp(double x, double low, double high) {
-  return lesser(high, greater(low, x));
-}
-
 // Like copysign, but it never makes −0.
 static inline double with_sign_of(double x, double magnitude) { return copysign(magnitude, x) + 0; }
 

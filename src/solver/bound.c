@@ -8,22 +8,29 @@ static double underflow(size_t n) { return sqrt((double)n * DBL_MIN); }
 
 void bound_init(bound *b, size_t n, allocator *memory) {
   *b = (bound){.n = n, .center = allocate_zeros(memory, n, sizeof(double))};
+  b->origin = allocate_doubles(memory, n);
 }
 
 void bound_forget(bound *b, double mu) {
-  *b = (bound){.n = b->n, .mu = mu, .floor = {-INFINITY, 0}, .center = b->center};
+  b->mu = mu;
+  b->floor = (exact_sum){-INFINITY, 0};
+  b->radius = b->allowance = 0;
 }
 
 void bound_copy(const bound *from, bound *to) {
-  double *center = to->center;
+  double *center = to->center, *origin = to->origin;
   *to = *from;
   to->center = center;
+  to->origin = origin;
   vector_copy(from->n, from->center, center);
+  vector_copy(from->is_traced ? from->n : 0, from->origin, origin);
 }
 
 // Sets the floor to top − G²/2mu, where the true numbers may be worse by the two errors.
-static void set_floor(bound *b, double top, double top_error, double G, double G_error,
-                      double y_size) {
+static void set_floor(bound *b, const point *y, double top, double top_error, double G,
+                      double G_error, double y_size) {
+  vector_copy(b->is_traced ? b->n : 0, y->x, b->origin);
+  b->variance = 0;
   double worst = G * (1 + sum_error(b->n)) + G_error + underflow(b->n);
   double drop = worst / b->mu * worst / 2, rounding = 4 * ROUNDOFF * (fabs(top) + drop) + DBL_MIN;
   double floor = top - (drop + top_error + rounding);
@@ -41,7 +48,7 @@ void bound_from_gradient(bound *b, const point *y) {
     gg += g[j] * g[j];
     xx += x[j] * x[j];
   }
-  set_floor(b, y->value, y->value_error, sqrt(gg), y->gradient_error, sqrt(xx));
+  set_floor(b, y, y->value, y->value_error, sqrt(gg), y->gradient_error, sqrt(xx));
 }
 
 void prox_step_measure(prox_step *step, size_t n) {
@@ -73,14 +80,16 @@ void bound_from_step(bound *b, const prox_step *step, double ceiling) {
   double L = step->L, length = step->length + underflow(b->n);
   vector_between(b->n, y->x, step->x, L / b->mu, b->center);
 
-  double y_size = step->size + length, z_size = y_size + step->gradient / L;
-  double x_error = 2 * ROUNDOFF * step->size + step->accuracy * (z_size + step->size + step->offset);
-  double G_error = y->gradient_error + L * (x_error + 4 * ROUNDOFF * z_size + underflow(b->n));
+  double y_size = step->size + length, z_size = step->size + step->slope / L;
+  double x_error =
+      2 * ROUNDOFF * step->size + step->accuracy * (z_size + step->size + step->offset);
+  double G_error = y->gradient_error + 3 * ROUNDOFF * step->gradient +
+                   L * (x_error + 2 * ROUNDOFF * z_size + underflow(b->n));
   double lift = L / 2 * step->length * step->length, top = ceiling + step->h + lift;
   double top_error = y->value_error + step->rounding + assumed_error(b->n) * fabs(step->h) +
                      4 * ROUNDOFF * fabs(ceiling) + sum_error(b->n) * lift +
                      G_error * (length + x_error) + 2 * step->slope * x_error;
-  set_floor(b, top, top_error, L * step->length, G_error, y_size);
+  set_floor(b, y, top, top_error, L * step->length, G_error, y_size);
 }
 
 // Returns a number that the distance between the true centers is not below.
@@ -114,6 +123,11 @@ void bound_mix(bound *b, const bound *other, double weight) {
     bound_copy(other, b);
     return;
   }
+  if (b->is_traced) {
+    double apart = vector_squared_distance(b->n, b->origin, other->origin);
+    b->variance += weight * (other->variance - b->variance + (1 - weight) * apart);
+    vector_between(b->n, b->origin, other->origin, weight, b->origin);
+  }
   exact_sum floor = {b->floor.high, 0};
   exact_sum_add(&floor, change);
   exact_sum_add(&floor, b->floor.low);
@@ -136,4 +150,9 @@ void bound_mix_best(bound *b, const bound *other) {
 double bound_at(const bound *b, const double *x) {
   double distance = least_distance(b, vector_squared_distance(b->n, x, b->center), b->radius);
   return bound_floor(b) + b->mu / 2 * distance * distance;
+}
+
+// Each tangent carries (mu/2)‖x − y‖², so a smaller mu lowers their average by that much.
+double bound_mu_allowing(const bound *b, const double *x, double excess) {
+  return b->mu - 2 * excess / (vector_squared_distance(b->n, x, b->origin) + b->variance);
 }

@@ -16,6 +16,10 @@ typedef struct bound {
   exact_sum floor; // −INFINITY when nothing is known
   double *center, radius;
   double allowance; // how much of the floor has been given up to rounding
+
+  // While mu is in doubt: the mean and the variance of the points whose tangents make the bound.
+  bool is_traced;
+  double *origin, variance;
 } bound;
 
 // A proximal gradient step from y: x = prox of h with step 1/L at y − ∇f(y)/L.
@@ -60,5 +64,8 @@ void bound_mix_best(bound *b, const bound *other);
 
 // Returns a number that the quadratic is not below at x.
 double bound_at(const bound *b, const double *x);
+
+// Returns the largest mu with which a traced bound would have been `excess` lower at x.
+double bound_mu_allowing(const bound *b, const double *x, double excess);
 
 #endif

@@ -47,6 +47,7 @@ void driver_restart(driver *d, double mu, double L) {
   s->evaluations = 0;
   s->sequence = &s->bound;
   s->watching = !s->objective->exact || mu > s->objective->proven_mu;
+  s->bound.is_traced = s->fresh.is_traced = s->watching;
   bound_forget(&s->bound, mu);
   bound_forget(&s->fresh, mu);
   watch_reset(&s->watch);
@@ -71,12 +72,19 @@ static void update_lower(driver *d) {
   d->lower = lower > s->value ? s->value - (lower - s->value) : lower;
 }
 
-static bool is_bound_above_f(const solve *s) {
-  if (!s->watching && !(s->h && s->h->foreign))
-    return false;
+// Returns false, and blames the likeliest claim, if F at x is below the bound there.
+static bool is_bound_below_f(solve *s) {
+  bool foreign_h = s->h && s->h->foreign;
+  if (!s->watching && !foreign_h)
+    return true;
   double height = bound_at(&s->bound, s->x);
   double error = s->value_error + s->bound.allowance + ROUNDOFF * fabs(height);
-  return height > s->value + plausible_noise(&s->watch, error);
+  double excess = height - s->value - plausible_noise(&s->watch, error);
+  if (!(excess > 0))
+    return true;
+  s->culprit = s->watching ? bound_mu_allowing(&s->bound, s->x, excess) : 0;
+  s->status = s->culprit > 0 ? WRONG_MU : foreign_h ? WRONG_PROX : WRONG_GRADIENT;
+  return false;
 }
 
 // A gap that no longer shrinks has stalled: soon if rounding accounts for it, or if steps of 1/L
@@ -105,10 +113,8 @@ static void finish_iteration(driver *d, const hooks *host) {
   solve *s = &d->solve;
   d->iterations += d->has_record;
   d->has_record = true;
-  if (is_bound_above_f(s)) {
-    s->status = BOUND_ABOVE_F;
+  if (!is_bound_below_f(s))
     return;
-  }
   update_lower(d);
   if (s->value - d->lower <= solve_tolerance(s))
     s->status = CERTIFIED;

@@ -9,10 +9,9 @@ const char *status_name(status which) {
       [HOST_FAILED] = "running",     [CHANGED] = "running",
       [CERTIFIED] = "certified",     [STALLED] = "stalled",
       [NO_CURVATURE] = "wrong_mu",   [WRONG_GRADIENT] = "wrong_mu",
-      [WRONG_MU] = "wrong_mu",       [BOUND_ABOVE_F] = "wrong_mu",
-      [WRONG_L] = "wrong_L",         [WRONG_PROX] = "wrong_prox",
-      [F_NOT_FINITE] = "not_finite", [H_NOT_FINITE] = "not_finite",
-      [F_INFINITE] = "not_finite"};
+      [WRONG_MU] = "wrong_mu",       [WRONG_L] = "wrong_L",
+      [WRONG_PROX] = "wrong_prox",   [F_NOT_FINITE] = "not_finite",
+      [H_NOT_FINITE] = "not_finite", [F_INFINITE] = "not_finite"};
   return names[which];
 }
 
@@ -64,7 +63,7 @@ void explain(const driver *d, char message[MESSAGE_SIZE]) {
     break;
   case WRONG_MU:
     SAY("The evaluations allow a mu of at most %.6g, not %.6g. Lower mu; if it is right, test the "
-        "gradient with uesa.check.",
+        "gradient and any prox with uesa.check.",
         s->culprit, s->set.mu);
     break;
   case NO_CURVATURE:
@@ -75,11 +74,6 @@ void explain(const driver *d, char message[MESSAGE_SIZE]) {
   case WRONG_GRADIENT:
     SAY("f fell below its own tangent, so no mu above 0 fits: its gradient does not match its "
         "value, or f is not convex, or its values are noisy. Test it with uesa.check.");
-    break;
-  case BOUND_ABOVE_F:
-    SAY("F fell below the lower bound, so mu must be less than %.6g, or else the gradient or the "
-        "prox is wrong. Lower mu, or test them with uesa.check.",
-        s->set.mu);
     break;
   case WRONG_L:
     SAY("The evaluations need an L of at least %.6g, not %.6g. Raise L, or let method \"%s\" find "

@@ -1,5 +1,7 @@
 #include "solver/solve.h"
 
+#include <string.h>
+
 static bool end(solve *s, status why) {
   s->status = why;
   return false;
@@ -12,11 +14,11 @@ static void assume_errors(size_t n, point *p, double steepness) {
 #pragma omp simd reduction(+ : sensitivity)
     for (size_t j = 0; j < n; j++)
       sensitivity += fabs(p->gradient[j] * p->x[j]);
-    p->gradient_error += assumed_error(n) * vector_norm(n, p->gradient);
+    p->gradient_error += assumed_error(n) / 4 * vector_norm(n, p->gradient);
   } else {
     sensitivity = steepness * vector_norm(n, p->x);
   }
-  p->value_error += assumed_error(n) * (fabs(p->value) + sensitivity);
+  p->value_error += assumed_error(n) * (fabs(p->value) + sensitivity / 4);
 }
 
 static bool has_nan(size_t n, const double *x) { return isnan(vector_dot(n, x, x)); }
@@ -34,12 +36,15 @@ static bool agrees_with_earlier(solve *s, const point *p) {
 static bool evaluate(solve *s, point *p, bool with_gradient) {
   p->has_gradient = with_gradient;
   p->value_error = p->gradient_error = 0;
+  p->stamp = 0;
   if (!vector_is_finite(s->n, p->x))
     return false;
   if (!s->f->evaluate(s->f, s->call.host, p))
     return end(s, HOST_FAILED);
   s->evaluations++;
-  if (!isfinite(p->value) || (with_gradient && !vector_is_finite(s->n, p->gradient))) {
+  if (!isfinite(p->value + p->value_error) ||
+      (with_gradient && !vector_is_finite(s->n, p->gradient))) {
+    p->stamp = 0;
     bool overflow = s->objective->exact || p->value == INFINITY ||
                     (isfinite(p->value) && !has_nan(s->n, p->gradient));
     return overflow ? false : end(s, F_NOT_FINITE);
@@ -74,12 +79,15 @@ bool solve_prox(solve *s, const double *z, double step, double *out, double *h) 
 
 bool solve_start(solve *s, point *p, bool feasible) {
   double h = 0;
+  bool is_known = p->stamp != 0 && !s->watching && memcmp(p->x, s->x, s->n * sizeof *s->x) == 0;
   vector_copy(s->n, s->x, p->x);
+  p->stamp *= is_known;
   if (s->h && !s->h->value(s->h, s->call, p->x, &h))
     return end(s, HOST_FAILED);
   if (!(h > -INFINITY))
     return end(s, H_NOT_FINITE);
-  bool usable = (h < INFINITY || !feasible) && solve_evaluate(s, p, true);
+  bool usable = (h < INFINITY || !feasible) &&
+                ((is_known && s->f->revise && s->f->revise(s->f, p)) || solve_evaluate(s, p, true));
   if (!usable && s->status == RUNNING && h == INFINITY)
     usable = solve_prox(s, s->x, 1 / s->L, p->x, &h) && solve_evaluate(s, p, true);
   if (usable)
@@ -100,7 +108,11 @@ bool solve_step(solve *s, const point *y, double L, double *x, prox_step *step) 
 #pragma omp simd
   for (size_t j = 0; j < s->n; j++)
     z[j] = from[j] - size * g[j];
-  *step = (prox_step){.y = y, .x = x, .L = L, .offset = regularizer_offset(s->h, s->n), .accuracy = prox_accuracy(s)};
+  *step = (prox_step){.y = y,
+                      .x = x,
+                      .L = L,
+                      .offset = regularizer_offset(s->h, s->n),
+                      .accuracy = prox_accuracy(s)};
   if (!solve_prox(s, z, size, x, &step->h))
     return false;
   prox_step_measure(step, s->n);

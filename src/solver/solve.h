@@ -15,10 +15,9 @@ typedef enum status {
   CHANGED,     // a callback changed f or h
   CERTIFIED,   // from here on the solve is over
   STALLED,
-  NO_CURVATURE, // from here on the bound is void. This and the next three are all "wrong_mu"
+  NO_CURVATURE, // from here on the bound is void. This and the next two are all "wrong_mu"
   WRONG_GRADIENT,
   WRONG_MU,
-  BOUND_ABOVE_F,
   WRONG_L,
   WRONG_PROX,
   F_NOT_FINITE, // this and the rest are all "not_finite"

@@ -53,10 +53,11 @@ void step_bound(solve *s, const short_step *taken, bool composite) {
     bound_from_gradient(&s->fresh, taken->step.y);
 }
 
-void search_begin(const solve *s, L_search *search) { *search = (L_search){s->L, 0}; }
+void search_begin(const solve *s, L_search *search) { *search = (L_search){s->L, 1, 0}; }
 
 void search_accept(solve *s, L_search *search, bool is_clear) {
   s->L = search->L;
+  search->caution = lesser(1, 4 * search->caution);
   search->rejections = 0;
   if (s->set.adaptive && is_clear)
     search->L = greater(greater(s->set.L0, s->set.mu), s->L / s->set.decrease);
@@ -75,4 +76,12 @@ void search_reject(solve *s, L_search *search, double needed) {
   search->L *= patient ? s->set.increase : greater(2, s->set.increase);
   if (search->L > 1e300)
     s->status = needed > 0 ? STALLED : F_INFINITE;
+}
+
+void search_retreat(solve *s, L_search *search) {
+  if (s->status != RUNNING)
+    return;
+  search->caution /= 2;
+  if (!s->set.adaptive || search->caution < 1e-100)
+    s->status = F_INFINITE;
 }

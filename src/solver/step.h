@@ -8,7 +8,7 @@ typedef struct short_step {
   prox_step step;
   double ceiling; // f at the new point, less whatever noise put above the model
   double needed;  // after a rejection: an L that would have passed, or 0 where f was infinite
-  bool is_clear; // the step was long enough for the test to mean something
+  bool is_clear;  // the step was long enough for the test to mean something
 } short_step;
 
 // Steps from y to `next` and evaluates f there. Returns true if L passes.
@@ -18,7 +18,8 @@ bool step_try(solve *s, const point *y, double L, point *next, bool with_gradien
 void step_bound(solve *s, const short_step *taken, bool composite);
 
 typedef struct L_search {
-  double L; // to try next
+  double L;       // to try next
+  double caution; // scales the move toward v, while that leaves the domain of f
   size_t rejections;
 } L_search;
 
@@ -29,5 +30,8 @@ void search_accept(solve *s, L_search *search, bool is_clear);
 
 // Raises L, or ends the solve if L is fixed or cannot rise. `needed` is as above.
 void search_reject(solve *s, L_search *search, double needed);
+
+// f is infinite at y. A larger L would only creep up to the edge, so move less toward v instead.
+void search_retreat(solve *s, L_search *search);
 
 #endif

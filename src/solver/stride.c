@@ -31,11 +31,11 @@ static bool evaluate_y(stride *walk, solve *s, const double *center) {
 
 bool stride_advance(stride *walk, solve *s, const double *center) {
   double L = walk->search.L, ratio = lesser(1, s->set.mu / L);
-  walk->alpha = center ? sqrt(ratio) : ratio;
+  walk->alpha = center ? walk->search.caution * sqrt(ratio) : ratio;
   if (center && !walk->has_y) {
     walk->has_y = evaluate_y(walk, s, center);
     if (!walk->has_y)
-      search_reject(s, &walk->search, 0);
+      search_retreat(s, &walk->search);
     return false;
   }
   // After a rejection the gradient shows whether it was curvature, noise or a slip in f.
@@ -45,13 +45,14 @@ bool stride_advance(stride *walk, solve *s, const double *center) {
     search_reject(s, &walk->search, walk->taken.needed);
     return false;
   }
+  walk->is_in_line = center && walk->search.caution == 1;
   search_accept(s, &walk->search, walk->taken.is_clear);
   s->owed += walk->alpha;
   return true;
 }
 
-void stride_commit(stride *walk, bool accelerated) {
+void stride_commit(stride *walk) {
   point_swap(&walk->before, &walk->x);
   point_swap(&walk->x, &walk->next);
-  walk->momentum = accelerated ? walk->alpha : 0;
+  walk->momentum = walk->is_in_line ? walk->alpha : 0;
 }

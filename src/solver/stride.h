@@ -12,6 +12,7 @@ typedef struct stride {
   L_search search;
   short_step taken; // once accepted
   double alpha;
+  bool is_in_line; // it was a full accelerated step
 } stride;
 
 void stride_init(stride *walk, const solve *s, allocator *memory);
@@ -23,7 +24,7 @@ void stride_begin(stride *walk, const solve *s);
 // `center` or, with NULL, a plain one from x, which must have its gradient.
 bool stride_advance(stride *walk, solve *s, const double *center);
 
-// Moves x to the end of the step; `accelerated` says which kind it was.
-void stride_commit(stride *walk, bool accelerated);
+// Moves x to the end of the step.
+void stride_commit(stride *walk);
 
 #endif

@@ -43,7 +43,8 @@ bool watch_prox(watch *w, const prox_step *step);
 double observed_noise(const watch *w, double value_error);
 double plausible_noise(const watch *w, double value_error);
 
-// Returns the most that rounding could explain in the gradient at p, where the curvature is about L.
+// Returns the most that rounding could explain in the gradient at p, where the curvature is about
+// L.
 double plausible_gradient_noise(const watch *w, const point *p, double L);
 
 #endif

@@ -16,14 +16,15 @@ typedef struct automatic {
   plan plan;
   proposer *current;
   position at;
-  bool lost;     // the proposer must begin again from the best point
-  size_t passes; // by the current proposer
+  bool lost;                  // the proposer must begin again from the best point
+  size_t passes, evaluations; // of the opening
+  double first_gap;
   size_t round_left;
   double promised; // the gap that the guarantee allows
 
   stride walk;
   size_t steps_due, penalty; // the penalty doubles while the proposer keeps falling short
-  bool safeguarded;
+  bool has_started, safeguarded;
   char name[64];
 } automatic;
 
@@ -58,12 +59,16 @@ static bool start(solve *s, void *state) {
     structure form = s->f->describe(s->f);
     s->L = greater(s->L, form.stiffest);
   }
+  if (a->plan.opens_once && a->has_started)
+    a->current = a->plan.main;
+  a->has_started = true;
   a->passes = a->steps_due = a->penalty = 0;
   a->round_left = FIRST_ROUND;
   a->safeguarded = false;
   if (!solve_start(s, &a->at.here, true) || !begin_proposer(s, a))
     return false;
-  a->promised = solve_raw_gap(s);
+  a->promised = a->first_gap = solve_raw_gap(s);
+  a->evaluations = s->evaluations;
   return true;
 }
 
@@ -94,8 +99,20 @@ static bool take_safeguard_step(solve *s, automatic *a) {
   return !s->h || learn_from(s, &walk->y);
 }
 
+// Only an evaluation can bring news.
+static bool is_opening_too_slow(const solve *s, automatic *a) {
+  enum { FAIR_TRIAL = 6 };
+  bool has_news = s->evaluations > a->evaluations;
+  a->evaluations = s->evaluations;
+  double share = (double)++a->passes / a->plan.opening_passes;
+  if (!has_news || a->passes < FAIR_TRIAL)
+    return false;
+  double goal = greater(solve_tolerance(s), 1e-20 * a->first_gap);
+  return share > 2 || solve_raw_gap(s) > a->first_gap * pow(goal / a->first_gap, share);
+}
+
 static void propose(solve *s, automatic *a) {
-  if (a->current == a->plan.opening && a->passes++ >= a->plan.opening_passes) {
+  if (a->current == a->plan.opening && is_opening_too_slow(s, a)) {
     a->current = a->plan.main;
     a->lost = true;
   }

@@ -61,25 +61,27 @@ static bool move(solve *s, cnest *c, double a, double h) {
     return false;
   vector_copy(s->n, c->new_target, c->target);
   c->A = shrink * (c->A + a);
-  s->owed += sqrt(mu / c->search.L);
+  s->owed += c->search.caution * sqrt(mu / c->search.L);
   solve_take(s, &c->next, h);
   return true;
 }
 
 static bool advance(solve *s, void *state) {
   cnest *c = state;
-  double L = c->search.L, a = (1 + sqrt(1 + 2 * L * c->A)) / L; // a²/(A + a) = 2/L
+  double L = c->search.L;
+  double a = c->search.caution * (1 + sqrt(1 + 2 * L * c->A)) / L; // a²/(A + a) = 2/L
   if (!c->has_y) {
     vector_between(s->n, s->x, c->v, a / (c->A + a), c->y.x);
     c->has_y = solve_evaluate(s, &c->y, true);
     if (!c->has_y)
-      search_reject(s, &c->search, 0);
+      search_retreat(s, &c->search);
     return false;
   }
   prox_step step;
   bool finite =
       solve_step(s, &c->y, L + s->set.mu, c->next.x, &step) && solve_evaluate(s, &c->next, true);
-  double noise = finite ? plausible_gradient_noise(&s->watch, &c->next, L) + c->y.gradient_error : 0;
+  double noise =
+      finite ? plausible_gradient_noise(&s->watch, &c->next, L) + c->y.gradient_error : 0;
   double needed = finite ? least_L(s, c, step.length, noise) : 0;
   bool moved = finite && needed <= L && move(s, c, a, step.h);
   c->has_y = c->A == 0; // until the first step, y is x₀ whatever L is

@@ -19,7 +19,7 @@ static bool advance(solve *s, void *state) {
   stride *walk = state;
   if (!stride_advance(walk, s, NULL))
     return false;
-  stride_commit(walk, false);
+  stride_commit(walk);
   solve_take(s, &walk->x, walk->taken.step.h);
   return solve_keep_pointwise(s, &walk->x);
 }

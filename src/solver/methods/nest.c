@@ -36,7 +36,7 @@ static bool advance(solve *s, void *state) {
   if (!stride_advance(walk, s, estimate->center) || !solve_keep_pointwise(s, &walk->y))
     return false;
   bound_mix(estimate, &s->fresh, walk->alpha);
-  stride_commit(walk, true);
+  stride_commit(walk);
   solve_take(s, &walk->x, 0);
   return true;
 }

@@ -32,7 +32,7 @@ static bool advance(solve *s, void *state) {
   step_bound(s, &u->walk.taken, s->set.method->composite);
   bound_mix(&s->bound, &s->fresh, u->walk.alpha);
   if (u->has_bound) {
-    stride_commit(&u->walk, accelerated);
+    stride_commit(&u->walk);
     solve_take(s, &u->walk.x, u->walk.taken.step.h);
   }
   u->has_bound = true;

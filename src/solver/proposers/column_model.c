@@ -5,7 +5,13 @@
 #include "linalg/reshape.h"
 #include "solver/proposers/newton.h"
 
-enum { MOST_SWEEPS = 100 };
+// A fixed order is the fastest while it works; correlated columns need a random one.
+enum { ORDERLY_SWEEPS = 16, MOST_SWEEPS = 200 };
+
+typedef struct column {
+  double curvature; // of the model along it, less the ridge; −1 until needed
+  double mean;      // weighted by D; 0 without an intercept
+} column;
 
 typedef struct column_model {
   model base;
@@ -13,51 +19,60 @@ typedef struct column_model {
   size_t transposed_rows;
   double *curvatures, total_curvature; // D and its sum
   double *pulls, total_pull;           // D·A·(target − x) and its sum
-  double *diagonal, *column_sums; // Σ Dᵢaᵢⱼ² and Σ Dᵢaᵢⱼ; the diagonal is −1 until needed
+  bool has_curvatures;
+  bool is_even; // all of D is the same
+  column *measured;
   uint32_t *working, count;
+  uint32_t moving; // the first so many of `working` are free, and are all that most sweeps visit
+  bool is_full;    // the next sweep visits them all
   size_t sweeps;
-  double goal; // for the gap that a sweep finds left
+  double goal, next_look; // for the imbalance that a sweep meets
   uint64_t seed;
 } column_model;
 
-// Returns twice mu times the part of the gap that coordinate j accounts for.
-static double imbalance(const subproblem *p, size_t j, double u, double slope) {
-  double mu = p->solve->set.mu, pull = mu * (minimize_coordinate(&p->h, j, u, slope, mu) - u);
-  return pull * pull;
-}
-
 static void refresh_curvatures(column_model *m, const subproblem *p) {
   size_t rows = p->form.A->rows;
-  p->solve->f->row_curvatures(p->solve->f, p->at, 0, rows, m->pulls);
-  bool same = true;
-  m->total_curvature = m->total_pull = 0;
-  for (size_t i = 0; i < rows; i++) {
-    same &= m->curvatures[i] == m->pulls[i];
-    m->total_curvature += m->curvatures[i] = m->pulls[i];
-    m->pulls[i] = 0;
+  if (!p->form.is_quadratic || !m->has_curvatures) {
+    p->solve->f->row_curvatures(p->solve->f, p->at, 0, rows, m->curvatures);
+    m->has_curvatures = true;
+    m->total_curvature = 0;
+    m->is_even = true;
+    for (size_t i = 0; i < rows; i++) {
+      m->total_curvature += m->curvatures[i];
+      m->is_even &= m->curvatures[i] == m->curvatures[0];
+    }
+    for (size_t j = 0; j < p->solve->n; j++)
+      m->measured[j].curvature = -1;
   }
-  if (!same)
-    vector_fill(p->solve->n, -1, m->diagonal);
+  vector_fill(rows, 0, m->pulls);
+  m->total_pull = 0;
 }
 
+// A coordinate's imbalance is its slope beyond what h can hold, squared; they add up to 2·mu·gap.
+// Those near to breaking free join too, which mostly saves another round.
 static void begin(model *self, const subproblem *p) {
   column_model *m = (column_model *)self;
   const solve *s = p->solve;
   refresh_curvatures(m, p);
   m->count = 0;
-  m->sweeps = 0;
-  double entering = 0, total = 0;
+  double total = 0, entering = 0, free_count = 0, mu = s->set.mu;
   for (uint32_t j = 0; j < s->n; j++) {
-    double part = imbalance(p, j, p->at->x[j], p->at->gradient[j]);
-    bool was_free = is_free(&p->h, j, p->at->x[j]);
-    if (was_free || part > 0)
+    double x = p->at->x[j], slope = p->at->gradient[j];
+    if (x == 0 && fabs(slope) < 0.9 * coordinate(p->h.l1, j))
+      continue;
+    double pull = mu * (minimize_coordinate(&p->h, j, x, slope, mu) - x);
+    bool was_free = is_free(&p->h, j, x);
+    if (was_free || pull != 0 || coordinate(p->h.l1, j) > 0)
       m->working[m->count++] = j;
-    total += part;
-    entering += was_free ? 0 : part;
+    total += pull * pull;
+    free_count += was_free;
+    entering += !was_free && pull != 0;
   }
   // Accuracy is wasted while the model, or the set of coordinates, is still likely to change.
-  double share = entering > 0 ? 1e-3 : p->form.piecewise ? 1e-6 : 1e-4;
-  m->goal = greater(share * total, s->set.mu * solve_tolerance(s));
+  double share = entering > 20 + free_count / 2 ? 1e-3 : p->form.is_quadratic ? 0 : 1e-4;
+  m->goal = greater(share * total, 2 * mu * solve_tolerance(s));
+  m->is_full = true;
+  m->sweeps = 0;
 }
 
 static void measure_column(column_model *m, const subproblem *p, size_t j) {
@@ -68,15 +83,16 @@ static void measure_column(column_model *m, const subproblem *p, size_t j) {
     sum += weighted;
     squares += weighted * matrix_value(columns, k);
   }
-  bool centered = p->form.intercept && m->total_curvature > 0;
-  m->column_sums[j] = centered ? sum : 0;
-  m->diagonal[j] = greater(0, centered ? squares - sum * sum / m->total_curvature : squares);
+  double mean = p->form.intercept && m->total_curvature > 0 ? sum / m->total_curvature : 0;
+  m->measured[j] = (column){greater(0, squares - mean * sum), mean};
 }
 
 static void add_column(column_model *m, size_t j, double change) {
   const matrix *columns = &m->columns;
   size_t first = matrix_row_start(columns, j), end = matrix_row_start(columns, j + 1);
-  if (matrix_is_sparse(columns)) {
+  if (m->is_even && matrix_is_sparse(columns)) {
+    sparse_axpy(sparse_row_of(columns, j), change * m->curvatures[0], m->pulls);
+  } else if (matrix_is_sparse(columns)) {
     for (size_t k = first; k < end; k++)
       m->pulls[columns->index[k]] +=
           change * matrix_value(columns, k) * m->curvatures[columns->index[k]];
@@ -85,31 +101,45 @@ static void add_column(column_model *m, size_t j, double change) {
     for (size_t i = 0; i < end - first; i++)
       m->pulls[i] += change * columns->values[first + i] * m->curvatures[i];
   }
-  m->total_pull += change * m->column_sums[j];
+  m->total_pull += change * m->measured[j].mean * m->total_curvature;
 }
 
-// Returns the imbalance that it met. The intercept follows each move without being stored.
+// Minimizes over one coordinate, and returns its imbalance. The intercept follows, unstored.
+static double visit(column_model *m, const subproblem *p, size_t j) {
+  const matrix *columns = &m->columns;
+  const column *measured = &m->measured[j];
+  if (measured->curvature < 0)
+    measure_column(m, p, j);
+  double u = p->target[j], ridge = p->form.ridge;
+  double curvature = greater(measured->curvature + ridge, p->solve->set.mu);
+  double slope = p->at->gradient[j] + ridge * (u - p->at->x[j]) - measured->mean * m->total_pull;
+  slope += matrix_is_sparse(columns)
+               ? sparse_dot(sparse_row_of(columns, j), m->pulls)
+               : vector_dot(columns->cols, columns->values + j * columns->cols, m->pulls);
+  p->target[j] = minimize_coordinate(&p->h, j, u, slope, curvature);
+  double change = p->target[j] - u;
+  if (change != 0)
+    add_column(m, j, change);
+  return curvature * change * curvature * change;
+}
+
+// Returns the imbalance that it met, and leaves the free coordinates first.
 static double sweep(column_model *m, const subproblem *p, double *budget) {
-  double met = 0, ridge = p->form.ridge;
-  shuffle(&m->seed, m->working, m->count);
-  for (const uint32_t *next = m->working; next < m->working + m->count; next++) {
-    size_t j = *next;
-    if (m->diagonal[j] < 0)
-      measure_column(m, p, j);
-    double u = p->target[j], slope = 0;
-    rows_multiply(&m->columns, j, j + 1, m->pulls, &slope);
-    slope += p->at->gradient[j] + ridge * (u - p->at->x[j]);
-    if (m->column_sums[j] != 0)
-      slope -= m->column_sums[j] * m->total_pull / m->total_curvature;
-    double curvature = greater(m->diagonal[j] + ridge, p->solve->set.mu);
-    p->target[j] = minimize_coordinate(&p->h, j, u, slope, curvature);
-    double change = p->target[j] - u;
-    if (change != 0)
-      add_column(m, j, change);
-    met += curvature * change * curvature * change;
-    size_t entries = matrix_row_start(&m->columns, j + 1) - matrix_row_start(&m->columns, j);
-    *budget -= SPARSE_COST * (double)(entries + 16);
+  uint32_t count = m->is_full ? m->count : m->moving;
+  double met = 0;
+  size_t entries = 0;
+  if (m->sweeps >= ORDERLY_SWEEPS)
+    shuffle(&m->seed, m->working, count);
+  m->moving = 0;
+  for (uint32_t k = 0; k < count; k++) {
+    uint32_t j = m->working[k];
+    met += visit(m, p, j);
+    entries += matrix_row_start(&m->columns, j + 1) - matrix_row_start(&m->columns, j) + 16;
+    m->working[k] = m->working[m->moving];
+    m->working[m->moving] = j;
+    m->moving += is_free(&p->h, j, p->target[j]);
   }
+  *budget -= SPARSE_COST * (double)(entries + 64);
   return met;
 }
 
@@ -120,9 +150,15 @@ static bool advance(model *self, const subproblem *p, double budget) {
     m->transposed_rows = transpose_continue(&m->columns, A, m->transposed_rows, A->rows / 3 + 1);
     return false;
   }
-  for (budget /= 2; budget > 0; budget -= 1000)
-    if (!(sweep(m, p, &budget) > m->goal) || ++m->sweeps >= MOST_SWEEPS)
+  while (budget > 0) {
+    double met = sweep(m, p, &budget);
+    if ((m->is_full && !(met > m->goal)) || ++m->sweeps >= MOST_SWEEPS) {
       return true;
+    }
+    if (m->is_full)
+      m->next_look = greater(1e-2 * met, 8 * m->goal);
+    m->is_full = !(met > m->next_look);
+  }
   return false;
 }
 
@@ -132,10 +168,9 @@ model *column_model_open(solve *s, const structure *form, allocator *memory) {
     return NULL;
   m->base = (model){"coordinate descent", begin, advance};
   transpose_init(&m->columns, form->A, memory);
-  m->curvatures = allocate_zeros(memory, form->A->rows, sizeof(double));
+  m->curvatures = allocate_doubles(memory, form->A->rows);
   m->pulls = allocate_doubles(memory, form->A->rows);
-  m->diagonal = allocate_zeros(memory, s->n, sizeof(double));
-  m->column_sums = allocate_zeros(memory, s->n, sizeof(double));
+  m->measured = allocate(memory, s->n, sizeof *m->measured);
   m->working = allocate(memory, s->n, sizeof(uint32_t));
   return &m->base;
 }

@@ -83,7 +83,7 @@ static void choose_face(dense_model *m, const subproblem *p) {
 static double stop_at_edge(const subproblem *p, size_t j, double u) {
   if (coordinate(p->h.l1, j) > 0 && (u < 0) != (p->target[j] < 0))
     u = 0;
-  return lesser(coordinate(p->h.high, j), greater(coordinate(p->h.low, j), u));
+  return clamp(u, coordinate(p->h.low, j), coordinate(p->h.high, j));
 }
 
 // Returns the model's change for the share t of the direction, with every coordinate stopped at its

@@ -1,69 +1,84 @@
-// Dual coordinate ascent, for data whose rows barely interact, as with text. It keeps a tangent of
-// each row's loss, and the x that minimizes their sum plus the ridge and an l1 term. Visiting a row
-// moves its tangent to where that row's margin will then be.
+// Dual coordinate ascent, for sparse data whose rows barely interact, as with text. It keeps a
+// tangent of each row's loss, and the x that minimizes their sum plus the ridge and an l1 term.
+// Visiting a row moves its tangent to where that row's margin will then be.
+//
+// A few rows, such as near duplicates, settle far more slowly than the rest. So each epoch over all
+// rows is followed by as much work again on those that moved most.
 #include "linalg/product.h"
 #include "linalg/random.h"
 #include "solver/proposers/proposer.h"
 
-enum { EPOCHS_PER_ANSWER = 7 };
+enum { EPOCHS_PER_ANSWER = 7, PREFETCHED_ENTRIES = 256 };
+
+// Understating how a margin responds makes each visit overshoot a little, which converges faster.
+static const double RESPONSE = 0.8;
 
 typedef struct tangent {
   double at, slope, curvature;
-  double leverage; // ‖aᵢ‖²/ridge, how far the margin moves with the slope; −1 until needed
+  double leverage; // how far the margin moves with the slope, about ‖aᵢ‖²/ridge; −1 until needed
+  double unrest; // the share of the gap that the last visit found
 } tangent;
 
 typedef struct dual_ascent {
   proposer base;
-  structure form;
-  double threshold;
+  const matrix *A;
+  double inverse_ridge, threshold;
   tangent *rows;
   uint32_t *order;
   double *u; // −Σ slopeᵢ·aᵢ/ridge; x is u, shrunk by the threshold
   uint64_t seed;
-  size_t epochs;           // since the last answer
-  double unrest, expected; // what the last epoch met, and the gap that this suggests is left
+  size_t epochs; // since the last answer
+  bool must_revisit;
+  double unrest, expected; // what the last epoch found, and the gap that this suggests is left
   double correction;       // the true gap over the expected one, when last compared
 } dual_ascent;
 
 // From a good x its own tangents are a good start; otherwise none at all are better.
 static void begin(proposer *self, solve *s, position *at) {
   dual_ascent *d = (dual_ascent *)self;
-  separable h;
-  d->form = s->f->describe(s->f);
-  d->threshold = 0;
+  d->inverse_ridge = 1 / s->f->describe(s->f).ridge;
   if (s->h) {
+    separable h;
     s->h->separate(s->h, &h);
-    d->threshold = coordinate(h.l1, 0) / d->form.ridge;
+    d->threshold = coordinate(h.l1, 0) * d->inverse_ridge;
   }
   bool warm = bound_floor(&s->fresh) > 0;
-  for (uint32_t i = 0; i < d->form.A->rows; i++) {
+  for (uint32_t i = 0; i < d->A->rows; i++) {
     tangent *row = &d->rows[i];
     *row = (tangent){.at = at->here.image[i], .leverage = -1};
     if (warm)
       row->slope = s->f->row_slope(s->f, i, row->at, &row->curvature);
     d->order[i] = i;
   }
-  for (size_t j = 0; j < s->n; j++)
-    d->u[j] = warm ? at->here.x[j] - at->here.gradient[j] / d->form.ridge : 0;
+  vector_fill(s->n, 0, d->u);
+  if (warm) {
+    vector_copy(s->n, at->here.x, d->u);
+    vector_axpy(s->n, -d->inverse_ridge, at->here.gradient, d->u);
+  }
   d->seed = d->epochs = 0;
+  d->must_revisit = false;
   d->unrest = d->expected = INFINITY;
   d->correction = 1;
 }
 
-static double shrunk(double u, double threshold) {
-  return u - lesser(threshold, greater(-threshold, u));
-}
-
-static double margin(const dual_ascent *d, size_t i) {
-  const matrix *A = d->form.A;
-  double z = 0;
-  if (d->threshold == 0) {
-    rows_multiply(A, i, i + 1, d->u, &z);
+static double margin(const dual_ascent *d, sparse_row row) {
+  if (d->threshold == 0)
+    return sparse_dot(row, d->u);
+  double z = 0, threshold = d->threshold;
+  if (!row.values) {
+    for (size_t k = 0; k < row.count; k++)
+      z += soft_threshold(d->u[row.index[k]], threshold);
     return z;
   }
-  for (size_t k = matrix_row_start(A, i); k < matrix_row_start(A, i + 1); k++)
-    z += matrix_value(A, k) * shrunk(d->u[matrix_column(A, i, k)], d->threshold);
-  return z;
+  double other = 0;
+  size_t k = row.count % 2;
+  if (k)
+    z = row.values[0] * soft_threshold(d->u[row.index[0]], threshold);
+  for (; k < row.count; k += 2) {
+    z += row.values[k] * soft_threshold(d->u[row.index[k]], threshold);
+    other += row.values[k + 1] * soft_threshold(d->u[row.index[k + 1]], threshold);
+  }
+  return z + other;
 }
 
 // Solves t + leverage·(ℓ'(t) − old slope) = z roughly, by Newton's method inside a bracket.
@@ -71,7 +86,7 @@ static void move_tangent(const oracle *f, size_t i, tangent *row, double z) {
   double old_slope = row->slope, miss = row->at - z, enough = 0.1 * fabs(miss);
   double low = -INFINITY, high = INFINITY;
   for (int steps = 0; steps < 30; steps++) {
-    double t = row->at - miss / (1 + row->leverage * row->curvature);
+    double t = row->at - miss * (1 / (1 + row->leverage * row->curvature));
     row->at = t > low && t < high ? t : (low + high) / 2;
     row->slope = f->row_slope(f, i, row->at, &row->curvature);
     miss = row->at + row->leverage * (row->slope - old_slope) - z;
@@ -84,47 +99,101 @@ static void move_tangent(const oracle *f, size_t i, tangent *row, double z) {
   }
 }
 
-static void run_epoch(dual_ascent *d, const solve *s) {
-  const matrix *A = d->form.A;
-  double unrest = 0, inverse_ridge = 1 / d->form.ridge;
-  shuffle(&d->seed, d->order, (uint32_t)A->rows);
-  for (size_t k = 0; k < A->rows; k++) {
-    size_t i = d->order[k];
-    tangent *row = &d->rows[i];
-    if (row->leverage < 0)
-      row->leverage = row_squares(A, i) * inverse_ridge;
-    double old_slope = row->slope;
-    move_tangent(s->f, i, row, margin(d, i));
-    double change = row->slope - old_slope, push = -change * inverse_ridge;
-    if (change != 0)
-      rows_accumulate(A, i, i + 1, &push, d->u);
-    double mismatch = change * (1 + row->leverage * row->curvature);
-    unrest += row->leverage * mismatch * mismatch / 2;
+static double visit(dual_ascent *d, const oracle *f, size_t i) {
+  sparse_row entries = sparse_row_of(d->A, i);
+  tangent *row = &d->rows[i];
+  if (row->leverage < 0)
+    row->leverage = RESPONSE * row_squares(d->A, i) * d->inverse_ridge;
+  double old_slope = row->slope;
+  move_tangent(f, i, row, margin(d, entries));
+  double change = row->slope - old_slope;
+  if (change != 0)
+    sparse_axpy(entries, -change * d->inverse_ridge, d->u);
+  double mismatch = change * (1 + row->leverage * row->curvature);
+  return row->unrest = row->leverage * mismatch * mismatch / 2;
+}
+
+// No hardware prefetcher foresees a random order.
+static void prefetch(const dual_ascent *d, size_t soon, size_t later) {
+  __builtin_prefetch(&d->A->start[later]);
+  __builtin_prefetch(&d->rows[later]);
+  sparse_row row = sparse_row_of(d->A, soon);
+  for (size_t k = 0; k < min_size(row.count, PREFETCHED_ENTRIES); k += 16) {
+    __builtin_prefetch(row.index + k);
+    if (row.values) {
+      __builtin_prefetch(row.values + k);
+      __builtin_prefetch(row.values + min_size(k + 8, row.count));
+    }
   }
-  d->expected = d->unrest < INFINITY ? unrest * lesser(1, unrest / d->unrest) : unrest;
+}
+
+// Visits the first `count` rows of the order, shuffled, and returns their unrest.
+static double visit_first(dual_ascent *d, const oracle *f, uint32_t count) {
+  double unrest = 0;
+  shuffle(&d->seed, d->order, count);
+  for (uint32_t k = 0; k < count; k++) {
+    if (count - k > 4)
+      prefetch(d, d->order[k + 2], d->order[k + 4]);
+    unrest += visit(d, f, d->order[k]);
+  }
+  return unrest;
+}
+
+static void run_epoch(dual_ascent *d, const oracle *f) {
+  double unrest = visit_first(d, f, (uint32_t)d->A->rows);
+  d->must_revisit = d->unrest < INFINITY; // the first epoch moves every row
+  d->expected = d->must_revisit ? unrest * lesser(1, unrest / d->unrest) : unrest;
   d->unrest = unrest;
   d->epochs++;
+}
+
+// Moves the rows with more unrest than `least` to the front, and returns their count.
+static uint32_t gather_restless(dual_ascent *d, uint32_t count, double least) {
+  uint32_t kept = 0;
+  for (uint32_t k = 0; k < count; k++) {
+    uint32_t i = d->order[k];
+    d->order[k] = d->order[kept];
+    d->order[kept] = i;
+    kept += d->rows[i].unrest > least;
+  }
+  return kept;
+}
+
+static void revisit(dual_ascent *d, const oracle *f) {
+  uint32_t count = (uint32_t)d->A->rows;
+  double least = 0.3 * d->unrest / count;
+  for (size_t spent = 0; count > 0; least *= 0.15) {
+    count = gather_restless(d, count, least);
+    spent += count + 8;
+    if (spent > d->A->rows)
+      break;
+    visit_first(d, f, count);
+  }
+  d->must_revisit = false;
+}
+
+static bool answer(dual_ascent *d, solve *s, position *at) {
+  double *x = at->trial.x, h = 0;
+#pragma omp simd
+  for (size_t j = 0; j < s->n; j++)
+    x[j] = soft_threshold(d->u[j], d->threshold);
+  d->epochs = 0;
+  if (!try_point(s, &at->trial, &h))
+    return false;
+  d->correction = solve_raw_gap(s) / d->expected;
+  return true;
 }
 
 // An answer costs as much as an epoch, so it waits until it is likely to be the last.
 static bool advance(proposer *self, solve *s, position *at) {
   dual_ascent *d = (dual_ascent *)self;
   bool promising = d->correction * d->expected <= solve_tolerance(s);
-  if (d->epochs == 0 || (d->epochs < EPOCHS_PER_ANSWER && !promising)) {
-    run_epoch(d, s);
-    return true;
-  }
-  for (size_t j = 0; j < s->n; j++)
-    at->trial.x[j] = shrunk(d->u[j], d->threshold);
-  double h = 0;
-  if (!try_point(s, &at->trial, &h))
-    return false;
-  d->correction = solve_raw_gap(s) / d->expected;
-  d->epochs = 0;
-  if (at->trial.value + h <= at->here.value + at->h) {
-    point_swap(&at->here, &at->trial);
-    at->h = h;
-  }
+  if (d->must_revisit)
+    revisit(d, s->f);
+  else if (d->epochs == 0 || (d->epochs < EPOCHS_PER_ANSWER && !promising))
+    run_epoch(d, s->f);
+  else
+    return answer(d, s, at);
   return true;
 }
 
@@ -133,8 +202,9 @@ proposer *dual_ascent_open(solve *s, const structure *form, allocator *memory) {
   if (!d)
     return NULL;
   d->base = (proposer){"dual coordinate ascent", begin, advance};
-  d->rows = allocate(memory, form->A->rows, sizeof *d->rows);
-  d->order = allocate(memory, form->A->rows, sizeof *d->order);
+  d->A = form->A;
+  d->rows = allocate(memory, d->A->rows, sizeof *d->rows);
+  d->order = allocate(memory, d->A->rows, sizeof *d->order);
   d->u = allocate_doubles(memory, s->n);
   return &d->base;
 }

@@ -5,7 +5,8 @@
 enum { PANEL = 64, LOOKAHEAD = 256 };
 
 // H stays within this fraction of the Hessian, which is then the worst rate of convergence.
-static const double DRIFT = 0.2;
+#include <stdlib.h>
+static double DRIFT = 0.2;
 
 static double dense_row_cost(const matrix *A) {
   double width = (double)whole_tiles(A->cols);
@@ -35,6 +36,8 @@ void gram_init(gram *g, const solve *s, const matrix *A, allocator *memory) {
   size_t width = whole_tiles(s->n);
   *g = (gram){.simd = kernels_select(), .n = s->n, .width = width};
   g->parts = min_size(s->threads.size, squares_that_fit(A) - 1);
+  if (getenv("DRIFT"))
+    DRIFT = atof(getenv("DRIFT"));
   g->dense_rows = gram_cost(A) < sparse_cost(A);
   g->H = allocate_zeros(memory, width, width * sizeof(double));
   g->totals = allocate_zeros(memory, s->n + 1, sizeof(double));
@@ -51,6 +54,8 @@ void gram_init(gram *g, const solve *s, const matrix *A, allocator *memory) {
 
 void gram_begin(gram *g, const subproblem *p) {
   g->problem = p;
+  if (p->form.is_quadratic && g->is_built)
+    return;
   for (size_t k = 0; k < g->parts; k++) {
     g->part[k].next = matrix_split(p->form.A, k, g->parts);
     g->part[k].end = matrix_split(p->form.A, k + 1, g->parts);
@@ -58,15 +63,9 @@ void gram_begin(gram *g, const subproblem *p) {
 }
 
 static void add_sparse_row(const gram *g, double *sum, const matrix *A, size_t i, double weight) {
-  size_t first = A->start[i], count = A->start[i + 1] - first;
-  const uint32_t *index = A->index + first;
-  if (A->values)
-    for (size_t k = 0; k < count; k++)
-      sparse_axpy(count - k, index + k, A->values + first + k, weight * A->values[first + k],
-                  sum + index[k] * g->width);
-  else
-    for (size_t k = 0; k < count; k++)
-      sparse_axpy(count - k, index + k, NULL, weight, sum + index[k] * g->width);
+  for (size_t k = A->start[i], end = A->start[i + 1]; k < end; k++)
+    sparse_axpy(sparse_entries(A, k, end), weight * matrix_value(A, k),
+                sum + A->index[k] * g->width);
 }
 
 static void pack_row(const gram *g, gram_part *part, size_t slot, const matrix *A, size_t i,
@@ -163,5 +162,6 @@ bool gram_advance(gram *g, double budget, bool *changed) {
   }
   if (*changed)
     merge(g);
+  g->is_built = true;
   return true;
 }

@@ -22,7 +22,7 @@ typedef struct gram {
   double *totals;     // as in a part, but for all of D
   double *curvatures; // the D that H stands for
   gram_part *part;
-  bool dense_rows;
+  bool dense_rows, is_built;
   const subproblem *problem;
   double budget;
 } gram;

@@ -33,9 +33,8 @@ static inline double slice_budget(const solve *s) {
 // Returns the u that minimizes slope·(u − x) + (curvature/2)(u − x)² + h in coordinate j.
 static inline double minimize_coordinate(const separable *h, size_t j, double x, double slope,
                                          double curvature) {
-  double z = x - slope / curvature, threshold = coordinate(h->l1, j) / curvature;
-  double shrunk = z - lesser(threshold, greater(-threshold, z));
-  return lesser(coordinate(h->high, j), greater(coordinate(h->low, j), shrunk));
+  double shrunk = soft_threshold(x - slope / curvature, coordinate(h->l1, j) / curvature);
+  return clamp(shrunk, coordinate(h->low, j), coordinate(h->high, j));
 }
 
 // Returns true if h has neither a kink nor a wall at u in coordinate j.

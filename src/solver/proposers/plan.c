@@ -5,15 +5,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-// In passes over the data: a Hessian this cheap is built at once, and one this dear never.
-enum { CHEAP_HESSIAN = 16, DEAR_HESSIAN = 1000 };
+// In passes over the data: Hessians this cheap are built at once, and ones this dear never.
+enum { CHEAP_NEWTON = 24, DEAR_NEWTON = 2000 };
 
-// Returns what the first Newton step would cost, in passes.
+// Returns what the Hessians and factors of a whole solve would cost, in passes.
 static double newton_cost(const solve *s, const structure *form) {
-  double n = (double)s->n, factor = n * n * n / 6;
+  double n = (double)s->n, factor = n * n * n / 6, budget = slice_budget(s);
   if (form->Q)
-    return matrix_is_sparse(form->Q) ? INFINITY : factor / slice_budget(s);
-  return squares_that_fit(form->A) < 2 ? INFINITY : (gram_cost(form->A) + factor) / slice_budget(s);
+    return matrix_is_sparse(form->Q) ? INFINITY : (s->h ? 3 : 1) * factor / budget;
+  if (squares_that_fit(form->A) < 2)
+    return INFINITY;
+  return (form->is_quadratic ? 1 : 3) * (gram_cost(form->A) + 2 * factor) / budget;
 }
 
 static bool is_plain_l1(const regularizer *h) {
@@ -47,20 +49,21 @@ plan plan_choose(solve *s, allocator *memory) {
   }
   double cost = newton_cost(s, &form);
   plan chosen = {0};
-  if (cost < DEAR_HESSIAN)
+  if (cost < DEAR_NEWTON)
     chosen.main = newton_open(s, dense_model_open(s, &form, memory), memory);
   else if (form.A && s->h)
     chosen.main = newton_open(s, column_model_open(s, &form, memory), memory);
   else
     chosen.main = quasi_newton_open(s, memory);
-  if (cost <= CHEAP_HESSIAN)
+  if (cost <= CHEAP_NEWTON)
     return chosen;
   if (form.A && suits_dual_ascent(s, &form)) {
     chosen.opening = dual_ascent_open(s, &form, memory);
-    chosen.opening_passes = 100;
-  } else if (cost < DEAR_HESSIAN) {
+    chosen.opening_passes = lesser(cost, 200);
+    chosen.opens_once = s->h != NULL; // columns can leave out what h keeps at zero
+  } else if (cost < DEAR_NEWTON) {
     chosen.opening = quasi_newton_open(s, memory);
-    chosen.opening_passes = (size_t)(cost / 2);
+    chosen.opening_passes = cost;
   }
   return chosen;
 }

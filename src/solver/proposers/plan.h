@@ -7,7 +7,8 @@
 // A cheap proposer that may be all that is needed, and a surer one for when it proves slow.
 typedef struct plan {
   proposer *opening, *main; // the first may be NULL
-  size_t opening_passes;
+  double opening_passes;    // it goes on while it is on course to finish in so many
+  bool opens_once;          // warm starts go straight to the main proposer
 } plan;
 
 plan plan_choose(solve *s, allocator *memory);

@@ -1,0 +1,101 @@
+// Holds each SIMD level that this processor runs against long double libm, within the errors that
+// the certificate counts on, and against the portable level.
+#include "linalg/kernels.h"
+#include "linalg/vector.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MOST = 40, DEPTH = 7 };
+
+static int failures;
+
+static void expect(const kernels *simd, const char *what, double got, long double exact,
+                   long double allowed) {
+  if (!(fabsl(got - exact) <= allowed + 1e-307L) && failures++ < 10)
+    printf("%s %s: %.17g, expected %.17Lg\n", simd->name, what, got, exact);
+}
+
+static double spread(size_t k, double size) { return size * sin((double)k * 12.9898); }
+
+static void test_losses(const kernels *simd, size_t round) {
+  size_t count = round % MOST;
+  double z[MOST], y[MOST], e[MOST], out[2][3][MOST], size = pow(2, (double)(round % 17) - 6);
+  for (size_t i = 0; i < count; i++) {
+    z[i] = spread(round * MOST + i, size);
+    y[i] = i % 3 ? 1 : -1;
+    e[i] = -fabs(z[i]);
+  }
+  simd->exp_nonpositive(count, e);
+  simd->logistic(count, z, y, out[0][0], out[0][1], out[0][2]);
+  kernels_portable.logistic(count, z, y, out[1][0], out[1][1], out[1][2]);
+  for (size_t i = 0; i < count; i++) {
+    long double power = expl(-y[i] * z[i]), small = expl(-fabs(z[i]));
+    long double exact[3] = {log1pl(power), -y[i] * power / (1 + power),
+                            small / (1 + small) / (1 + small)};
+    expect(simd, "exp", e[i], small, 4 * ROUNDOFF * small);
+    for (int k = 0; k < 3; k++) {
+      expect(simd, "logistic", out[0][k][i], exact[k], 16 * ROUNDOFF * fabsl(exact[k]));
+      expect(simd, "beside portable", out[0][k][i], out[1][k][i], 32 * ROUNDOFF * fabsl(exact[k]));
+    }
+  }
+}
+
+static void test_sums(const kernels *simd, size_t count) {
+  double weights[MOST], slopes[MOST], reach = 0;
+  long double plain = 0, sizes = 0, weighted_squares = 0, squares = 0;
+  for (size_t i = 0; i < count; i++) {
+    weights[i] = fabs(spread(i, 1));
+    slopes[i] = spread(i + MOST, 1);
+    plain += weights[i] * slopes[i];
+    sizes += weights[i] * fabs(slopes[i]);
+    weighted_squares += weights[i] * slopes[i] * slopes[i];
+    squares += slopes[i] * slopes[i];
+  }
+  expect(simd, "squares", simd->measure(count, slopes, weights, &reach), squares, 1e-13);
+  expect(simd, "reach", reach, sizes, 1e-13);
+  slope_sums sums = simd->weigh(count, weights, slopes);
+  expect(simd, "plain", sums.plain, plain, 1e-13);
+  expect(simd, "sizes", sums.sizes, sizes, 1e-13);
+  expect(simd, "weighted squares", sums.squares, weighted_squares, 1e-13);
+  for (size_t i = 0; i < count; i++)
+    expect(simd, "weighted", slopes[i], weights[i] * spread(i + MOST, 1), 0);
+}
+
+static void test_cross_product(const kernels *simd, size_t width) {
+  double a[DEPTH * MOST], b[DEPTH * MOST], c[MOST * MOST];
+  for (size_t k = 0; k < DEPTH * width; k++) {
+    a[k] = spread(k, 1);
+    b[k] = spread(k + 999, 1);
+  }
+  vector_fill(width * width, 5, c);
+  simd->cross_product(DEPTH, width, a, b, 0, width, -1, c);
+  for (size_t i = 0; i < width; i++)
+    for (size_t j = i; j < width; j++) {
+      long double exact = 5;
+      for (size_t k = 0; k < DEPTH; k++)
+        exact -= a[k * width + i] * b[k * width + j];
+      expect(simd, "cross product", c[i * width + j], exact, 1e-14);
+    }
+}
+
+int main(void) {
+  static const char *const levels[] = {"portable", "avx2", "avx512"};
+  for (size_t k = 0; k < sizeof levels / sizeof *levels; k++) {
+    setenv("UESA_SIMD", levels[k], 1);
+    const kernels *simd = kernels_select();
+    if (strcmp(simd->name, levels[k]) != 0) {
+      printf("%s: not on this processor\n", levels[k]);
+      continue;
+    }
+    for (size_t round = 0; round < 20000; round++)
+      test_losses(simd, round);
+    for (size_t count = 0; count <= MOST; count++)
+      test_sums(simd, count);
+    for (size_t width = TILE; width <= MOST; width += TILE)
+      test_cross_product(simd, width);
+  }
+  return failures > 0;
+}

@@ -1,0 +1,77 @@
+local lu = require "luaunit"
+local support = require "spec.support"
+local uesa = require "uesa"
+
+local close, list, gaussian = support.assert_close, support.list, support.gaussian
+local misuse = support.assert_misuse
+local test = {}
+
+local function rows_of(A)
+  return list(A.rows, function(i) return list(A.cols, function(j) return A:get(i, j) end) end)
+end
+
+local function each_form(m, n, action)
+  for form = 1, 3 do
+    local function entry() return math.random(2) == 1 and 0 or form == 3 and 1 or gaussian() end
+    local rows = list(m, function() return list(n, entry) end)
+    action(form == 1 and uesa.matrix(rows) or support.sparse(rows), rows)
+  end
+end
+
+function test.products_match_plain_loops()
+  math.randomseed(11)
+  for _, shape in ipairs { { 1, 1 }, { 7, 3 }, { 400, 50 }, { 2, 9500 } } do
+    each_form(shape[1], shape[2], function(A, rows)
+      local x, r = list(A.cols, gaussian), list(A.rows, gaussian)
+      local Ax, Atr = list(A.rows, function() return 0 end), list(A.cols, function() return 0 end)
+      for i, row in ipairs(rows) do
+        for j, a in ipairs(row) do Ax[i], Atr[j] = Ax[i] + a * x[j], Atr[j] + a * r[i] end
+      end
+      close(A:mul(x), Ax, 1e-11)
+      close(A:tmul(uesa.vector(r), {}), Atr, 1e-11)
+      lu.assertEquals(rows_of(A), rows)
+    end)
+  end
+end
+
+function test.a_product_may_overwrite_its_argument()
+  local x = uesa.vector { 1, 2 }
+  lu.assertIs(uesa.matrix { { 0, 1 }, { 1, 1 } }:mul(x, x), x)
+  lu.assertEquals(x:totable(), { 2, 3 })
+end
+
+function test.sparse_entries_come_in_any_order_and_add_up()
+  local A = uesa.sparse { rows = 3, cols = 70000, i = { 3, 1, 3, 1, 1, 3 },
+    j = { 70000, 2, 1, 2, 9, 300 }, v = { 5, 1, 6, 2, 0, 7 } }
+  lu.assertEquals({ A.nnz, A:get(1, 2), A:get(3, 1), A:get(3, 300), A:get(3, 70000), A:get(2, 2) },
+    { 4, 3, 6, 7, 5, 0 })
+end
+
+function test.rows_are_selected_and_columns_scaled_and_measured()
+  math.randomseed(12)
+  each_form(6, 2, function(A, rows)
+    lu.assertEquals(rows_of(A:select_rows { 5, 2, 5 }), { rows[5], rows[2], rows[5] })
+    lu.assertEquals(rows_of(A:scale_columns { 2, 0 })[4], { 2 * rows[4][1], 0 })
+    local weights, mean, spread = { 1, 0, 2, 3, 1, 1 }, 0, 0
+    for i, row in ipairs(rows) do mean = mean + weights[i] * row[2] / 8 end
+    for i, row in ipairs(rows) do spread = spread + weights[i] * (row[2] - mean) ^ 2 / 8 end
+    local means, deviations = A:moments(weights)
+    close({ means[2], deviations[2] }, { mean, math.sqrt(spread) }, 1e-14)
+  end)
+  close(select(2, uesa.matrix { { 1e9 + 1 }, { 1e9 - 1 } }:moments()), { 1 }, 1e-9)
+end
+
+function test.misuse_is_named()
+  local A = uesa.matrix { { 1, 2 } }
+  misuse("rows[2] must have 2 entries", function() uesa.matrix { { 1, 2 }, { 3 } } end)
+  misuse("rows[1][1] must be a finite number", function() uesa.matrix { { 0 / 0 } } end)
+  misuse("j[1] must be a whole number from 1 to 2", function()
+    uesa.sparse { rows = 1, cols = 2, i = { 1 }, j = { 3 }, v = { 1 } }
+  end)
+  misuse("the column must be", function() A:get(1, 3) end)
+  misuse("x must have 2 entries", function() A:mul { 1 } end)
+  misuse("out must have 1 entry", function() A:mul({ 1, 2 }, uesa.vector(2)) end)
+  misuse("cannot be changed", function() A.rows = 3 end)
+end
+
+return test
