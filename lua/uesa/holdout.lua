@@ -1,0 +1,67 @@
+-- Holding rows out at random, so that each label keeps its share on both sides.
+local argument = require "uesa.argument"
+local core = require "uesa.core"
+local data = require "uesa.data"
+local new_random = require "uesa.random"
+
+local holdout = {}
+
+---Returns the rows that have weight, shuffled and then grouped by label. Any evenly spaced choice
+---from that list is stratified; where all targets differ it is simply random.
+---@param rows uesa.Data checked
+---@param seed any
+---@return integer[]
+function holdout.order(rows, seed)
+  local uniform = new_random(argument.count(seed, "seed", 0, math.maxinteger, 1)).uniform
+  local shuffled, groups, group_of, order = {}, {}, {}, {}
+  for i = 1, #rows.y do
+    if not rows.weights or rows.weights[i] > 0 then
+      local last = #shuffled + 1
+      local place = 1 + math.floor(uniform() * last)
+      shuffled[last] = shuffled[place]
+      shuffled[place] = i
+    end
+  end
+  for _, i in ipairs(shuffled) do
+    local label = rows.y[i]
+    if not group_of[label] then
+      group_of[label] = {}
+      groups[#groups + 1] = group_of[label]
+    end
+    table.insert(group_of[label], i)
+  end
+  for _, group in ipairs(groups) do table.move(group, 1, #group, #order + 1, order) end
+  return order
+end
+
+---Returns the rows for which is_held(i) is false, then the others, each in their old order.
+---@param rows uesa.Data checked
+---@param is_held fun(i: integer): boolean?
+---@return uesa.Data
+---@return uesa.Data
+function holdout.divide(rows, is_held)
+  local kept, held = {}, {}
+  for i = 1, #rows.y do table.insert(is_held(i) and held or kept, i) end
+  return data.select(rows, kept), data.select(rows, held)
+end
+
+---@class uesa.SplitOptions: uesa.Data
+---@field test? number The share of rows to hold out. Default: 0.25.
+---@field seed? integer Default: 1.
+
+---@param options uesa.SplitOptions
+---@return uesa.Data train
+---@return uesa.Data test
+function holdout.split(options)
+  argument.fields(options, "uesa.split", data.FIELDS, { "test", "seed" })
+  local rows, share = data.check(options), argument.optional(options.test, "test", "share") or 0.25
+  local order, held = holdout.order(rows, options.seed), {}
+  local count = math.floor(share * #order + 0.5)
+  if count == 0 or count == #order then
+    core.fail(("test = %s of %d rows leaves one side with none"):format(share, #order))
+  end
+  for k = 1, count do held[order[math.ceil((k - 0.5) * #order / count)]] = true end
+  return holdout.divide(rows, function(i) return held[i] end)
+end
+
+return holdout

@@ -1,0 +1,124 @@
+local lu = require "luaunit"
+local cases = require "spec.models.cases"
+local support = require "spec.support"
+local uesa = require "uesa"
+
+local close, list, misuse = support.assert_close, support.list, support.assert_misuse
+local merge = cases.merge
+
+local T = {}
+
+local function count(items, wanted)
+  local found = 0
+  for i = 1, #items do found = found + (wanted(items[i], i) and 1 or 0) end
+  return found
+end
+
+function T.split_keeps_each_row_whole_and_each_class_in_proportion()
+  local options = {
+    A = list(100, function(i) return { i } end), weights = list(100, function(i) return 2 * i end),
+    y = list(100, function(i) return i <= 10 and "rare" or "common" end), test = 0.2,
+  }
+  local train, test = uesa.split(options)
+  lu.assertEquals({ train.A.rows, test.A.rows }, { 80, 20 })
+  lu.assertEquals(count(test.y, function(k) return test.classes[k] == "rare" end), 2)
+  local seen = {}
+  for _, side in ipairs { train, test } do
+    for k, label in ipairs(side.y) do
+      local i = side.A:get(k, 1)
+      lu.assertEquals({ side.classes[label], side.weights[k] }, { options.y[i], 2 * i })
+      seen[i] = true
+    end
+  end
+  lu.assertEquals(count(seen, function(flag) return flag end), 100)
+  lu.assertEquals(select(2, uesa.split(options)).weights, test.weights)
+  lu.assertNotEquals(select(2, uesa.split(merge(options, { seed = 2 }))).weights, test.weights)
+end
+
+-- Returns the data in or out of a fold.
+local function side(options, fold, k, inside)
+  local A, y, weights = {}, {}, {}
+  for i, own in ipairs(fold) do
+    if (own == k) == inside then
+      A[#A + 1], y[#y + 1], weights[#weights + 1] = options.A[i], options.y[i], options.weights[i]
+    end
+  end
+  return { A = A, y = y, weights = weights }
+end
+
+function T.cross_validation_equals_fitting_each_fold_alone()
+  cases.each_loss(45, function(options)
+    options = merge(options,
+      { weights = list(45, function(i) return i % 5 end), standardize = true, tol = 1e-11 })
+    local found = uesa.cross_validate(merge(options, { folds = 3, points = 4, depth = 0.01 }))
+    lu.assertTrue(found.certified)
+    for p, point in ipairs(found.path) do
+      local mean, square = 0, 0
+      for k = 1, 3 do
+        local train, test = side(options, found.fold, k, false), side(options, found.fold, k, true)
+        local model = uesa.fit(merge(options, train, { l1 = point.l1, l2 = point.l2 }))
+        local loss = model:mean_loss(test)
+        local share = uesa.prox.l1(1).value(test.weights) / 90
+        mean, square = mean + share * loss, square + share * loss ^ 2
+      end
+      close(found.means[p], mean, 1e-4, options.loss)
+      close(found.standard_errors[p], math.sqrt((square - mean ^ 2) / 2), 1e-4)
+    end
+  end)
+end
+
+function T.folds_are_stratified_and_seeded()
+  local A, labels = cases.make(83)
+  local options = { A = A, y = labels.three, loss = "softmax", l2 = { 1 }, folds = 4 }
+  math.randomseed(5)
+  local draw = math.random(0)
+  math.randomseed(5)
+  local fold = uesa.cross_validate(options).fold
+  lu.assertEquals(math.random(0), draw)
+  for _, label in ipairs { -2, 0.5, 30 } do
+    local all = count(labels.three, function(y) return y == label end)
+    for k = 1, 4 do
+      local inside = count(labels.three, function(y, i) return y == label and fold[i] == k end)
+      lu.assertTrue(math.abs(inside - all / 4) < 1)
+    end
+  end
+  lu.assertEquals(uesa.cross_validate(options).fold, fold)
+  lu.assertNotEquals(uesa.cross_validate(merge(options, { seed = 9 })).fold, fold)
+end
+
+function T.the_best_point_lies_between_underfitting_and_overfitting()
+  math.randomseed(3)
+  local A = list(60, function() return list(40, support.gaussian) end)
+  local y = list(60, function(i) return 3 * A[i][1] + support.gaussian() end)
+  local found = uesa.cross_validate { A = A, y = y, loss = "least_squares", points = 30 }
+  lu.assertTrue(found.simplest > 1 and found.simplest <= found.best and found.best < 30)
+  lu.assertIs(found.model, found.path[found.best])
+  lu.assertEquals(found.means[found.best], math.min(table.unpack(found.means)))
+  local limit = found.means[found.best] + found.standard_errors[found.best]
+  lu.assertTrue(found.means[found.simplest] <= limit and found.means[found.simplest - 1] > limit)
+end
+
+function T.the_error_measure_counts_wrong_labels()
+  local found = uesa.cross_validate {
+    A = list(20, function(i) return { i <= 15 and -1 or 1 } end),
+    y = list(20, function(i) return i <= 15 and "no" or "yes" end),
+    loss = "logistic", l1 = { 10, 0 }, l2 = 1e-3, measure = "error",
+  }
+  close(found.means, { 0.25, 0 }, 1e-15)
+  lu.assertEquals(found.model:predict { { 1 } }, { "yes" })
+end
+
+function T.misuse_is_named()
+  local rows = { A = { { 1 }, { 2 }, { 3 }, { 4 } }, y = { 0, 1, 0, 1 } }
+  local function validate(fields)
+    return function() uesa.cross_validate(merge(rows, { loss = "logistic" }, fields)) end
+  end
+  misuse("folds must be a whole number from 2 to 4", validate { folds = 5 })
+  misuse("row 2 is the only one of class b", validate { y = { "a", "b", "a", "a" } })
+  misuse("row 4 is the only one of class 1", validate { weights = { 1, 0, 1, 1 } })
+  misuse("measure must be", validate { loss = "least_squares", measure = "error" })
+  misuse("seed must be", validate { seed = 0.5 })
+  misuse("leaves one side with none", function() uesa.split(merge(rows, { test = 0.01 })) end)
+end
+
+return T

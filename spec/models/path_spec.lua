@@ -1,0 +1,93 @@
+local lu = require "luaunit"
+local cases = require "spec.models.cases"
+local support = require "spec.support"
+local uesa = require "uesa"
+
+local close, misuse = support.assert_close, support.assert_misuse
+local flat, merge = cases.flat, cases.merge
+
+local T = {}
+
+function T.each_point_is_certified_and_equals_a_fit_from_scratch()
+  cases.each_loss(60, function(options)
+    options = merge(options, { standardize = true, tol = 1e-11 })
+    local path = uesa.path(merge(options, { points = 8, depth = 1e-2, l1_ratio = 0.8 }))
+    lu.assertEquals(#path, 8)
+    lu.assertTrue(path.certified)
+    close(path[8].l1, path[1].l1 / 100, 1e-15)
+    for _, model in ipairs(path) do
+      close(model.l2, model.l1 / 4, 1e-15)
+      local alone = uesa.fit(merge(options, { l1 = model.l1, l2 = model.l2 }))
+      close(flat(model), flat(alone), 1e-3, options.loss)
+      close(model.result.value, alone.result.value, 1e-11)
+    end
+  end)
+end
+
+function T.the_grid_starts_at_the_least_l1_that_zeroes_everything()
+  cases.each_loss(60, function(options)
+    for _, intercept in ipairs { true, false } do
+      local path = uesa.path(merge(options,
+        { points = 2, depth = 0.999, l2 = 0.01, tol = 1e-12, intercept = intercept }))
+      lu.assertEquals(path[1].result.x:norm(), 0)
+      lu.assertTrue(path[2].result.x:norm() > 0)
+    end
+  end)
+end
+
+function T.orthogonal_columns_follow_the_closed_form()
+  local l1, l2 = { 3, 1.5, 0, 0.5 }, { 1, 0.5, 2, 0.1 }
+  local path = uesa.path {
+    A = { { 1, 1 }, { 1, -1 }, { -1, 1 }, { -1, -1 } }, y = { 6.5, 7.5, 2.5, 3.5 },
+    loss = "least_squares", l1 = l1, l2 = uesa.vector(l2), tol = 1e-13,
+  }
+  for k, model in ipairs(path) do
+    local shrunk = { (4 - l1[k]) / (2 + l2[k]), -math.max(0, 1 - l1[k]) / (2 + l2[k]), 5 }
+    close(flat(model), shrunk, 1e-6)
+  end
+end
+
+function T.a_list_of_l2_alone_is_a_ridge_path()
+  local path = uesa.path {
+    A = { { 1 }, { -1 } }, y = { 1, -1 }, loss = "least_squares", l2 = { 2, 6 }, method = "asuesa+",
+  }
+  close({ path[1].coefficients[1], path[2].coefficients[1], path[2].l1 }, { 0.5, 0.25, 0 }, 1e-4)
+end
+
+function T.data_with_nothing_to_explain_is_ordinary()
+  local A = cases.make(7)
+  for _, case in ipairs {
+    { A = A, y = { 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1 } },
+    { A = { { 0, 0.3 }, { 0, 0.3 }, { 0, 0.3 } }, y = { 0.7, -0.3, -0.1 } },
+  } do
+    local path = uesa.path(merge(case, { loss = "least_squares", standardize = true }))
+    lu.assertTrue(path.certified)
+    close({ path[100].coefficients:norm(), path[100].intercept }, { 0, 0.1 }, 1e-12)
+  end
+end
+
+function T.an_unfinished_point_is_not_called_certified()
+  local A, labels = cases.make(60)
+  local path = uesa.path { A = A, y = labels.three, loss = "softmax", max_iterations = 1 }
+  lu.assertFalse(path.certified)
+  lu.assertEquals(path[100].result.status, "max_iterations")
+end
+
+function T.misuse_is_named()
+  local function path(fields)
+    return function()
+      uesa.path(merge({ A = { { 1 }, { 2 } }, y = { 0, 1 }, loss = "logistic" }, fields))
+    end
+  end
+  misuse("for a pure lasso, or no penalty at all, use uesa.catalyst", path { l1_ratio = 1 })
+  misuse("uesa.catalyst", path { l1 = { 1, 0.1 } })
+  misuse("uesa.catalyst", path { l1 = 1, l2 = { 1, 0 } })
+  misuse("they go in pairs", path { l1 = { 1, 2 }, l2 = { 1, 2, 3 } })
+  misuse("not both", path { l2 = 1, l1_ratio = 0.5 })
+  misuse("l1 is empty", path { l1 = {} })
+  misuse("l2[2] must be", path { l2 = { 1, -1 } })
+  misuse("points must be a whole number", path { points = 0 })
+  misuse("shape the default grid", path { l1 = 1, l2 = 1, points = 3 })
+end
+
+return T
