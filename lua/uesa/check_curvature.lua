@@ -1,0 +1,139 @@
+-- Tests convexity, mu and L. Lanczos's method only suggests where to look: every verdict rests on
+-- the gradients at two points.
+local lanczos = require "uesa.lanczos"
+local probe = require "uesa.probe"
+
+local abs, sqrt = math.abs, math.sqrt
+
+local ROUNDING = 64 * 0x1p-52
+local HARMLESS = 1e-7 -- a relative error in mu or L
+local LANCZOS_STEPS = 40
+local SHORT = 1e-4 -- a step for products with the Hessian, as a share of the point's size
+
+---@class uesa.Pair
+---@field a uesa.Sample
+---@field b uesa.Sample
+---@field distance number
+---@field curvature number f's mean curvature from a to b
+---@field stiffness number the change in gradient over the distance
+---@field height number of b above a's tangent
+---@field direction uesa.Vector
+---@field far? boolean whether both are samples; over a short step the height is mostly noise
+
+---Adds a and b to the pairs, if they differ.
+---@param seen uesa.Pair[]
+---@param a uesa.Sample
+---@param b uesa.Sample?
+local function add_pair(seen, a, b)
+  local step = b and probe.along(b.x, -1, a.x)
+  local distance = step and step:norm()
+  if not step or distance < 1e-150 then return end
+  local change, height = probe.along(b.gradient, -1, a.gradient), b.value - a.value
+  height = height - a.gradient:dot(step)
+  step:scale(1 / distance)
+  seen[#seen + 1] = {
+    a = a, b = b, distance = distance, height = height, direction = step,
+    curvature = change:dot(step) / distance, stiffness = change:norm() / distance,
+  }
+end
+
+---Adds steps from `at` in f's flattest and stiffest directions.
+---@param seen uesa.Pair[]
+---@param calls uesa.Probe
+---@param at uesa.Sample
+---@param random uesa.Random
+local function add_extremes(seen, calls, at, random)
+  local size = at.x:norm() > 0 and at.x:norm() or 1
+  local function hessian_times(v)
+    for shrink = 0, 3 do
+      local t = SHORT * size * (-100) ^ -shrink
+      local there = calls.f(probe.along(at.x, t, v))
+      if there then return there.gradient:axpy(-1, at.gradient):scale(1 / t) end
+    end
+  end
+  local start = probe.scatter(#at.x, random)
+  for _, direction in ipairs { lanczos(hessian_times, start, LANCZOS_STEPS) } do
+    for _, share in ipairs { SHORT ^ 2, SHORT, 100 * SHORT, 1 } do
+      local x = probe.feasible(calls, probe.along(at.x, share * size, direction))
+      add_pair(seen, at, (calls.f(x)))
+    end
+  end
+end
+
+---Returns how much rounding may put into the pair's curvature, and into its height.
+---@param pair uesa.Pair
+---@param stiffest number
+---@return number
+---@return number
+local function noise(pair, stiffest)
+  local a, b = pair.a, pair.b
+  local size, values = a.x:norm() + b.x:norm(), abs(a.value) + abs(b.value)
+  local gradients = a.gradient:norm() + b.gradient:norm() + stiffest * size
+  return ROUNDING * (gradients + sqrt(stiffest) * sqrt(values)) / pair.distance,
+    ROUNDING * (values + gradients * size) + HARMLESS * abs(a.value - b.value)
+end
+
+---Returns the pair for which excess(pair) is greatest, if that is above 0.
+---@param seen uesa.Pair[]
+---@param excess fun(pair: uesa.Pair): number
+---@return uesa.Pair?
+local function worst(seen, excess)
+  local found, most = nil, 0
+  for _, pair in ipairs(seen) do
+    local amount = excess(pair)
+    if amount > most then found, most = pair, amount end
+  end
+  return found
+end
+
+---@param seen uesa.Pair[]
+---@param mu number?
+---@param L number?
+local function judge(seen, mu, L)
+  local stiffest = {} -- near each sample
+  for _, pair in ipairs(seen) do
+    stiffest[pair.a] = math.max(stiffest[pair.a] or 0, pair.stiffness)
+  end
+  local function doubt(pair)
+    return noise(pair, math.max(stiffest[pair.a], stiffest[pair.b] or 0))
+  end
+  local function shortfall(least)
+    return function(pair) return least - pair.curvature - doubt(pair) end
+  end
+
+  local pair = worst(seen, shortfall(0))
+  if pair then
+    probe.fault("f is not convex: its curvature is %.6g along %s from x = %s",
+      pair.curvature, pair.direction, pair.a.x)
+  end
+  pair = worst(seen, function(p) return p.far and -p.height - select(2, doubt(p)) or 0 end)
+  if pair then
+    probe.fault("f is not convex, or jumps, or its gradient is wrong: at %s it is %.6g below " ..
+      "its tangent at %s", pair.b.x, -pair.height, pair.a.x)
+  end
+  pair = mu and worst(seen, shortfall(mu * (1 - HARMLESS)))
+  if pair then
+    probe.fault("mu is too large: it is %.6g, but f's curvature is only %.6g along %s from x = %s",
+      mu, pair.curvature, pair.direction, pair.a.x)
+  end
+  pair = L and worst(seen, function(p) return p.stiffness - doubt(p) - L * (1 + HARMLESS) end)
+  if pair then
+    probe.fault("L is too small: it is %.6g, but f's gradient changes at a rate of %.6g along " ..
+      "%s from x = %s", L, pair.stiffness, pair.direction, pair.a.x)
+  end
+end
+
+---@param calls uesa.Probe
+---@param samples uesa.Sample[]
+---@param random uesa.Random
+---@param mu number?
+---@param L number?
+return function(calls, samples, random, mu, L)
+  local seen = {}
+  for _, a in ipairs(samples) do
+    for _, b in ipairs(samples) do add_pair(seen, a, b) end
+  end
+  for _, pair in ipairs(seen) do pair.far = true end
+  for _, at in ipairs(samples) do add_extremes(seen, calls, at, random) end
+  judge(seen, mu, L)
+end

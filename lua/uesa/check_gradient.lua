@@ -1,0 +1,108 @@
+-- Tests a gradient against differences of values.
+--
+-- The slope of a convex f between two points lies between its slopes at those points. That holds
+-- for a step of any length, and across a jump in curvature, so only rounding needs an allowance.
+local core = require "uesa.core"
+local probe = require "uesa.probe"
+
+local abs = math.abs
+
+local ROUNDING = 64 * 0x1p-52
+local HARMLESS = 1e-6 -- a relative error in a slope
+local MOST_GROUPS = 16
+
+---@class uesa.Secant
+---@field slope number From the values.
+---@field claimed number The mean of the gradient's slopes at the ends.
+---@field bend number How far curvature can put those apart.
+---@field noise number How far rounding can.
+
+---Returns a function that compares the slopes over the step t·direction.
+---@param calls uesa.Probe
+---@param at uesa.Sample
+---@param direction uesa.Vector
+---@param sensitivity number Σ|g[j]·x[j]|
+---@return fun(t: number): uesa.Secant?
+local function secants(calls, at, direction, sensitivity)
+  local reach = at.x:dot(direction) / direction:dot(direction)
+  return function(t)
+    local there = calls.f(probe.along(at.x, t, direction))
+    if not there then return nil end
+    local step = probe.along(there.x, -1, at.x)
+    local near, far = at.gradient:dot(step) / t, there.gradient:dot(step) / t
+    local cancelled = abs(far - near) / t * math.max(1, reach ^ 2) -- as in ½xᵀQx + cᵀx + constant
+    return {
+      slope = (there.value - at.value) / t, claimed = (near + far) / 2, bend = abs(far - near) / 2,
+      noise = ROUNDING * (abs(at.value) + abs(there.value) + sensitivity + cancelled) / t,
+    }
+  end
+end
+
+---Returns the secant at a much shorter step, if it misses by as much; noise would not.
+---@param secant fun(t: number): uesa.Secant?
+---@param t number
+---@param miss number
+---@return uesa.Secant?
+local function confirm(secant, t, miss)
+  local found
+  for _, shorter in ipairs { t / 4, t / 16 } do
+    found = secant(shorter)
+    if not found or abs(found.slope - found.claimed - miss) > abs(miss) / 5 then return nil end
+  end
+  return found
+end
+
+---Shortens the step until the slopes are seen to differ, and returns that secant; or until they
+---agree, or rounding hides the rest.
+---@param secant fun(t: number): uesa.Secant?
+---@return uesa.Secant?
+local function find_mismatch(secant)
+  local possible = math.huge -- the largest error that the longer steps leave room for
+  for rung = 0, 14 do
+    local t = 8 ^ -rung
+    local s = secant(t)
+    if s then
+      local miss, doubt = s.slope - s.claimed, s.bend + s.noise
+      local stands_out = abs(miss) > doubt + HARMLESS * abs(s.claimed) and abs(miss) < 4 * possible
+      local found = stands_out and confirm(secant, t, miss)
+      if found then return found end
+      possible = math.min(possible, abs(miss) + doubt)
+      if possible <= 2 * HARMLESS * abs(s.claimed) or s.noise > possible then return nil end
+    end
+  end
+end
+
+---Tests the entries in groups, and halves a group that fails until one entry is left.
+---@param calls uesa.Probe
+---@param at uesa.Sample
+---@param random uesa.Random
+return function(calls, at, random)
+  local x, gradient, sensitivity = at.x:totable(), at.gradient:totable(), 0
+  local n, steps = #x, {}
+  for j = 1, n do
+    sensitivity = sensitivity + abs(gradient[j] * x[j])
+    local size = (x[j] ~= 0 and abs(x[j]) or 1) * (0.5 + random.uniform() / 2)
+    steps[j] = random.uniform() < 0.5 and size or -size
+  end
+
+  local function test(first, last)
+    local direction = core.vector(n)
+    for j = first, last do direction[j] = steps[j] end
+    local found = find_mismatch(secants(calls, at, direction, sensitivity))
+    if not found then return end
+    if first == last then
+      probe.fault("the gradient does not match f: g[%d] is %.6g, but differences of f give " ..
+        "%.6g, at x = %s", first, gradient[first],
+        gradient[first] + (found.slope - found.claimed) / steps[first], at.x)
+    end
+    local middle = (first + last) // 2
+    test(first, middle)
+    test(middle + 1, last)
+    probe.fault("the gradient does not match f: along a direction in entries %d to %d its slope " ..
+      "is %.6g, but differences of f give %.6g, at x = %s",
+      first, last, found.claimed, found.slope, at.x)
+  end
+
+  local groups = math.min(n, MOST_GROUPS)
+  for k = 1, groups do test((k - 1) * n // groups + 1, k * n // groups) end
+end
