@@ -1,0 +1,53 @@
+local lu = require "luaunit"
+local support = require "spec.support"
+
+-- Runs an example in this interpreter; returns what it printed.
+local function run(name, ...)
+  local lines = {}
+  local environment = setmetatable({
+    arg = { ... }, print = function(line) lines[#lines + 1] = tostring(line) end,
+  }, { __index = _G })
+  assert(loadfile("examples/" .. name, "t", environment))()
+  return table.concat(lines, "\n")
+end
+
+local function accuracy(output)
+  lu.assertStrContains(output, "\ncertified: ")
+  return tonumber(output:match("held%-out rows: ([%d.]+)%%"))
+end
+
+local T = {}
+
+function T.fit_takes_text_labels_and_leaves_out_the_id()
+  math.randomseed(1)
+  local path, names = os.tmpname(), { "oak", "fir", "ash" }
+  local file = assert(io.open(path, "w"))
+  file:write("Id,height,width,always,tree\n")
+  for i = 1, 150 do
+    local kind = 1 + i % 3
+    file:write(("%d,%d,%d,1,%s\n"):format(i, 1000 * kind + math.random(900), math.random(9),
+      names[kind]))
+  end
+  file:close()
+  local done, output = pcall(run, "fit.lua", path)
+  os.remove(path)
+  lu.assertTrue(done, output)
+  lu.assertStrContains(output, "150 rows, 3 columns, 3 classes")
+  lu.assertStrMatches(output, ".*class %l%l%l, with probability.*")
+  lu.assertTrue(accuracy(output) > 90)
+end
+
+function T.fit_takes_covtype_as_it_is()
+  local output = run("fit.lua", support.data_file("covtype.csv"))
+  lu.assertStrContains(output, "15120 rows, 54 columns, 7 classes")
+  lu.assertTrue(accuracy(output) > 68)
+end
+
+function T.block_descent_reaches_the_value_of_a_direct_solve()
+  local output = run("block_descent.lua")
+  local last, direct = output:match("value ([%d.]+), gap %S+\ncertified after .*value ([%d.]+)")
+  support.assert_close(tonumber(last), tonumber(direct), 2e-8)
+  lu.assertStrContains(output, "sweep  3")
+end
+
+return T
