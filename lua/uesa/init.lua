@@ -21,4 +21,12 @@ return namespace {
   prox = namespace(core.prox),
   minimize = core.minimize,
   solver = core.solver,
+  check = require "uesa.check",
+  catalyst = require "uesa.catalyst",
+  fit = require("uesa.path").fit,
+  path = require("uesa.path").path,
+  cross_validate = require "uesa.cross_validate",
+  split = require("uesa.holdout").split,
+  standardize = require "uesa.standardize",
+  synthetic = namespace(require "uesa.synthetic"),
 }
