@@ -1,9 +1,7 @@
 -- Runs LIBLINEAR, glmnet, scikit-learn, SciPy and liblbfgs, through the scripts in bench/peers/.
 -- A peer gets its best storage and options; only its fit is timed, as the best of several runs.
+local measure = require "bench.measure"
 local problems = require "bench.problems"
-
--- Debian's python3-* packages belong to this interpreter, whichever comes first in PATH.
-local PYTHON = os.getenv("PYTHON") or "/usr/bin/python3"
 
 ---@class bench.Timing
 ---@field peer string such as "LIBLINEAR dual"
@@ -22,25 +20,13 @@ local PYTHON = os.getenv("PYTHON") or "/usr/bin/python3"
 
 local peers = {}
 
----@param word string|number
----@return string
-local function quote(word)
-  local text = type(word) == "number" and ("%.17g"):format(word) or word
-  return "'" .. text:gsub("'", [['\'']]) .. "'"
-end
-
 ---Runs a command of bench/peers/main.py on at most `threads` threads, and returns its result.
 ---@param threads integer
 ---@param ... string|number
 ---@return any
 local function run(threads, ...)
-  local words = { "env", "OPENBLAS_NUM_THREADS=" .. threads, "OMP_NUM_THREADS=" .. threads,
-    PYTHON, "-B", "bench/peers/main.py", ... }
-  for k, word in ipairs(words) do words[k] = quote(word) end
-  local command = table.concat(words, " ")
-  local pipe = assert(io.popen(command))
-  local output = pipe:read("a")
-  if not pipe:close() then error("a peer failed: " .. command, 0) end
+  local output = measure.run { "env", "OPENBLAS_NUM_THREADS=" .. threads,
+    "OMP_NUM_THREADS=" .. threads, measure.PYTHON, "-B", "bench/peers/main.py", ... }
   return assert(load("return " .. output, "=peer", "t", {}))()
 end
 

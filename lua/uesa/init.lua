@@ -2,6 +2,7 @@
 local core = require "uesa.core"
 
 core.set_home()
+core.set_progress_bar(require "uesa.progress")
 
 ---Marks a table of functions, so that calling one with a colon gets a clear error.
 ---@generic T: table
@@ -28,5 +29,6 @@ return namespace {
   cross_validate = require "uesa.cross_validate",
   split = require("uesa.holdout").split,
   standardize = require "uesa.standardize",
+  plot = require "uesa.plot",
   synthetic = namespace(require "uesa.synthetic"),
 }

@@ -1,5 +1,6 @@
 -- Seeded data sets in the shapes of well-known ones, labelled by a planted model with noise.
 local core = require "uesa.core"
+local new_random = require "uesa.random"
 
 local exp, floor, log, sqrt = math.exp, math.floor, math.log, math.sqrt
 
@@ -14,26 +15,6 @@ local exp, floor, log, sqrt = math.exp, math.floor, math.log, math.sqrt
 ---@field noise number the noise's standard deviation, as a multiple of the signal's
 ---@field row fun(): integer[], number[] draws ascending columns and their values
 
----@class uesa.synthetic.Random
----@field uniform fun(): number in [0, 1)
----@field gaussian fun(): number
-
----Returns a SplitMix64 generator; the state of math.random belongs to the host.
----@param state integer
----@return uesa.synthetic.Random
-local function new_random(state)
-  local function uniform()
-    state = state + 0x9e3779b97f4a7c15
-    local z = (state ~ state >> 30) * 0xbf58476d1ce4e5b9
-    z = (z ~ z >> 27) * 0x94d049bb133111eb
-    return ((z ~ z >> 31) >> 11) * 0x1p-53
-  end
-  local function gaussian()
-    return sqrt(-2 * log(1 - uniform())) * math.cos(2 * math.pi * uniform())
-  end
-  return { uniform = uniform, gaussian = gaussian }
-end
-
 ---@generic T
 ---@param n integer
 ---@param make fun(i: integer): T
@@ -45,7 +26,7 @@ local function list(n, make)
 end
 
 ---Documents that mix common words with those of one topic, both by Zipf's law, as unit tf-idf rows.
----@param random uesa.synthetic.Random
+---@param random uesa.Random
 ---@param options uesa.synthetic.Options
 ---@return uesa.synthetic.Model
 local function text(random, options)
@@ -93,7 +74,7 @@ local function text(random, options)
 end
 
 ---Ten measurements in [0, 1] and one-hot groups of 4 and 40, all tied to three hidden factors.
----@param random uesa.synthetic.Random
+---@param random uesa.Random
 ---@return uesa.synthetic.Model
 local function covtype(random)
   local MEASURED, AREAS, SOILS = 10, 4, 40
@@ -126,7 +107,7 @@ local function covtype(random)
 end
 
 ---Gaussian columns, with correlation 0.9^|j - k| between j and k; every tenth one matters.
----@param random uesa.synthetic.Random
+---@param random uesa.Random
 ---@param options uesa.synthetic.Options
 ---@return uesa.synthetic.Model
 local function correlated(random, options)
@@ -142,7 +123,7 @@ local function correlated(random, options)
 end
 
 ---Mildly correlated columns, neither centred nor scaled: their units run from 0.01 to 1,000.
----@param random uesa.synthetic.Random
+---@param random uesa.Random
 ---@param options uesa.synthetic.Options
 ---@return uesa.synthetic.Model
 local function unscaled(random, options)
@@ -171,7 +152,7 @@ local KINDS = {
 ---@param given? uesa.synthetic.Options
 ---@return uesa.synthetic.Options
 local function check_options(kind, given)
-  local function fail(format, ...) error("uesa: " .. format:format(...), 4) end
+  local function fail(format, ...) core.fail(format:format(...)) end
   if not KINDS[kind] then
     fail("the kind must be text, covtype, correlated or unscaled, got %s", tostring(kind))
   elseif given ~= nil and type(given) ~= "table" then
@@ -256,7 +237,7 @@ end
 ---@param emit fun(i: integer, columns: integer[], values: number[], label: number)
 local function each_row(kind, options, emit)
   options = check_options(kind, options)
-  if type(emit) ~= "function" then error("uesa: emit must be a function", 2) end
+  if type(emit) ~= "function" then core.fail("emit must be a function") end
   generate(kind, options, emit)
 end
 

@@ -60,15 +60,25 @@ static int evaluate(lua_State *L, loss_object *object, bool with_gradient) {
     array_check(L, 2, "g", n, ANY_NUMBER); // a short table grows, a long one is wrong
   workspace *w = direct_workspace(L, object);
   lua_getiuservalue(L, SELF, WORKSPACE); // stays alive even if a finalizer replaces it
-  array_read(L, 1, "x", n, ANY_NUMBER, w->at.x);
-  w->at.has_gradient = with_gradient;
-  bool done = w->oracle->evaluate(w->oracle, &(caller){L, lua_istable(L, 1)}, &w->at);
+  // Two vectors are used where they are.
+  point at = w->at;
+  const vector *x = test_vector(L, 1), *g = test_vector(L, 2);
+  bool in_place = with_gradient && x && g && x->n == n && g->n == n && !vector_is_shared(x) &&
+                  !vector_is_shared(g) && x != g && object->f->exact;
+  if (in_place) {
+    at.x = x->data;
+    at.gradient = g->data;
+  } else {
+    array_read(L, 1, "x", n, ANY_NUMBER, at.x);
+  }
+  at.has_gradient = with_gradient;
+  bool done = w->oracle->evaluate(w->oracle, &(caller){L, lua_istable(L, 1)}, &at);
   team_dismiss(&w->threads);
   if (!done)
     return lua_error(L);
   if (with_gradient)
-    array_write(L, 2, "g", n, w->at.gradient);
-  lua_pushnumber(L, w->at.value);
+    array_write(L, 2, "g", n, at.gradient);
+  lua_pushnumber(L, at.value);
   return 1;
 }
 

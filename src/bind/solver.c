@@ -102,7 +102,7 @@ static int run_slice(lua_State *L) {
   }
   bool was_done = driver_is_done(&self->driver);
   run(L, self, limit);
-  if (!was_done && driver_is_done(&self->driver))
+  if (!was_done && (driver_is_done(&self->driver) || lua_isnoneornil(L, 2)))
     finish_bar(L, self);
   lua_pushstring(L, status_name(self->driver.solve.status));
   return 1;

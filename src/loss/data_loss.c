@@ -38,11 +38,14 @@ bool data_loss_init(data_loss *f, const row_loss *loss, const matrix *A, const d
   f->new_y = loss->targets == REAL_TARGETS ? f->y : allocate_doubles(memory, A->rows);
   f->weights = weights ? allocate_doubles(memory, A->rows) : NULL;
   f->column_norms = allocate_doubles(memory, A->cols);
+  f->column_means = intercept ? allocate_zeros(memory, A->cols, sizeof(double)) : NULL;
   if (memory->failed)
     return false;
   if (weights)
     normalize_weights(A->rows, weights, f->weights);
   vector_fill(BLOCK, 1 / (double)A->rows, f->equal_weights);
+  for (size_t i = 0; intercept && i < A->rows; i += BLOCK)
+    rows_accumulate(A, i, min_size(i + BLOCK, A->rows), block_weights(f, i), f->column_means);
   column_squares(A, f->weights, f->column_norms);
   for (size_t j = 0; j < A->cols; j++) {
     f->column_norms[j] = sqrt(f->column_norms[j] * (weights ? 1 : f->equal_weights[0]));

@@ -20,6 +20,7 @@ typedef struct data_loss {
   double *class_weight; // of each label
   double *weights;      // NULL when all are equal; then `equal_weights` holds a block of them
   double equal_weights[BLOCK];
+  double *column_means;             // weighted; only with an intercept
   double *column_norms;             // weighted
   double norm, widest_column;       // all of them together, and the largest
   double least_gram, most_gram;     // bounds on the eigenvalues of AᵀWA, or negative until needed

@@ -41,12 +41,13 @@ static bool evaluate(oracle *self, void *host, point *p) {
     rows->x = NULL;
   }
   rows->margins = p->image;
-  if (intercepts > 0) {
-    find_intercepts(&o->search, rows);
-    vector_copy(intercepts, o->search.best, p->image + self->image_size - intercepts);
-  }
   rows->gradient = p->has_gradient ? p->gradient : NULL;
-  sweep(rows);
+  if (intercepts > 0) {
+    sweep_with_intercepts(&o->search, rows, p->x);
+    vector_copy(intercepts, o->search.best, p->image + self->image_size - intercepts);
+  } else {
+    sweep(rows);
+  }
 
   p->value = exact_sum_total(rows->shares->value);
   double reach = add_penalty(f, rows->simd, p), slope = sqrt(rows->shares->slope_squares);
@@ -139,14 +140,8 @@ static void row_curvatures(oracle *self, const point *p, size_t first, size_t en
 }
 
 static double row_slope(const oracle *self, size_t i, double z, double *curvature) {
-  const sweeper *rows = &((const data_oracle *)self)->rows;
-  const data_loss *f = rows->f;
-  double value = 0, slope = 0, weight = *block_weights(f, i);
-  if (f->loss->slope)
-    slope = f->loss->slope(z, f->y[i], curvature);
-  else
-    f->loss->evaluate(
-        &(block){1, 1, &z, f->y + i, f->parameter, rows->simd, &value, &slope, curvature});
+  const data_loss *f = ((const data_oracle *)self)->rows.f;
+  double weight = *block_weights(f, i), slope = f->loss->slope(z, f->y[i], f->parameter, curvature);
   *curvature *= weight;
   return weight * slope;
 }

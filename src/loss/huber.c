@@ -2,14 +2,17 @@
 #include "linalg/vector.h"
 #include "loss/row_loss.h"
 
+static inline double slope(double z, double y, double delta, double *curvature) {
+  double clipped = clamp(z - y, -delta, delta);
+  *curvature = clipped == z - y ? 2 : 0;
+  return 2 * clipped;
+}
+
 static void evaluate(const block *rows) {
   const block b = *rows;
   for (size_t i = 0; i < b.count; i++) {
-    double residual = b.z[i] - b.y[i];
-    double clipped = clamp(residual, -b.parameter, b.parameter);
-    b.value[i] = clipped * (2 * residual - clipped);
-    b.slope[i] = 2 * clipped;
-    b.curvature[i] = clipped == residual ? 2 : 0;
+    b.slope[i] = slope(b.z[i], b.y[i], b.parameter, &b.curvature[i]);
+    b.value[i] = b.slope[i] * (b.z[i] - b.y[i] - b.slope[i] / 4);
   }
 }
 
@@ -17,4 +20,5 @@ const row_loss huber_loss = {.name = "huber",
                              .targets = REAL_TARGETS,
                              .parameter = "delta",
                              .most_curvature = 2,
-                             .evaluate = evaluate};
+                             .evaluate = evaluate,
+                             .slope = slope};

@@ -10,6 +10,9 @@ void intercept_search_init(intercept_search *search, size_t count, allocator *me
   search->gradient = allocate_doubles(memory, count);
   search->step = allocate_doubles(memory, count);
   search->hessian = allocate_doubles(memory, count * count);
+  search->damping = allocate_doubles(memory, count * count);
+  search->damped = allocate_doubles(memory, count * count);
+  search->centers = allocate_zeros(memory, count, sizeof(double));
   search->classes = allocate(memory, count, sizeof(size_t));
   cholesky_init(&search->factor, count, memory);
   for (size_t k = 0; !memory->failed && k < count; k++)
@@ -48,63 +51,110 @@ static void take_derivatives(intercept_search *search, const sweeper *s) {
     search->hessian[k] = s->shares->curvatures[k] + level;
 }
 
-// Sets the trial to a damped Newton step from the best; returns false if that changes nothing.
-static bool propose(intercept_search *search, size_t count, double damping) {
-  double unlimited = INFINITY;
-  cholesky_begin(&search->factor, search->hessian, count, search->classes, count, damping, DBL_MIN);
-  cholesky_continue(&search->factor, &unlimited);
-  vector_copy(count, search->gradient, search->step);
-  cholesky_solve(&search->factor, search->step);
-  bool moved = false;
+// Sets the trial to the best less the step; returns false if that changes nothing.
+static bool take_step(intercept_search *search, size_t count) {
   double drift = 0; // a softmax's intercepts add up to 0
   for (size_t k = 0; count > 1 && k < count; k++)
     drift += search->step[k] / (double)count;
+  bool moved = false;
   for (size_t k = 0; k < count; k++) {
-    search->trial[k] = search->best[k] - (search->step[k] - drift);
+    search->step[k] -= drift;
+    search->trial[k] = search->best[k] - search->step[k];
     moved |= search->trial[k] != search->best[k];
   }
   return moved;
 }
 
-// Levenberg's method: the damping falls after a good step and rises after a bad one.
-void find_intercepts(intercept_search *search, sweeper *s) {
+// The last intercepts make a good start once they follow the margins' means.
+static void start_near_last(intercept_search *search, const data_loss *f, const double *x) {
+  size_t cols = f->A->cols;
+  for (size_t k = 0; k < f->classes; k++) {
+    double center = vector_dot(cols, f->column_means, x + k * cols);
+    search->step[k] = center - search->centers[k];
+    search->centers[k] = center;
+  }
+  take_step(search, f->classes);
+  if (!vector_is_finite(f->classes, search->trial)) {
+    vector_fill(f->classes, 0, search->trial);
+    vector_fill(f->classes, 0, search->centers);
+  }
+  vector_copy(f->classes, search->trial, search->best);
+  vector_fill(f->classes * f->classes, 0, search->damping);
+}
+
+static bool propose(intercept_search *search, size_t count, double shift) {
+  double unlimited = INFINITY;
+  for (size_t k = 0; k < count * count; k++)
+    search->damped[k] = search->hessian[k] + search->damping[k];
+  cholesky_begin(&search->factor, search->damped, count, search->classes, count, shift, DBL_MIN);
+  cholesky_continue(&search->factor, &unlimited);
+  vector_copy(count, search->gradient, search->step);
+  cholesky_solve(&search->factor, search->step);
+  return take_step(search, count);
+}
+
+// A failed step has crossed a bend that the Hessian did not show. Adds its secant to the damping,
+// or returns false if rounding hides it.
+static bool learn_bend(intercept_search *search, const sweeper *s) {
   size_t count = s->f->classes;
-  const row_loss *loss = s->f->loss;
-  double value = INFINITY, steepest = INFINITY, damping = 0;
-  vector_copy(count, search->best, search->trial);
+  double *change = search->trial;
+  for (size_t k = 0; k < count; k++)
+    change[k] = search->gradient[k] - exact_sum_total(s->shares->slopes[k]);
+  double bend = vector_dot(count, change, search->step);
+  if (!(bend > vector_dot(count, search->gradient, search->step) / 2 && bend > 0))
+    return false;
+  for (size_t k = 0; k < count; k++)
+    vector_axpy(count, change[k] / bend, change, search->damping + k * count);
+  return true;
+}
+
+// Newton's method, with a damping that rises after a bad step and falls after a good one. Returns
+// true if its last sweep was at the best.
+static bool find_intercepts(intercept_search *search, sweeper *s) {
+  size_t count = s->f->classes;
+  bool is_exact = is_quadratic(s->f->loss), is_damped = false;
+  double value = INFINITY, steepest = INFINITY;
   s->intercepts = search->trial;
-  s->gradient = NULL;
   for (int sweeps = 0; sweeps < MAX_SWEEPS; sweeps++) {
     sweep(s);
     s->x = NULL;
     double tried = exact_sum_total(s->shares->value), steep = steepness(s);
     double noise = 1e-13 * tried + 8 * ROUNDOFF * vector_norm(count, search->trial) * steep;
-    bool is_close = false;
     if (tried < value - noise || (tried <= value + noise && steep < steepest)) {
       value = tried;
       steepest = steep;
       vector_copy(count, search->trial, search->best);
-      if (steep <= 16 * ROUNDOFF * slope_sizes(s))
-        break;
+      if (steep <= 64 * ROUNDOFF * slope_sizes(s))
+        return true;
       take_derivatives(search, s);
-      damping /= 4;
-      is_close = steep <= (is_quadratic(loss) ? 0.5 : 1e-8) * slope_sizes(s);
-    } else if (value == INFINITY || steepest * steepest <= loss->most_curvature * noise * 1e-6) {
-      break; // the margins overflow, or rounding hides any further gain
+      vector_scale(count * count, 0.25, search->damping);
+    } else if (sweeps > 0 && steepest > 1e-13 * slope_sizes(s) && learn_bend(search, s)) {
+      is_damped = true;
     } else {
-      damping = greater(4 * damping, 2 * steepest / vector_norm(count, search->step));
+      break; // the margins overflow, or rounding hides any further gain
     }
     // On a straight stretch Newton's step is endless; a loss that is never negative must bend.
-    double least = is_quadratic(loss) ? 0 : 1e-3 * steepest * (steepest / (value + DBL_MIN));
-    if (!propose(search, count, greater(damping, least)))
+    if (!propose(search, count, is_exact ? 0 : 1e-3 * steepest * (steepest / (value + DBL_MIN))))
       break;
-    if (is_close && damping == 0 &&
-        (is_quadratic(loss) || vector_norm(count, search->step) < 1e-7)) {
+    bool is_short = steep <= 1e-8 * slope_sizes(s) && vector_norm(count, search->step) < 1e-7;
+    if (!is_damped && (is_short || (is_exact && steep <= slope_sizes(s) / 2))) {
       vector_copy(count, search->trial, search->best); // this step leaves only rounding
       break;
     }
   }
+  return false;
+}
+
+// For least squares the start is already right, as a rule, so one sweep does it all.
+void sweep_with_intercepts(intercept_search *search, sweeper *s, const double *x) {
+  double *gradient = s->gradient;
+  s->gradient = is_quadratic(s->f->loss) ? gradient : NULL;
+  start_near_last(search, s->f, x);
+  if (find_intercepts(search, s) && s->gradient == gradient)
+    return;
   s->intercepts = search->best;
+  s->gradient = gradient;
+  sweep(s);
 }
 
 // A tangent of the loss bounds f for every intercept only if its slopes add up to 0. Replacing a

@@ -6,16 +6,19 @@
 #include "loss/sweep.h"
 
 typedef struct intercept_search {
-  double *best; // kept between searches, as the next one's start
-  double *trial, *gradient, *hessian, *step;
+  double *best, *trial, *step;
+  double *gradient, *hessian; // at the best
+  double *damping, *damped;   // a matrix, and its sum with the Hessian
+  double *centers;            // each class's mean margin when `best` was found
   size_t *classes;
   cholesky factor;
 } intercept_search;
 
 void intercept_search_init(intercept_search *search, size_t count, allocator *memory);
 
-// Sweeps until search->best is as good as rounding allows, and leaves `s` set to use it.
-void find_intercepts(intercept_search *search, sweeper *s);
+// Does the sweep that `s` is set for, at x and the best intercepts, which it leaves in
+// search->best.
+void sweep_with_intercepts(intercept_search *search, sweeper *s, const double *x);
 
 // Widens the errors of p, just swept, so that its tangent lies below f whatever the intercepts.
 // `reach` bounds the margins' root mean square.

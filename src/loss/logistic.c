@@ -7,7 +7,8 @@ static void evaluate(const block *rows) {
   rows->simd->logistic(rows->count, rows->z, rows->y, rows->value, rows->slope, rows->curvature);
 }
 
-static double slope(double z, double y, double *curvature) {
+static double slope(double z, double y, double unused, double *curvature) {
+  (void)unused;
   double wrong = 1 / (1 + exp(y * z));
   *curvature = wrong * (1 - wrong);
   return -y * wrong;

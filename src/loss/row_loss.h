@@ -31,8 +31,8 @@ typedef struct row_loss {
   double least_curvature, most_curvature;
   void (*evaluate)(const block *rows);
 
-  // May be NULL. For one row, where that is faster: returns ∂ℓ/∂z and sets ∂²ℓ/∂z².
-  double (*slope)(double z, double y, double *curvature);
+  // For one row, unless there are many classes: returns ∂ℓ/∂z and sets ∂²ℓ/∂z².
+  double (*slope)(double z, double y, double parameter, double *curvature);
 } row_loss;
 
 static inline bool is_quadratic(const row_loss *loss) {

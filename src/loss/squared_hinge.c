@@ -3,17 +3,25 @@
 
 #include <math.h>
 
+// Without a branch to mispredict.
+static inline double slope(double z, double y, double unused, double *curvature) {
+  (void)unused;
+  double shortfall = 1 - y * z;
+  *curvature = 1 + copysign(1, shortfall);
+  return -y * (shortfall + fabs(shortfall));
+}
+
 static void evaluate(const block *rows) {
   const block b = *rows;
 #pragma omp simd
   for (size_t i = 0; i < b.count; i++) {
-    double shortfall = 1 - b.y[i] * b.z[i];
-    double hinge = (shortfall + fabs(shortfall)) / 2; // no branch to mispredict
-    b.value[i] = hinge * hinge;
-    b.slope[i] = -2 * b.y[i] * hinge;
-    b.curvature[i] = 1 + copysign(1, shortfall);
+    b.slope[i] = slope(b.z[i], b.y[i], 0, &b.curvature[i]);
+    b.value[i] = b.slope[i] * b.slope[i] / 4;
   }
 }
 
-const row_loss squared_hinge_loss = {
-    .name = "squared_hinge", .targets = TWO_CLASSES, .most_curvature = 2, .evaluate = evaluate};
+const row_loss squared_hinge_loss = {.name = "squared_hinge",
+                                     .targets = TWO_CLASSES,
+                                     .most_curvature = 2,
+                                     .evaluate = evaluate,
+                                     .slope = slope};

@@ -64,10 +64,11 @@ static void update_lower(driver *d) {
   solve *s = &d->solve;
   double noise = observed_noise(&s->watch, s->value_error), floor = bound_floor(&s->bound);
   double lower = floor - (s->value_error + noise + 4 * ROUNDOFF * fabs(floor));
-  if (d->noisiness == s->watch.noisiness)
+  if (d->noisiness == s->watch.noisiness && floor >= d->floor) // no wobbling with the allowance
     lower = greater(lower, d->lower - greater(0, s->value_error - d->value_error));
   d->noisiness = s->watch.noisiness;
   d->value_error = s->value_error;
+  d->floor = floor;
   // Only noise puts the bound above a value, and it may as well have gone the other way.
   d->lower = lower > s->value ? s->value - (lower - s->value) : lower;
 }

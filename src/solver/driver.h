@@ -13,9 +13,9 @@ typedef struct driver {
   double lower, time;
   uint64_t revision; // of f and h, when the solve began
 
-  double noisiness, value_error; // behind `lower`
-  double mark;                   // the gap when it last shrank markedly
-  size_t since_mark;             // in iterations
+  double floor, noisiness, value_error; // behind `lower`
+  double mark;                          // the gap when it last shrank markedly
+  size_t since_mark;                    // in iterations
 } driver;
 
 // What the host does during a run. Each returns RUNNING, or the status to end the run with.

@@ -41,10 +41,10 @@ static bool start(solve *s, void *state) {
 // The scheme's test comes to ⟨Δ, d⟩ ≥ ‖Δ‖²/L, with d the step and Δ the change in ∇f̃. Returns the
 // least L that passes it, rounding in its favour.
 static double least_L(const solve *s, const cnest *c, double length, double noise) {
-  double along = 0, squares = 0;
+  double along = 0, squares = 0, mu = s->set.adaptive ? s->set.mu : 0; // blame L for L alone
   for (size_t j = 0; j < s->n; j++) {
     double d = c->next.x[j] - c->y.x[j];
-    double change = c->next.gradient[j] - c->y.gradient[j] - s->set.mu * d;
+    double change = c->next.gradient[j] - c->y.gradient[j] - mu * d;
     along += change * d;
     squares += change * change;
   }

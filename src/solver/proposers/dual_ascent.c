@@ -113,8 +113,9 @@ static double visit(dual_ascent *d, const oracle *f, size_t i) {
   return row->unrest = row->leverage * mismatch * mismatch / 2;
 }
 
-// No hardware prefetcher foresees a random order.
-static void prefetch(const dual_ascent *d, size_t soon, size_t later) {
+// No hardware prefetcher foresees a random order. Unless inlined, GCC drops this as having no
+// effect.
+ALWAYS_INLINE void prefetch(const dual_ascent *d, size_t soon, size_t later) {
   __builtin_prefetch(&d->A->start[later]);
   __builtin_prefetch(&d->rows[later]);
   sparse_row row = sparse_row_of(d->A, soon);

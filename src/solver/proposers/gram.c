@@ -5,8 +5,7 @@
 enum { PANEL = 64, LOOKAHEAD = 256 };
 
 // H stays within this fraction of the Hessian, which is then the worst rate of convergence.
-#include <stdlib.h>
-static double DRIFT = 0.2;
+static const double DRIFT = 0.2;
 
 static double dense_row_cost(const matrix *A) {
   double width = (double)whole_tiles(A->cols);
@@ -36,8 +35,6 @@ void gram_init(gram *g, const solve *s, const matrix *A, allocator *memory) {
   size_t width = whole_tiles(s->n);
   *g = (gram){.simd = kernels_select(), .n = s->n, .width = width};
   g->parts = min_size(s->threads.size, squares_that_fit(A) - 1);
-  if (getenv("DRIFT"))
-    DRIFT = atof(getenv("DRIFT"));
   g->dense_rows = gram_cost(A) < sparse_cost(A);
   g->H = allocate_zeros(memory, width, width * sizeof(double));
   g->totals = allocate_zeros(memory, s->n + 1, sizeof(double));

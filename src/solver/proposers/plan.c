@@ -2,9 +2,6 @@
 
 #include "solver/proposers/gram.h"
 
-#include <stdlib.h>
-#include <string.h>
-
 // In passes over the data: Hessians this cheap are built at once, and ones this dear never.
 enum { CHEAP_NEWTON = 24, DEAR_NEWTON = 2000 };
 
@@ -36,17 +33,6 @@ plan plan_choose(solve *s, allocator *memory) {
   if (!s->f->describe || (s->h && !s->h->separate))
     return (plan){.main = quasi_newton_open(s, memory)};
   structure form = s->f->describe(s->f);
-  const char *force = getenv("FORCE");
-  if (force) {
-    if (!strcmp(force, "qn"))
-      return (plan){.main = quasi_newton_open(s, memory)};
-    if (!strcmp(force, "dual"))
-      return (plan){.main = dual_ascent_open(s, &form, memory)};
-    if (!strcmp(force, "cd"))
-      return (plan){.main = newton_open(s, column_model_open(s, &form, memory), memory)};
-    if (!strcmp(force, "newton"))
-      return (plan){.main = newton_open(s, dense_model_open(s, &form, memory), memory)};
-  }
   double cost = newton_cost(s, &form);
   plan chosen = {0};
   if (cost < DEAR_NEWTON)

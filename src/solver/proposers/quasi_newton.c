@@ -6,7 +6,7 @@
 #include "solver/step.h"
 
 // Only a y⁺ is sure to be feasible, and as sparse as h wants, so only those become the answer.
-enum { STEPS_PER_ANSWER = 12, MOST_HALVINGS = 3 };
+enum { STEPS_PER_ANSWER = 20, MOST_RETREATS = 10 };
 
 typedef struct envelope {
   double merit;
@@ -98,7 +98,7 @@ static void take_plain_step(quasi_newton *q, solve *s, position *at) {
 
 static bool is_plain_step_due(const quasi_newton *q, const solve *s) {
   if (!s->h || q->t > 0)
-    return s->h && q->failures > MOST_HALVINGS;
+    return s->h && q->failures > MOST_RETREATS;
   bool would_certify = q->here.merit - bound_floor(&s->bound) < 0.9 * solve_tolerance(s);
   return q->memory.count == 0 || q->since_answer >= STEPS_PER_ANSWER ||
          (would_certify && q->since_answer > 0);
@@ -107,7 +107,7 @@ static bool is_plain_step_due(const quasi_newton *q, const solve *s) {
 // Returns the next share to try after a failure, from a parabola through what is known.
 static double shorter(const quasi_newton *q, const solve *s, double slope) {
   double rise = q->trial.merit - q->here.merit - q->t * slope;
-  double share = s->h ? 0.5 : -q->t * slope / (2 * rise);
+  double share = s->h ? 0.3 : -q->t * slope / (2 * rise);
   return q->t * (share > 0.01 ? lesser(share, 0.5) : 0.01);
 }
 

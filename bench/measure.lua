@@ -1,0 +1,62 @@
+-- What the benchmarks share: timing, tables and shell quoting.
+local clock = require("uesa.core").clock
+
+local measure = {}
+
+---Runs `action` at least five times and for half a second; returns its best and its median time.
+---@param action fun()
+---@return number best
+---@return number median
+function measure.time(action)
+  local times, began = {}, clock()
+  repeat
+    collectgarbage()
+    local start = clock()
+    action()
+    times[#times + 1] = clock() - start
+  until #times >= 5 and clock() - began > 0.5
+  table.sort(times)
+  return times[1], times[(#times + 1) // 2]
+end
+
+---Prints one row of a Markdown table. Floats keep three digits.
+---@param ... string|number
+function measure.row(...)
+  local cells = { ... }
+  for k, cell in ipairs(cells) do
+    if math.type(cell) == "float" then cells[k] = (cell >= 100 and "%.0f" or "%#.3g"):format(cell) end
+  end
+  print("| " .. table.concat(cells, " | ") .. " |")
+  io.stdout:flush()
+end
+
+---@param ... string the columns' titles
+function measure.header(...)
+  measure.row(...)
+  print(("| --- "):rep(select("#", ...)) .. "|")
+end
+
+---@param word string|number
+---@return string quoted for the shell
+function measure.quote(word)
+  local text = type(word) == "number" and ("%.17g"):format(word) or word
+  return "'" .. text:gsub("'", [['\'']]) .. "'"
+end
+
+---Runs a command, and returns its output.
+---@param words (string|number)[]
+---@return string
+function measure.run(words)
+  local quoted = {}
+  for k, word in ipairs(words) do quoted[k] = measure.quote(word) end
+  local command = table.concat(quoted, " ")
+  local pipe = assert(io.popen(command))
+  local output = pipe:read("a")
+  if not pipe:close() then error("failed: " .. command, 0) end
+  return output
+end
+
+-- Debian's python3-* packages belong to this interpreter, whichever comes first in PATH.
+measure.PYTHON = os.getenv("PYTHON") or "/usr/bin/python3"
+
+return measure

@@ -1,0 +1,23 @@
+# `make bench [DATA=folder]` prints every table of docs/performance.md, and `make bench-solve` and
+# the like print one. Without the folder of real data sets they use the generated ones alone.
+BENCHMARKS = solve gradient callback game scaling contention kernels $(if $(value DATA),path read)
+BENCH_PACKAGES = python3-scipy python3-sklearn liblinear-dev liblbfgs-dev r-cran-glmnet bzip2
+BENCH_DATA = $${UESA_BENCH_DATA:+"$$UESA_BENCH_DATA"}
+
+bench bench-%: export UESA_BENCH_DATA := $(value DATA)
+
+bench:
+	@$(NEED) $(BUILD_PACKAGES) $(BENCH_PACKAGES)
+	@+for name in $(BENCHMARKS); do printf '\n## %s\n\n' $$name; $(MAKE) -s bench-$$name || exit; done
+
+bench-%: bench/%.lua $(MODULE)
+	@$(RUN_LUA) $< $(BENCH_DATA)
+
+bench-gradient: $(MODULE)
+	@for threads in 1 2; do OMP_NUM_THREADS=$$threads $(RUN_LUA) bench/gradient.lua $(BENCH_DATA) || exit; done
+
+bench-kernels: $(BUILD)/bench/kernels.o $(filter $(BUILD)/src/linalg/%,$(OBJECTS))
+	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $(BUILD)/bench/kernels
+	@OPENBLAS_NUM_THREADS=1 $(BUILD)/bench/kernels
+
+.PHONY: bench bench-gradient bench-kernels
