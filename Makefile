@@ -1,35 +1,84 @@
+# `make` builds the Lua module and the static library. The other targets are in make/, and
+# docs/install.md describes them.
 BUILD ?= build
-LUA ?= lua5.4
 CFLAGS ?= -O2 -g
 LIBFLAG ?= -shared
+OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
+OPENMP_SIMD ?= -fopenmp-simd
+LUA ?= lua5.4
 LUA_INCDIR ?= /usr/include/lua5.4
+OPENBLAS_INCDIR ?= $(OPENBLAS_DIR:%=%/include)
+OPENBLAS_LIBDIR ?= $(OPENBLAS_DIR:%=%/lib)
 
-# What the code needs, whatever CFLAGS says. The bounds rest on IEEE arithmetic.
-REQUIRED = -std=c11 -D_GNU_SOURCE -fPIC -fvisibility=hidden -pthread -fopenmp-simd -fno-plt \
-  -fno-fast-math -fno-math-errno -Isrc -isystem $(LUA_INCDIR)
+# The bounds rest on IEEE arithmetic. Overruling these flags is not enough: at link time they add
+# code that makes the whole host flush small numbers to zero.
+without_fast_math = $(filter-out -ffast-math -funsafe-math-optimizations -ffp-model=fast \
+  -mdaz-ftz,$(1:-Ofast=-O3))
+override CFLAGS := $(call without_fast_math,$(CFLAGS))
+override LDFLAGS := $(call without_fast_math,$(LDFLAGS))
+override LIBFLAG := $(call without_fast_math,$(LIBFLAG))
+
+# What the code needs, whatever CFLAGS says. objcopy cannot hide the names in LTO objects.
+INCLUDES = -Isrc -isystem $(LUA_INCDIR) \
+  $(addprefix -I,$(OPENBLAS_INCDIR) $(wildcard $(OPENBLAS_INCDIR:%=%/openblas)))
+REQUIRED = -std=c11 -D_GNU_SOURCE -fPIC -fvisibility=hidden -pthread $(OPENMP_SIMD) -fno-plt \
+  -fno-lto -fno-fast-math -fno-math-errno $(INCLUDES)
 WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
-  -Wmissing-prototypes -Wvla -Wcast-qual -Wundef
-LIBS = -lopenblas -lm -pthread
+  -Wmissing-prototypes -Wvla -Wcast-qual -Wundef $(if $(OPENMP_SIMD),,-Wno-unknown-pragmas)
+LIBS = $(foreach dir,$(OPENBLAS_LIBDIR),-L$(dir) -Wl,-rpath,$(dir)) -lopenblas -lm -pthread
+COMPILE = $(CC) $(CPPFLAGS) $(CFLAGS) $(REQUIRED) $(WARNINGS)
 
-SOURCES := $(sort $(wildcard src/*/*.c src/*/*/*.c))
+SOURCES := $(filter-out src/bind/embedded.c,$(sort $(wildcard src/*/*.c src/*/*/*.c)))
+LUA_SOURCES := $(sort $(wildcard lua/uesa/*.lua))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
+EMBEDDED := $(BUILD)/src/bind/embedded.o
 MODULE := $(BUILD)/uesa/core.so
-SPECS ?= $(sort $(wildcard spec/*_spec.lua spec/*/*_spec.lua))
-RUN_LUA = LUA_PATH='lua/?.lua;lua/?/init.lua;;' LUA_CPATH='$(BUILD)/?.so;;' $(LUA)
+ARCHIVE := $(BUILD)/libuesa.a
+RUN_LUA = $(SANITIZER_ENV) LUA_PATH='lua/?.lua;lua/?/init.lua;;' LUA_CPATH='$(BUILD)/?.so;;' $(LUA)
+unexport LUA_PATH_5_4 LUA_CPATH_5_4
 
-all: $(MODULE)
+all: module static
+module: $(MODULE)
+static: $(ARCHIVE)
 
-$(BUILD)/%.o: %.c
+# $(call record,name,variable) keeps the variable's value in $(BUILD)/name, so that whatever depends
+# on that file is rebuilt when the value changes.
+define record
+ifneq ($$(shell cat $(BUILD)/$(1) 2>/dev/null),$$(strip $$($(2))))
+.PHONY: $(BUILD)/$(1)
+endif
+$(BUILD)/$(1):
+	@mkdir -p $$(@D)
+	@printf '%s\n' '$$(subst ','\'',$$(strip $$($(2))))' > $$@
+endef
+LINKING = $(LIBFLAG) $(LDFLAGS) $(LIBS) $(SOURCES) $(LUA_SOURCES)
+$(eval $(call record,compiling,COMPILE))
+$(eval $(call record,linking,LINKING))
+
+$(BUILD)/%.o: %.c $(BUILD)/compiling
 	@mkdir -p $(@D)
-	$(CC) $(CFLAGS) $(REQUIRED) $(WARNINGS) -MMD -MP -c $< -o $@
+	$(COMPILE) -I$(BUILD) -MMD -MP -c $< -o $@
 
-$(MODULE): $(OBJECTS)
+$(MODULE): $(OBJECTS) $(BUILD)/linking
 	@mkdir -p $(@D)
-	$(CC) $(CFLAGS) $(LIBFLAG) $(LDFLAGS) -Wl,-z,nodelete $^ $(LIBS) -o $@
+	$(CC) $(CFLAGS) $(LIBFLAG) $(LDFLAGS) -Wl,-z,nodelete $(OBJECTS) $(LIBS) -o $@
 
-test: $(MODULE)
-	@$(RUN_LUA) spec/run.lua $(SPECS)
+$(BUILD)/scripts.inc: scripts/embed.sh $(LUA_SOURCES) $(BUILD)/linking
+	sh scripts/embed.sh $(LUA_SOURCES) > $@
 
--include $(OBJECTS:.o=.d)
-.PHONY: all test
-include make/*.mk
+$(EMBEDDED): $(BUILD)/scripts.inc
+
+# One object with its internal names made local, as they have no prefix and would clash in a host.
+$(ARCHIVE): $(OBJECTS) $(EMBEDDED)
+	$(CC) -r -nostdlib $^ -o $(BUILD)/uesa.o
+	$(OBJCOPY) --localize-hidden $(BUILD)/uesa.o
+	$(AR) rcs $@ $(BUILD)/uesa.o
+
+clean:
+	rm -rf $(BUILD) *.rock
+
+-include $(OBJECTS:.o=.d) $(EMBEDDED:.o=.d)
+.PHONY: all module static clean
+.DELETE_ON_ERROR:
+MAKEFLAGS += --no-print-directory
+include $(sort $(wildcard make/*.mk))

@@ -1,0 +1,9 @@
+# $(NEED) followed by names of Debian packages installs those that are missing. Only `make demo` and
+# `make test` use it; they build in a second make, which starts once the packages are there.
+NEED = CC='$(CC)' CXX='$(CXX)' LUA='$(LUA)' INCLUDES='$(CPPFLAGS) $(INCLUDES)' \
+  LIBS='$(LDFLAGS) $(LIBS)' sh scripts/need.sh
+BUILD_PACKAGES = gcc libc6-dev lua5.4 liblua5.4-dev libopenblas-dev
+UNPACKERS = gzip bzip2 xz-utils
+
+# $(call build_quietly,targets)
+build_quietly = $(MAKE) -q $(1) || { echo 'Building in $(BUILD)/ ...' && $(MAKE) -s $(1); }
