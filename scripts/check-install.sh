@@ -1,0 +1,46 @@
+#!/bin/sh
+# Usage: check-install.sh luarocks-make|source-rock|git-url|make-install
+# Installs uesa by that route into a scratch folder, and runs the README's first example there.
+set -eu
+checkout=$PWD
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+tree=$scratch/tree
+mkdir "$scratch/no-rocks"
+
+rocks() { luarocks --lua-version 5.4 --tree "$tree" --only-server "$scratch/no-rocks" "$@"; }
+
+install_by() {
+  case $1 in
+    luarocks-make) rocks make ;;
+    source-rock) make rock && (cd "$scratch" && rocks install "$checkout"/uesa-*.src.rock) ;;
+    git-url) make git-rockspec BUILD="$scratch" && (cd "$scratch" && rocks build uesa-*.rockspec) ;;
+    make-install) make install DESTDIR="$scratch" PREFIX=/tree ;;
+    *) echo "no such route: $1" && false ;;
+  esac
+}
+
+if ! install_by "$1" >"$scratch/log" 2>&1; then
+  cat "$scratch/log"
+  exit 1
+fi
+
+awk '/^```/ && inside { exit } inside; /^```lua$/ { inside = 1 }' README.md >"$scratch/first.lua"
+cd "$scratch"
+test -s first.lua
+export LUA_PATH_5_4="$tree/share/lua/5.4/?.lua;$tree/share/lua/5.4/?/init.lua"
+export LUA_CPATH_5_4="$tree/lib/lua/5.4/?.so"
+lua5.4 first.lua
+lua5.4 -l uesa -e 'assert(2 ^ -1060 * tonumber("1") > 0, "small numbers are flushed to zero")'
+diff -r "$checkout/lua/uesa" "$tree/share/lua/5.4/uesa"
+
+if [ "$1" = make-install ]; then
+  diff -r "$checkout/types" "$tree/share/uesa/types"
+  cc "$checkout/examples/host.c" -I"$tree/include" -I/usr/include/lua5.4 -L"$tree/lib" \
+    -luesa -llua5.4 -lopenblas -lm -pthread -o host
+  ./host
+else
+  rock=$(rocks show --rock-dir uesa)
+  diff -r "$checkout/types" "$rock/types"
+  cmp "$checkout/src/uesa.h" "$rock/include/uesa.h"
+fi
