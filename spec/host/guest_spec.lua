@@ -1,0 +1,90 @@
+-- What uesa leaves as it found it.
+local _, host = pcall(require, "host")
+local hosted = require "spec.host.hosted"
+local lu = require "luaunit"
+local problems = require "spec.host.problems"
+local process = require "spec.host.process"
+local uesa = require "uesa"
+
+local test = {}
+
+function test.opens_and_solves_without_io_os_or_package_and_sets_no_global()
+  local status, globals = host.sandbox [[
+    local f = uesa.loss.logistic { A = { { 1 }, { -1 } }, y = { 0, 1 }, l2 = 1 }
+    assert(uesa.minimize { f = f, max_time = 60, history = true }.certified)
+    local names = {}
+    for name in pairs(_G) do names[#names + 1] = name end
+    table.sort(names)
+    return table.concat(names, " ")]]
+  lu.assertEquals(status, "ok", globals)
+  lu.assertEquals(globals, "_G _VERSION assert collectgarbage dofile error getmetatable host "
+    .. "ipairs load loadfile math next pairs pcall print rawequal rawget rawlen rawset select "
+    .. "setmetatable string table tonumber tostring type uesa warn xpcall")
+end
+
+function test.the_static_library_carries_every_lua_file()
+  package.path, package.cpath = "", ""
+  for name in process.output("ls lua/uesa"):gmatch("(%S+)%.lua") do
+    lu.assertEvalToTrue(require(name == "init" and "uesa" or "uesa." .. name))
+  end
+  local _, message = pcall(function() require("uesa.synthetic").text { row = 1 } end)
+  lu.assertStrMatches(message, ".*guest_spec.lua:%d+: uesa: .*")
+end
+
+function test.states_open_and_close_cleanly()
+  local threads = host.threads()
+  for _ = 1, 200 do
+    local status, result, leaked = host.sandbox [[
+      solver = uesa.solver { f = uesa.loss.quadratic { Q = { { 2 } }, c = { -4 } } }
+      return solver:run()]]
+    lu.assertEquals({ status, result, leaked }, { "ok", "certified", 0 })
+  end
+  lu.assertEquals(host.threads(), threads)
+end
+
+function test.small_problems_start_no_threads_and_change_no_setting()
+  host.set_blas_threads(3)
+  math.randomseed(1)
+  local next_random, threads = math.random(0), host.threads()
+  math.randomseed(1)
+  problems.each(function(make)
+    local problem = make()
+    problem.threads, problem.max_iterations = 8, 3
+    problem.progress = function()
+      lu.assertEquals({ host.threads(), host.blas_threads() }, { threads, 3 })
+    end
+    uesa.minimize(problem)
+  end)
+  lu.assertEquals({ host.blas_threads(), math.random(0), os.setlocale() }, { 3, next_random, "C" })
+  lu.assertTrue(collectgarbage("isrunning") and debug.gethook() == nil)
+  lu.assertTrue(tonumber("0x1p-1060") / 2 > 0)
+end
+
+function test.no_thread_outlives_a_call()
+  local A, y = require("uesa.synthetic").correlated { rows = 3000, cols = 100 }
+  local f = uesa.loss.least_squares { A = A, y = y, l2 = 1e-6 }
+  local threads = host.threads()
+  local during, ending
+  -- The kernel lists a thread for a moment after it was joined.
+  local function assert_none_left()
+    local deadline = os.time() + 5
+    repeat until host.threads() == threads or os.time() > deadline
+    lu.assertEquals(host.threads(), threads)
+  end
+  local s = uesa.solver { f = f, threads = 3, method = "gd", progress = function()
+    during = host.threads()
+    return ending()
+  end }
+  for _, way in ipairs { error, coroutine.yield, os.time, function() f.set { l2 = 1e-5 } end } do
+    ending, during = way, nil
+    pcall(s.step, s)
+    lu.assertEquals(during, threads + 2)
+    assert_none_left()
+  end
+  f.gradient(s.x, {})
+  assert_none_left()
+  lu.assertTrue(f.L > f.mu)
+  assert_none_left()
+end
+
+return (hosted(test))

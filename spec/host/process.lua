@@ -1,0 +1,27 @@
+-- Running programs from tests.
+local support = require "spec.support"
+
+local process = {}
+
+function process.quote(word) return "'" .. word:gsub("'", [['\'']]) .. "'" end
+
+-- Returns the output of a command, which must succeed.
+function process.output(command)
+  local output, succeeded = support.run(command)
+  if not succeeded then error(("failed: %s\n%s"):format(command, output), 2) end
+  return output
+end
+
+process.root = process.output("pwd"):match("[^\n]+")
+process.build = os.getenv("UESA_BUILD") or "build"
+if not process.build:find("^/") then process.build = process.root .. "/" .. process.build end
+
+-- Returns the quoted path of something that `make test` has built.
+function process.built(name) return process.quote(process.build .. "/" .. name) end
+
+-- The interpreter, set to find this build from any folder.
+process.lua = ("env LUA_PATH=%s LUA_CPATH=%s %s"):format(
+  process.quote(("%s/lua/?.lua;%s/lua/?/init.lua"):format(process.root, process.root)),
+  process.built("?.so"), os.getenv("LUA") or "lua5.4")
+
+return process
