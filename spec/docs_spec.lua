@@ -73,7 +73,7 @@ local function check_page(path)
   check_c(blocks, folder.path)
 end
 
-for path in process.output("find README.md docs -name '*.md'"):gmatch("[^\n]+") do
+for path in process.output("echo README.md; find docs -name '*.md'"):gmatch("[^\n]+") do
   test[path] = function() check_page(path) end
 end
 
