@@ -61,8 +61,10 @@ end
 
 function test.keeps_only_the_matrix()
   local function bytes_per_entry(value)
-    local row = table.concat(support.list(100, function(j) return 2 * j .. ":" .. value end), " ")
-    local text = ("1 " .. row .. "\n"):rep(1000)
+    math.randomseed(1) -- rows that repeat would also be stored as phrases
+    local function entry(j) return 40 * j + math.random(39) .. ":" .. value end
+    local function line() return "1 " .. table.concat(support.list(100, entry), " ") end
+    local text = table.concat(support.list(1000, line), "\n")
     local before = bytes_in_use()
     local A = reading.read(text)
     return (bytes_in_use() - before) / A.nnz

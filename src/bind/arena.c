@@ -1,6 +1,6 @@
 #include "bind/arena.h"
 
-#include <lauxlib.h>
+#include "bind/check.h"
 
 // Appends the value on top to the table at `slot`, making the table if need be, and pops it.
 static void append(lua_State *L, int slot) {
@@ -40,7 +40,7 @@ static void *obtain(allocator *memory, size_t bytes) {
 }
 
 arena arena_push(lua_State *L) {
-  luaL_checkstack(L, 8, "uesa");
+  reserve_stack(L, 8);
   lua_pushnil(L);
   lua_pushnil(L);
   return (arena){{obtain, false}, L, lua_gettop(L) - 1};
@@ -50,9 +50,8 @@ void arena_check(arena *a) {
   if (!a->memory.failed)
     return;
   if (lua_isnil(a->L, a->slot + 1))
-    lua_pushliteral(a->L, "not enough memory"); // lua_error turns this text into LUA_ERRMEM
-  else
-    lua_pushvalue(a->L, a->slot + 1);
+    fail_memory(a->L);
+  lua_pushvalue(a->L, a->slot + 1);
   lua_error(a->L);
 }
 

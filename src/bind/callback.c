@@ -151,7 +151,7 @@ smooth *check_smooth(lua_State *L, int index, const char *name) {
   smooth *built_in = test_smooth(L, index);
   if (built_in)
     return built_in;
-  luaL_checkstack(L, 8, "uesa");
+  reserve_stack(L, 8);
   lua_smooth f = {.base = {.open = open_oracle}, .oracle = {.evaluate = evaluate}};
   if (lua_isfunction(L, index)) {
     lua_pushnil(L);
@@ -178,7 +178,7 @@ const regularizer *check_regularizer(lua_State *L, int index, const char *name) 
   const regularizer *built_in = test_regularizer(L, index);
   if (built_in)
     return built_in;
-  luaL_checkstack(L, 8, "uesa");
+  reserve_stack(L, 8);
   if (!lua_istable(L, index))
     fail(L,
          "%s must be made by a call such as uesa.prox.l1(0.1), or be { value = ..., prox = ... } "

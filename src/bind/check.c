@@ -7,6 +7,17 @@
 #include <stdlib.h>
 #include <string.h>
 
+_Noreturn void fail_memory(lua_State *L) {
+  lua_pushliteral(L, "not enough memory"); // lua_error turns this text into LUA_ERRMEM
+  lua_error(L);
+  abort(); // it never returns, but is not declared so
+}
+
+void reserve_stack(lua_State *L, int slots) {
+  if (!lua_checkstack(L, slots + 1))
+    fail_memory(L);
+}
+
 static const char HOME[] = "uesa.home"; // in the registry: how our Lua files' chunk names begin
 
 // Pushes the position of the nearest call from Lua code that is not ours.
@@ -24,7 +35,7 @@ static void push_caller_position(lua_State *L) {
 }
 
 _Noreturn void fail(lua_State *L, const char *format, ...) {
-  luaL_checkstack(L, 6, "uesa");
+  reserve_stack(L, 6);
   push_caller_position(L);
   lua_pushliteral(L, "uesa: ");
   va_list arguments;
@@ -33,12 +44,12 @@ _Noreturn void fail(lua_State *L, const char *format, ...) {
   va_end(arguments);
   lua_concat(L, 3);
   lua_error(L);
-  abort(); // lua_error never returns, but is not declared so
+  abort();
 }
 
 const char *describe(lua_State *L, int index) {
   index = lua_absindex(L, index);
-  luaL_checkstack(L, 4, "uesa");
+  reserve_stack(L, 4);
   switch (lua_type(L, index)) {
   case LUA_TNONE:
   case LUA_TNIL:
@@ -216,6 +227,15 @@ void *check_self(lua_State *L, const char *type) {
   if (!self)
     fail(L, "expected a %s, got %s; call its methods with a colon", type, describe(L, 1));
   return self;
+}
+
+void keep_names(lua_State *L, const char *const *names) {
+  luaL_getsubtable(L, LUA_REGISTRYINDEX, "uesa.names");
+  for (; *names; names++) {
+    lua_pushboolean(L, true);
+    lua_setfield(L, -2, *names);
+  }
+  lua_pop(L, 1);
 }
 
 void new_type(lua_State *L, const char *type, const luaL_Reg *metamethods) {

@@ -9,6 +9,11 @@
 // Raises "uesa: <message>" at the nearest line outside the library. Formats as lua_pushfstring.
 _Noreturn void fail(lua_State *L, const char *format, ...);
 
+_Noreturn void fail_memory(lua_State *L);
+
+// Makes room on the stack. Unlike luaL_checkstack, it fails with a memory error.
+void reserve_stack(lua_State *L, int slots);
+
 // Pushes and returns a short description of a value, for "got ...".
 const char *describe(lua_State *L, int index);
 
@@ -49,6 +54,9 @@ void check_dot_call(lua_State *L, const char *name);
 
 // Returns the userdata of type `type` at index 1, which a method call puts there.
 void *check_self(lua_State *L, const char *type);
+
+// Keeps Lua strings alive, so that pushing them later allocates nothing. The list ends in NULL.
+void keep_names(lua_State *L, const char *const *names);
 
 // Registers a metatable that scripts cannot reach, and leaves it on the stack.
 void new_type(lua_State *L, const char *type, const luaL_Reg *metamethods);

@@ -64,7 +64,7 @@ _Noreturn static void fail_unset(lua_State *L, int index, const char *callback, 
 static void take_table(lua_State *L, int index, const char *callback, const char *name, size_t n,
                        double *out) {
   enum { BATCH = 64 }; // entries are popped together, which saves a call for each
-  luaL_checkstack(L, BATCH + 4, "uesa");
+  reserve_stack(L, BATCH + 4);
   int top = lua_gettop(L);
   for (size_t i = 0; i < n; i++) {
     int type = lua_rawgeti(L, index, (lua_Integer)i + 1);

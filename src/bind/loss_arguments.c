@@ -167,6 +167,8 @@ static int new_proximal(lua_State *L) {
   static const loss_kind kind = {set_proximal, NULL};
   lua_settop(L, 2);
   smooth *inner = check_smooth(L, 1, "f");
+  if (is_proximal(inner)) // a long chain of them would exhaust the C stack
+    fail(L, "f already has a proximal term");
   size_t n = inner->n > 0 ? inner->n : check_count(L, 2, "x0's length", 1, MAX_DIMENSION);
   arena storage = arena_push(L);
   arena_keep(&storage, 1);
@@ -180,10 +182,12 @@ static int new_proximal(lua_State *L) {
 
 void open_loss(lua_State *L) {
   open_loss_type(L);
+  keep_names(L, (const char *const[]){"y", "l2", "c", "pull", "center", NULL});
   lua_pushcfunction(L, new_proximal);
   lua_setfield(L, -2, "proximal");
   lua_newtable(L);
   for (size_t k = 0; row_losses[k]; k++) {
+    keep_names(L, (const char *const[]){row_losses[k]->parameter, NULL});
     lua_pushinteger(L, (lua_Integer)k);
     lua_pushfstring(L, "uesa.loss.%s", row_losses[k]->name);
     lua_pushcclosure(L, new_data_loss, 2);

@@ -117,7 +117,7 @@ static void add_function(lua_State *L, const char *name, lua_CFunction function)
 static void push_object(arena *storage, const regularizer *h, prox *built_in) {
   lua_State *L = storage->L;
   arena_check(storage);
-  luaL_checkstack(L, 4, "uesa");
+  reserve_stack(L, 4);
   prox_object *object = lua_newuserdatauv(L, sizeof *object, USER_VALUES);
   *object = (prox_object){h, built_in};
   lua_pushvalue(L, storage->slot);

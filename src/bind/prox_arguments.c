@@ -175,7 +175,7 @@ static void new_argument(arena *storage, prox *h, size_t k) {
 }
 
 prox *check_new_prox(arena *storage, const prox_kind *kind) {
-  luaL_checkstack(storage->L, LUA_MINSTACK, "uesa");
+  reserve_stack(storage->L, LUA_MINSTACK);
   prox *h = arena_new(storage, 1, sizeof *h);
   prox_start(h, kind);
   for (size_t k = 0; k < parameter_count(kind); k++)

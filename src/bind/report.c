@@ -52,21 +52,30 @@ static void push_history_copy(lua_State *L, int history) {
   }
 }
 
-void push_result(lua_State *L, const driver *d, bool tables, int history) {
-  const solve *s = &d->solve;
-  standing now = driver_standing(d);
-  char message[MESSAGE_SIZE];
-  explain(d, message);
-  luaL_checkstack(L, 8, "uesa");
+// Any allocation may run a finalizer that moves the solver on. So the arrays are made first, and
+// then everything is read at once.
+void push_result(lua_State *L, const driver *live, bool tables, int history) {
+  const solve *s = &live->solve;
+  size_t intercepts = s->objective->intercepts;
+  reserve_stack(L, 12);
   lua_createtable(L, 0, 14);
   push_array(L, tables, s->n, s->x);
+  push_array(L, tables, intercepts, s->intercepts);
+  array_write(L, -2, "x", s->n, s->x);
+  array_write(L, -1, "intercept", intercepts, s->intercepts);
+  const driver moment = *live, *d = &moment;
+  standing now = driver_standing(d);
+  double intercept = intercepts > 0 ? s->intercepts[0] : 0;
+  char message[MESSAGE_SIZE];
+  explain(d, message);
+
+  if (intercepts > 1)
+    lua_setfield(L, -3, "intercept");
+  else
+    lua_pop(L, 1);
   lua_setfield(L, -2, "x");
-  if (s->objective->intercepts == 1) {
-    set_number(L, "intercept", s->intercepts[0]);
-  } else if (s->objective->intercepts > 1) {
-    push_array(L, tables, s->objective->intercepts, s->intercepts);
-    lua_setfield(L, -2, "intercept");
-  }
+  if (intercepts == 1)
+    set_number(L, "intercept", intercept);
   set_progress(L, d, now);
   set_count(L, "iterations", d->iterations);
   set_text(L, "status", status_name(now.status));

@@ -27,7 +27,14 @@ void restart(lua_State *L, solver *self) {
   double mu = 0, smoothness = 0;
   if (self->problem.history)
     lua_newtable(L);
-  find_constants(L, &self->problem, &mu, &smoothness);
+  for (int tries = 0;; tries++) { // finding them allocates, and a finalizer may then change f
+    uint64_t revision = smooth_revision(self->problem.f);
+    find_constants(L, &self->problem, &mu, &smoothness);
+    if (revision == smooth_revision(self->problem.f))
+      break;
+    if (tries == 100)
+      fail(L, "f keeps changing while its mu and L are worked out");
+  }
   driver_restart(&self->driver, mu, smoothness);
   if (self->problem.history)
     lua_setiuservalue(L, 1, HISTORY);
@@ -88,7 +95,7 @@ static status poll(void *host) {
 void run(lua_State *L, solver *self, budget limit) {
   caller host = {L, self->problem.tables};
   bool reports = self->problem.history || self->has_progress;
-  luaL_checkstack(L, 8, "uesa");
+  reserve_stack(L, 8);
   self->is_running = true;
   driver_run(&self->driver, &(hooks){&host, reports ? iterated : NULL, poll}, limit.iterations,
              limit.seconds);

@@ -11,6 +11,8 @@
 
 #define SOLVER_TYPE "uesa.solver"
 
+static const char *const BUDGET_FIELDS[] = {"max_iterations", "max_time", NULL};
+
 // Replaces the problem at index 1 by a solver for it.
 static solver *new_solver(lua_State *L, const char *taker) {
   check_dot_call(L, taker);
@@ -97,7 +99,7 @@ static int run_slice(lua_State *L) {
   solver *self = ready_self(L);
   budget limit = remaining(self);
   if (!lua_isnoneornil(L, 2)) {
-    check_fields(L, 2, "s:run", (const char *const[]){"max_iterations", "max_time", NULL});
+    check_fields(L, 2, "s:run", BUDGET_FIELDS);
     limit = check_budget(L, 2, limit);
   }
   bool was_done = driver_is_done(&self->driver);
@@ -205,16 +207,6 @@ static int appraise(lua_State *L) {
   return 2;
 }
 
-// A status that no Lua string holds would have to be allocated each time that it is read.
-static void keep_status_names(lua_State *L) {
-  lua_createtable(L, F_INFINITE, 0);
-  for (int which = RUNNING; which <= F_INFINITE; which++) {
-    lua_pushstring(L, status_name((status)which));
-    lua_rawseti(L, -2, which + 1);
-  }
-  lua_setfield(L, -2, "statuses");
-}
-
 void open_solver(lua_State *L) {
   static const luaL_Reg members[] = {{"run", run_slice},
                                      {"step", step},
@@ -227,8 +219,10 @@ void open_solver(lua_State *L) {
   luaL_newlib(L, members);
   lua_pushcclosure(L, get, 1);
   lua_setfield(L, -2, "__index");
-  keep_status_names(L);
   lua_pop(L, 1);
+  keep_names(L, BUDGET_FIELDS);
+  for (status which = RUNNING; which <= F_INFINITE; which++)
+    keep_names(L, (const char *const[]){status_name(which), NULL});
   open_result_type(L);
   open_run(L);
   luaL_setfuncs(L, functions, 0);

@@ -6,20 +6,28 @@
 #include "linalg/kernels.h"
 #include "linalg/memory.h"
 
+// The rows and columns `subset` of a symmetric matrix, plus shift·I.
+typedef struct submatrix {
+  const double *values;
+  size_t stride; // between rows
+  const size_t *subset;
+  size_t n;
+  double shift;
+  double floor; // no eigenvalue is below it
+} submatrix;
+
 typedef struct cholesky {
   const kernels *simd;
-  size_t n, width; // the order, and the distance between rows
-  size_t done;     // rows factored so far
-  double *rows;    // the upper triangle: first the matrix, then U
-  double *least_pivot;
+  submatrix source;
+  size_t width, done; // the distance between the rows of U, and how many there are so far
+  double *rows;
+  double least_pivot[TILE];
 } cholesky;
 
 void cholesky_init(cholesky *c, size_t largest_n, allocator *memory);
 
-// Starts on the rows and columns `subset` of H + shift·I, where H has rows `stride` apart. No
-// eigenvalue of that matrix is below `floor`.
-void cholesky_begin(cholesky *c, const double *H, size_t stride, const size_t *subset, size_t n,
-                    double shift, double floor);
+// The source is read as the work goes on.
+void cholesky_begin(cholesky *c, submatrix source);
 
 // Spends about `budget` multiplications, subtracting them; returns true once the factor is whole.
 bool cholesky_continue(cholesky *c, double *budget);

@@ -1,28 +1,25 @@
 #include "linalg/product.h"
 
-#include "linalg/vector.h"
-
 #include <cblas.h>
 #include <math.h>
 
-// Returns how many dense rows one call of dgemv may take; 0 when one row is already too long.
-static size_t rows_per_call(const matrix *A) { return BLAS_PIECE / A->cols; }
+// BLAS may add in any order, so long rows go to it in strips: that bounds their rounding.
+enum { STRIP = 256 };
 
 static void dense_multiply(const matrix *A, size_t count, const double *rows, const double *x,
                            double *out) {
-  size_t n = A->cols, step = max_size(rows_per_call(A), 1);
+  size_t n = A->cols, step = BLAS_PIECE / min_size(n, STRIP) / 4 * 4;
   vector_fill(count, 0, out);
   for (size_t i = 0; i < count; i += step)
-    if (step == 1)
-      out[i] = vector_dot(n, rows + i * n, x);
-    else
-      cblas_dgemv(CblasRowMajor, CblasNoTrans, (int)min_size(step, count - i), (int)n, 1,
-                  rows + i * n, (int)n, x, 1, 1, out + i, 1);
+    for (size_t j = 0; j < n; j += STRIP)
+      cblas_dgemv(CblasRowMajor, CblasNoTrans, (int)min_size(step, count - i),
+                  (int)min_size(STRIP, n - j), 1, rows + i * n + j, (int)n, x + j, 1, 1, out + i,
+                  1);
 }
 
 static void dense_accumulate(const matrix *A, size_t count, const double *rows, const double *r,
                              double *out) {
-  size_t n = A->cols, step = max_size(rows_per_call(A), 1);
+  size_t n = A->cols, step = max_size(BLAS_PIECE / n, 1);
   for (size_t i = 0; i < count; i += step)
     if (step == 1)
       vector_axpy(n, r[i], rows + i * n, out);
@@ -55,7 +52,7 @@ void rows_accumulate(const matrix *A, size_t first, size_t end, const double *r,
 
 double product_depth(const matrix *A) {
   double length = (double)A->longest_row;
-  return matrix_is_sparse(A) ? lesser(length, length / 4 + 6) + 1 : length + 1;
+  return lesser(length, matrix_is_sparse(A) ? length / 4 + 6 : STRIP + length / STRIP + 1) + 1;
 }
 
 double row_squares(const matrix *A, size_t i) {

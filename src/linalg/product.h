@@ -3,12 +3,26 @@
 #define UESA_LINALG_PRODUCT_H
 
 #include "linalg/sparse_row.h"
+#include "linalg/vector.h"
 
 // out[i − first] = aᵢᵀx for the rows first ≤ i < end.
 void rows_multiply(const matrix *A, size_t first, size_t end, const double *x, double *out);
 
 // out += Σ r[i − first]·aᵢ over those rows.
 void rows_accumulate(const matrix *A, size_t first, size_t end, const double *r, double *out);
+
+// The same two for one row, without the cost of a call.
+ALWAYS_INLINE double row_dot(const matrix *A, size_t i, const double *x) {
+  return matrix_is_sparse(A) ? sparse_dot(sparse_row_of(A, i), x)
+                             : vector_dot(A->cols, A->values + i * A->cols, x);
+}
+
+ALWAYS_INLINE void row_axpy(const matrix *A, size_t i, double a, double *out) {
+  if (matrix_is_sparse(A))
+    sparse_axpy(sparse_row_of(A, i), a, out);
+  else
+    vector_axpy(A->cols, a, A->values + i * A->cols, out);
+}
 
 // Returns a bound on the number of roundings that any one term of aᵢᵀx goes through.
 double product_depth(const matrix *A);

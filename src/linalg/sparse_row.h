@@ -25,19 +25,26 @@ ALWAYS_INLINE double times_entry(sparse_row row, bool ones, size_t k, double x) 
   return ones ? x : row.values[k] * x;
 }
 
+typedef double pair __attribute__((vector_size(2 * sizeof(double))));
+
+ALWAYS_INLINE pair two_terms(sparse_row row, bool ones, size_t k, const double *x) {
+  pair gathered = {x[row.index[k]], x[row.index[k + 1]]};
+  return ones ? gathered : gathered * (pair){row.values[k], row.values[k + 1]};
+}
+
 // Four sums hide the adder's latency.
 ALWAYS_INLINE double dot_loop(sparse_row row, bool ones, const double *x) {
-  double a = 0, b = 0, c = 0, d = 0;
+  pair a = {0, 0}, b = {0, 0};
   size_t k = 0;
   for (; k + 4 <= row.count; k += 4) {
-    a += times_entry(row, ones, k, x[row.index[k]]);
-    b += times_entry(row, ones, k + 1, x[row.index[k + 1]]);
-    c += times_entry(row, ones, k + 2, x[row.index[k + 2]]);
-    d += times_entry(row, ones, k + 3, x[row.index[k + 3]]);
+    a += two_terms(row, ones, k, x);
+    b += two_terms(row, ones, k + 2, x);
   }
+  double rest = 0;
   for (; k < row.count; k++)
-    a += times_entry(row, ones, k, x[row.index[k]]);
-  return (a + b) + (c + d);
+    rest += times_entry(row, ones, k, x[row.index[k]]);
+  a += b;
+  return (a[0] + a[1]) + rest;
 }
 
 // A row's columns differ, so four loads may go ahead of the stores.

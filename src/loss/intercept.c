@@ -86,7 +86,8 @@ static bool propose(intercept_search *search, size_t count, double shift) {
   double unlimited = INFINITY;
   for (size_t k = 0; k < count * count; k++)
     search->damped[k] = search->hessian[k] + search->damping[k];
-  cholesky_begin(&search->factor, search->damped, count, search->classes, count, shift, DBL_MIN);
+  cholesky_begin(&search->factor,
+                 (submatrix){search->damped, count, search->classes, count, shift, DBL_MIN});
   cholesky_continue(&search->factor, &unlimited);
   vector_copy(count, search->gradient, search->step);
   cholesky_solve(&search->factor, search->step);

@@ -73,6 +73,8 @@ bool proximal_init(proximal *f, smooth *inner, size_t n, allocator *memory) {
   return !memory->failed;
 }
 
+bool is_proximal(const smooth *f) { return f->open == open_oracle; }
+
 void proximal_update(proximal *f, double pull) {
   f->pull = f->base.proven_mu = f->base.stated_mu = pull;
   f->revision++;

@@ -14,6 +14,8 @@ typedef struct proximal {
 // `inner` must outlive f. Set the pull and the center next.
 bool proximal_init(proximal *f, smooth *inner, size_t n, allocator *memory);
 
+bool is_proximal(const smooth *f);
+
 // Takes a new pull, and notes that the center may have moved.
 void proximal_update(proximal *f, double pull);
 

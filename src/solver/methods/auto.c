@@ -12,14 +12,19 @@
 
 enum { ROUND = 8, FIRST_ROUND = 3 * ROUND, MOST_CREDIT = 16 };
 
+typedef struct look {
+  size_t passes, evaluations;
+  double gap;
+} look;
+
 typedef struct automatic {
   plan plan;
   proposer *current;
   position at;
-  bool lost;                  // the proposer must begin again from the best point
-  size_t passes, evaluations; // of the opening
-  double first_gap;
-  size_t round_left;
+  bool lost;     // the proposer must begin again from the best point
+  look look;     // at the opening
+  size_t unseen; // its passes since
+  size_t round_left, round_evaluations;
   double promised; // the gap that the guarantee allows
 
   stride walk;
@@ -62,18 +67,19 @@ static bool start(solve *s, void *state) {
   if (a->plan.opens_once && a->has_started)
     a->current = a->plan.main;
   a->has_started = true;
-  a->passes = a->steps_due = a->penalty = 0;
+  a->unseen = a->steps_due = a->penalty = 0;
   a->round_left = FIRST_ROUND;
   a->safeguarded = false;
   if (!solve_start(s, &a->at.here, true) || !begin_proposer(s, a))
     return false;
-  a->promised = a->first_gap = solve_raw_gap(s);
-  a->evaluations = s->evaluations;
+  a->promised = solve_raw_gap(s);
+  a->look = (look){0, s->evaluations, a->promised};
   return true;
 }
 
 static void end_round(solve *s, automatic *a) {
   double factor = 1 - sqrt(s->set.mu / s->L), gap = solve_raw_gap(s);
+  bool was_busy = s->evaluations == a->round_evaluations; // with a Hessian, say
   a->round_left = ROUND;
   a->promised *= factor;
   if (gap <= a->promised && gap < INFINITY) { // early gains may pay for a later lull, up to a point
@@ -81,7 +87,7 @@ static void end_round(solve *s, automatic *a) {
     a->penalty = 0;
     return;
   }
-  a->steps_due = a->penalty = min_size(ROUND, max_size(1, 2 * a->penalty));
+  a->steps_due = a->penalty = was_busy ? 1 : min_size(ROUND, max_size(1, 2 * a->penalty));
   a->safeguarded = true;
   stride_begin(&a->walk, s);
 }
@@ -99,16 +105,18 @@ static bool take_safeguard_step(solve *s, automatic *a) {
   return !s->h || learn_from(s, &walk->y);
 }
 
-// Only an evaluation can bring news.
+// Judges by the pace since the last look, which needs a few passes and an evaluation.
 static bool is_opening_too_slow(const solve *s, automatic *a) {
-  enum { FAIR_TRIAL = 6 };
-  bool has_news = s->evaluations > a->evaluations;
-  a->evaluations = s->evaluations;
-  double share = (double)++a->passes / a->plan.opening_passes;
-  if (!has_news || a->passes < FAIR_TRIAL)
+  enum { FAIR_TRIAL = 5 };
+  look now = {a->look.passes + ++a->unseen, s->evaluations, solve_raw_gap(s)};
+  if (a->unseen < FAIR_TRIAL || now.evaluations == a->look.evaluations)
     return false;
-  double goal = greater(solve_tolerance(s), 1e-20 * a->first_gap);
-  return share > 2 || solve_raw_gap(s) > a->first_gap * pow(goal / a->first_gap, share);
+  double pace = log(a->look.gap / now.gap) / (double)a->unseen;
+  double way = lesser(log(now.gap / solve_tolerance(s)), 30);
+  a->look = now;
+  a->unseen = 0;
+  double share = (double)now.passes / a->plan.main_passes;
+  return share > 2 || (share > 0.125 && !(way < pace * a->plan.main_passes));
 }
 
 static void propose(solve *s, automatic *a) {
@@ -129,6 +137,8 @@ static bool advance(solve *s, void *state) {
   automatic *a = state;
   if (a->steps_due > 0)
     return take_safeguard_step(s, a);
+  if (a->round_left >= ROUND)
+    a->round_evaluations = s->evaluations;
   propose(s, a);
   if (--a->round_left == 0)
     end_round(s, a);

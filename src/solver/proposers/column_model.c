@@ -90,8 +90,8 @@ static void measure_column(column_model *m, const subproblem *p, size_t j) {
 static void add_column(column_model *m, size_t j, double change) {
   const matrix *columns = &m->columns;
   size_t first = matrix_row_start(columns, j), end = matrix_row_start(columns, j + 1);
-  if (m->is_even && matrix_is_sparse(columns)) {
-    sparse_axpy(sparse_row_of(columns, j), change * m->curvatures[0], m->pulls);
+  if (m->is_even) {
+    row_axpy(columns, j, change * m->curvatures[0], m->pulls);
   } else if (matrix_is_sparse(columns)) {
     for (size_t k = first; k < end; k++)
       m->pulls[columns->index[k]] +=
@@ -113,9 +113,7 @@ static double visit(column_model *m, const subproblem *p, size_t j) {
   double u = p->target[j], ridge = p->form.ridge;
   double curvature = greater(measured->curvature + ridge, p->solve->set.mu);
   double slope = p->at->gradient[j] + ridge * (u - p->at->x[j]) - measured->mean * m->total_pull;
-  slope += matrix_is_sparse(columns)
-               ? sparse_dot(sparse_row_of(columns, j), m->pulls)
-               : vector_dot(columns->cols, columns->values + j * columns->cols, m->pulls);
+  slope += row_dot(columns, j, m->pulls);
   p->target[j] = minimize_coordinate(&p->h, j, u, slope, curvature);
   double change = p->target[j] - u;
   if (change != 0)
@@ -147,7 +145,7 @@ static bool advance(model *self, const subproblem *p, double budget) {
   column_model *m = (column_model *)self;
   const matrix *A = p->form.A;
   if (m->transposed_rows <= A->rows) {
-    m->transposed_rows = transpose_continue(&m->columns, A, m->transposed_rows, A->rows / 3 + 1);
+    m->transposed_rows = transpose_continue(&m->columns, A, m->transposed_rows, A->rows / 6 + 1);
     return false;
   }
   while (budget > 0) {

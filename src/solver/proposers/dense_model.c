@@ -75,7 +75,8 @@ static void choose_face(dense_model *m, const subproblem *p) {
   m->face_size = size;
   m->phase = m->is_factored ? STEPPING : FACTORING;
   if (!m->is_factored)
-    cholesky_begin(&m->factor, m->H, m->stride, m->face, size, p->form.ridge, p->solve->set.mu);
+    cholesky_begin(&m->factor,
+                   (submatrix){m->H, m->stride, m->face, size, p->form.ridge, p->solve->set.mu});
   m->factored_ridge = p->form.ridge;
 }
 

@@ -1,4 +1,4 @@
-// Dual coordinate ascent, for sparse data whose rows barely interact, as with text. It keeps a
+// Dual coordinate ascent, for data whose rows barely interact, as with text. It keeps a
 // tangent of each row's loss, and the x that minimizes their sum plus the ridge and an l1 term.
 // Visiting a row moves its tangent to where that row's margin will then be.
 //
@@ -11,7 +11,7 @@
 enum { EPOCHS_PER_ANSWER = 7, PREFETCHED_ENTRIES = 256 };
 
 // Understating how a margin responds makes each visit overshoot a little, which converges faster.
-static const double RESPONSE = 0.8;
+static const double RESPONSE = 0.7;
 
 typedef struct tangent {
   double at, slope, curvature;
@@ -61,9 +61,11 @@ static void begin(proposer *self, solve *s, position *at) {
   d->correction = 1;
 }
 
-static double margin(const dual_ascent *d, sparse_row row) {
+// Only sparse data comes here with an l1 term.
+static double margin(const dual_ascent *d, size_t i) {
   if (d->threshold == 0)
-    return sparse_dot(row, d->u);
+    return row_dot(d->A, i, d->u);
+  sparse_row row = sparse_row_of(d->A, i);
   double z = 0, threshold = d->threshold;
   if (!row.values) {
     for (size_t k = 0; k < row.count; k++)
@@ -100,15 +102,14 @@ static void move_tangent(const oracle *f, size_t i, tangent *row, double z) {
 }
 
 static double visit(dual_ascent *d, const oracle *f, size_t i) {
-  sparse_row entries = sparse_row_of(d->A, i);
   tangent *row = &d->rows[i];
   if (row->leverage < 0)
     row->leverage = RESPONSE * row_squares(d->A, i) * d->inverse_ridge;
   double old_slope = row->slope;
-  move_tangent(f, i, row, margin(d, entries));
+  move_tangent(f, i, row, margin(d, i));
   double change = row->slope - old_slope;
   if (change != 0)
-    sparse_axpy(entries, -change * d->inverse_ridge, d->u);
+    row_axpy(d->A, i, -change * d->inverse_ridge, d->u);
   double mismatch = change * (1 + row->leverage * row->curvature);
   return row->unrest = row->leverage * mismatch * mismatch / 2;
 }
@@ -133,7 +134,7 @@ static double visit_first(dual_ascent *d, const oracle *f, uint32_t count) {
   double unrest = 0;
   shuffle(&d->seed, d->order, count);
   for (uint32_t k = 0; k < count; k++) {
-    if (count - k > 4)
+    if (count - k > 4 && matrix_is_sparse(d->A))
       prefetch(d, d->order[k + 2], d->order[k + 4]);
     unrest += visit(d, f, d->order[k]);
   }

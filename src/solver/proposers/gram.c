@@ -12,7 +12,7 @@ static double dense_row_cost(const matrix *A) {
   return width * (width / 2 + 4 * STREAMED_COST);
 }
 
-static double sparse_row_cost(double entries) { return SPARSE_COST * entries * (entries + 6) / 3; }
+static double sparse_row_cost(double entries) { return SPARSE_COST * entries * (entries + 6) / 2; }
 
 static double sparse_cost(const matrix *A) {
   double cost = 0;
@@ -89,7 +89,7 @@ static void update_part(void *context, size_t k) {
   const subproblem *p = g->problem;
   const matrix *A = p->form.A;
   gram_part part = g->part[k];
-  double budget = g->budget / (double)g->parts, now[LOOKAHEAD];
+  double budget = g->budget, now[LOOKAHEAD];
   size_t packed = 0;
   while (part.next < part.end && budget > 0) {
     size_t first = part.next, end = min_size(first + LOOKAHEAD, part.end);
@@ -102,7 +102,7 @@ static void update_part(void *context, size_t k) {
       g->curvatures[i] = now[i - first];
       part.changed = true;
       if (p->form.intercept) {
-        rows_accumulate(A, i, i + 1, &change, part.totals);
+        row_axpy(A, i, change, part.totals);
         part.totals[g->n] += change;
       }
       if (!g->dense_rows) {

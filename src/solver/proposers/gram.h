@@ -36,7 +36,8 @@ size_t squares_that_fit(const matrix *A);
 void gram_init(gram *g, const solve *s, const matrix *A, allocator *memory);
 void gram_begin(gram *g, const subproblem *p);
 
-// Spends about `budget`. Returns true once H is current, and then says if it has changed.
+// Spends about `budget` on each thread. Returns true once H is current, and then says if it has
+// changed.
 bool gram_advance(gram *g, double budget, bool *changed);
 
 #endif

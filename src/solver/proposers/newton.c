@@ -36,7 +36,8 @@ static double predicted_change(const subproblem *p) {
 static bool advance(proposer *self, solve *s, position *at) {
   newton *w = (newton *)self;
   if (w->t == 0) {
-    w->t = w->minimizer->advance(w->minimizer, &w->problem, slice_budget(s)) ? 1 : 0;
+    w->t =
+        w->minimizer->advance(w->minimizer, &w->problem, slice_budget(s, &w->problem.form)) ? 1 : 0;
     return true;
   }
   if (w->t == 1)

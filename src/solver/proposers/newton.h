@@ -6,7 +6,7 @@
 #include "solver/proposers/proposer.h"
 
 // Work is counted in multiplications of a dense kernel. These cost so many of those.
-enum { STREAMED_COST = 4, SPARSE_COST = 16 };
+enum { STREAMED_COST = 4, SPARSE_COST = 12 };
 
 typedef struct subproblem {
   solve *solve;
@@ -25,9 +25,10 @@ struct model {
   bool (*advance)(model *self, const subproblem *p, double budget);
 };
 
-// Returns the work that a slice may do: one pass over the data, or enough to be worth a call.
-static inline double slice_budget(const solve *s) {
-  return greater(SPARSE_COST * (double)s->objective->work, 1e6);
+// Returns the work that one thread does in the time of a pass, or enough to be worth a call.
+static inline double slice_budget(const solve *s, const structure *form) {
+  double cost = matrix_is_sparse(form->A ? form->A : form->Q) ? SPARSE_COST : 2 * STREAMED_COST;
+  return greater(cost * (double)s->objective->work / (double)s->threads.size, 5e5);
 }
 
 // Returns the u that minimizes slope·(u − x) + (curvature/2)(u − x)² + h in coordinate j.

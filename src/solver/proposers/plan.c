@@ -3,11 +3,12 @@
 #include "solver/proposers/gram.h"
 
 // In passes over the data: Hessians this cheap are built at once, and ones this dear never.
-enum { CHEAP_NEWTON = 24, DEAR_NEWTON = 2000 };
+enum { CHEAP_NEWTON = 36, DEAR_NEWTON = 3000, CACHE_BYTES = 32 << 20 };
 
 // Returns what the Hessians and factors of a whole solve would cost, in passes.
 static double newton_cost(const solve *s, const structure *form) {
-  double n = (double)s->n, factor = n * n * n / 6, budget = slice_budget(s);
+  double n = (double)s->n, factor = n * n * n / 6,
+         budget = slice_budget(s, form) * (double)s->threads.size;
   if (form->Q)
     return matrix_is_sparse(form->Q) ? INFINITY : (s->h ? 3 : 1) * factor / budget;
   if (squares_that_fit(form->A) < 2)
@@ -23,10 +24,13 @@ static bool is_plain_l1(const regularizer *h) {
          coordinate(form.high, 0) == INFINITY;
 }
 
-// Dual ascent needs about 1 + stiffness/ridge epochs for each digit.
+// Dual ascent needs about 1 + stiffness/ridge epochs for each digit, or fewer however small the
+// ridge when the rows are few enough to be nearly independent.
 static bool suits_dual_ascent(const solve *s, const structure *form) {
-  return s->f->row_slope && matrix_is_sparse(form->A) && form->row_stiffness < 20 * form->ridge &&
-         (!s->h || is_plain_l1(s->h));
+  if (!s->f->row_slope || form->ridge == 0)
+    return false;
+  bool is_loose = form->row_stiffness < 20 * form->ridge && matrix_is_sparse(form->A);
+  return s->h ? is_loose && is_plain_l1(s->h) : is_loose || form->A->rows < form->A->cols;
 }
 
 plan plan_choose(solve *s, allocator *memory) {
@@ -34,8 +38,9 @@ plan plan_choose(solve *s, allocator *memory) {
     return (plan){.main = quasi_newton_open(s, memory)};
   structure form = s->f->describe(s->f);
   double cost = newton_cost(s, &form);
+  bool has_hessian = cost < DEAR_NEWTON;
   plan chosen = {0};
-  if (cost < DEAR_NEWTON)
+  if (has_hessian)
     chosen.main = newton_open(s, dense_model_open(s, &form, memory), memory);
   else if (form.A && s->h)
     chosen.main = newton_open(s, column_model_open(s, &form, memory), memory);
@@ -43,13 +48,16 @@ plan plan_choose(solve *s, allocator *memory) {
     chosen.main = quasi_newton_open(s, memory);
   if (cost <= CHEAP_NEWTON)
     return chosen;
+  if (matrix_bytes(form.A ? form.A : form.Q) > CACHE_BYTES)
+    cost /= 3; // a pass then waits for memory, and a Hessian does not
   if (form.A && suits_dual_ascent(s, &form)) {
     chosen.opening = dual_ascent_open(s, &form, memory);
-    chosen.opening_passes = lesser(cost, 200);
+    chosen.main_passes =
+        lesser(cost, 400 + sqrt(form.row_stiffness * (double)form.A->rows / form.ridge));
     chosen.opens_once = s->h != NULL; // columns can leave out what h keeps at zero
-  } else if (cost < DEAR_NEWTON) {
+  } else if (has_hessian) {
     chosen.opening = quasi_newton_open(s, memory);
-    chosen.opening_passes = cost;
+    chosen.main_passes = cost;
   }
   return chosen;
 }

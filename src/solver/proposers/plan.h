@@ -7,7 +7,7 @@
 // A cheap proposer that may be all that is needed, and a surer one for when it proves slow.
 typedef struct plan {
   proposer *opening, *main; // the first may be NULL
-  double opening_passes;    // it goes on while it is on course to finish in so many
+  double main_passes;       // what the main one is likely to cost
   bool opens_once;          // warm starts go straight to the main proposer
 } plan;
 

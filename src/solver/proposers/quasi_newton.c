@@ -99,9 +99,10 @@ static void take_plain_step(quasi_newton *q, solve *s, position *at) {
 static bool is_plain_step_due(const quasi_newton *q, const solve *s) {
   if (!s->h || q->t > 0)
     return s->h && q->failures > MOST_RETREATS;
-  bool would_certify = q->here.merit - bound_floor(&s->bound) < 0.9 * solve_tolerance(s);
+  double likely_gap = q->here.merit - bound_floor(&s->bound);
   return q->memory.count == 0 || q->since_answer >= STEPS_PER_ANSWER ||
-         (would_certify && q->since_answer > 0);
+         (q->since_answer > 0 && likely_gap < 0.9 * solve_tolerance(s)) ||
+         (q->since_answer > 2 && likely_gap < 0.2 * solve_raw_gap(s));
 }
 
 // Returns the next share to try after a failure, from a parabola through what is known.
