@@ -1,5 +1,5 @@
-# $(NEED) followed by names of Debian packages installs those that are missing. Only `make demo` and
-# `make test` use it; they build in a second make, which starts once the packages are there.
+# $(NEED) followed by names of Debian packages installs those that are missing. The targets that use
+# it build in a second make, which starts once the packages are there.
 NEED = CC='$(CC)' CXX='$(CXX)' LUA='$(LUA)' INCLUDES='$(CPPFLAGS) $(INCLUDES)' \
   LIBS='$(LDFLAGS) $(LIBS)' sh scripts/need.sh
 BUILD_PACKAGES = gcc libc6-dev lua5.4 liblua5.4-dev libopenblas-dev

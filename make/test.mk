@@ -37,5 +37,16 @@ test:
 certify: $(MODULE)
 	$(RUN_LUA) spec/solver/certify.lua 200000
 
+# Shows that the certificate's test can fail: with the paper's acceptance test in place of ours, it
+# must find false certificates.
+MUTANT = $(BUILD)/mutant
+certify-mutant: $(OBJECTS)
+	@mkdir -p $(MUTANT)/uesa
+	@sed -f spec/solver/paper_test.sed src/solver/step.c > $(MUTANT)/step.c
+	@$(COMPILE) -w $(LIBFLAG) $(MUTANT)/step.c $(filter-out %/solver/step.o,$^) $(LIBS) \
+	  -o $(MUTANT)/uesa/core.so
+	@$(subst $(BUILD)/?,$(MUTANT)/?,$(RUN_LUA)) spec/solver/certify.lua 3000 | \
+	  grep -m 3 'false certificate'
+
 -include $(UNIT_PROGRAMS:=.d) $(BUILD)/examples/host.d $(BUILD)/spec/host/extension.d
-.PHONY: test test-programs certify
+.PHONY: test test-programs certify certify-mutant

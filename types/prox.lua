@@ -2,19 +2,17 @@
 
 ---A built-in h. Call its functions with a dot.
 ---@class uesa.Prox
----@field value fun(x: uesa.ProxArray): number h(x); `math.huge` outside a constraint set
----@field prox fun(z: uesa.ProxArray, step: number, out?: uesa.ProxArray): uesa.ProxArray
----@field project? fun(z: uesa.ProxArray, out?: uesa.ProxArray): uesa.ProxArray for sets only
----@field set fun(parameters: table<string, number|uesa.ProxArray>) changes them in place
-
----@alias uesa.ProxArray number[]|uesa.Vector
+---@field value fun(x: uesa.Array): number h(x); `math.huge` outside a constraint set
+---@field prox fun(z: uesa.Array, step: number, out?: uesa.Array): uesa.Array
+---@field project? fun(z: uesa.Array, out?: uesa.Array): uesa.Array for sets only
+---@field set fun(parameters: table<string, number|uesa.Array>) changes them in place
 
 ---@class uesa.LuaPenalty
----@field value fun(x: uesa.ProxArray): number
----@field prox fun(z: uesa.ProxArray, step: number, out: uesa.ProxArray)
+---@field value fun(x: uesa.Array): number
+---@field prox fun(z: uesa.Array, step: number, out: uesa.Array)
 
 ---@class uesa.LuaSet
----@field project fun(z: uesa.ProxArray, out: uesa.ProxArray)
+---@field project fun(z: uesa.Array, out: uesa.Array)
 
 ---@alias uesa.ProxPart uesa.Prox|uesa.LuaPenalty|uesa.LuaSet
 
@@ -22,7 +20,7 @@
 local prox = {}
 
 ---The sum of lambda[j] * |x[j]|.
----@param lambda number|uesa.ProxArray
+---@param lambda number|uesa.Array
 ---@return uesa.Prox
 function prox.l1(lambda) end
 
@@ -59,8 +57,8 @@ function prox.nuclear_norm(lambda, rows, cols) end
 function prox.nonnegative() end
 
 ---The set low <= x <= high. Bounds may be infinite.
----@param low number|uesa.ProxArray
----@param high number|uesa.ProxArray
+---@param low number|uesa.Array
+---@param high number|uesa.Array
 ---@return uesa.Prox
 function prox.box(low, high) end
 
@@ -80,14 +78,14 @@ function prox.l1_ball(radius) end
 function prox.simplex(total) end
 
 ---The set a . x <= b.
----@param a uesa.ProxArray
+---@param a uesa.Array
 ---@param b number
 ---@return uesa.Prox
 function prox.halfspace(a, b) end
 
 ---The set Ax = b.
----@param A uesa.Matrix|uesa.ProxArray[]
----@param b number|uesa.ProxArray
+---@param A uesa.Matrix|uesa.Array[]
+---@param b number|uesa.Array
 ---@return uesa.Prox
 function prox.affine(A, b) end
 
@@ -108,7 +106,7 @@ function prox.blocks(blocks) end
 
 ---h(x - center).
 ---@param h uesa.ProxPart
----@param center number|uesa.ProxArray
+---@param center number|uesa.Array
 ---@return uesa.Prox
 function prox.translate(h, center) end
 

@@ -26,7 +26,3 @@
 ---@field classes? string[] CSV with text labels: `classes[k]` is the name of label k.
 ---@field delimiter? string CSV.
 ---@field decimal? "."|"," CSV.
-
----Reads a LIBSVM or CSV file, plain or packed by gzip, bzip2 or xz.
----@alias uesa.Read
----| fun(path: string, options?: uesa.ReadOptions): uesa.matrix?, uesa.vector|string, uesa.ReadInfo?

@@ -2,8 +2,11 @@
 
 #include "solver/proposers/gram.h"
 
-// In passes over the data: Hessians this cheap are built at once, and ones this dear never.
-enum { CHEAP_NEWTON = 36, DEAR_NEWTON = 3000, CACHE_BYTES = 32 << 20 };
+// In passes over the data: Hessians this cheap are built at once, and ones this dear never; and
+// what the other proposers take on a hard problem.
+enum { CHEAP_NEWTON = 36, DEAR_NEWTON = 3000, SLOW_SOLVE = 500 };
+
+enum { CACHE_BYTES = 32 << 20 };
 
 // Returns what the Hessians and factors of a whole solve would cost, in passes.
 static double newton_cost(const solve *s, const structure *form) {
@@ -52,8 +55,7 @@ plan plan_choose(solve *s, allocator *memory) {
     cost /= 3; // a pass then waits for memory, and a Hessian does not
   if (form.A && suits_dual_ascent(s, &form)) {
     chosen.opening = dual_ascent_open(s, &form, memory);
-    chosen.main_passes =
-        lesser(cost, 400 + sqrt(form.row_stiffness * (double)form.A->rows / form.ridge));
+    chosen.main_passes = lesser(cost, SLOW_SOLVE);
     chosen.opens_once = s->h != NULL; // columns can leave out what h keeps at zero
   } else if (has_hessian) {
     chosen.opening = quasi_newton_open(s, memory);

@@ -1,0 +1,81 @@
+---@meta uesa.core
+
+---The C module. Programs use it through `require "uesa"`; what that leaves out may change.
+---@class uesa.Core
+---@field loss uesa.Losses
+---@field prox uesa.Proxes
+---@field simd "portable"|"avx2"|"avx512"
+local core = {}
+
+---@param entries integer|uesa.Array a length, for zeros, or the entries
+---@return uesa.Vector
+function core.vector(entries) end
+
+---@param rows uesa.Array[]|uesa.Matrix
+---@return uesa.Matrix
+function core.matrix(rows) end
+
+---@param entries uesa.SparseEntries
+---@return uesa.Matrix
+function core.sparse(entries) end
+
+---Reads a LIBSVM or CSV file, plain or packed by gzip, bzip2 or xz.
+---@param path string
+---@param options? uesa.ReadOptions
+---@return uesa.Matrix? A
+---@return uesa.Vector|string y or, without A, what is wrong
+---@return uesa.ReadInfo? info
+function core.read(path, options) end
+
+---Minimizes f + h, and proves how close it came.
+---@param problem uesa.Problem
+---@return uesa.Result
+function core.minimize(problem) end
+
+---The same solve, to run in slices.
+---@param problem uesa.Problem
+---@return uesa.Solver
+function core.solver(problem) end
+
+---@return number seconds on a clock that never goes back
+function core.clock() end
+
+---Raises an error at the nearest line outside the library.
+---@param message string
+function core.fail(message) end
+
+---Raises unless `fields` is a table with no keys but those listed.
+---@param fields any
+---@param taker string
+---@param ... string
+function core.check_fields(fields, taker, ...) end
+
+---Marks the calling file's folder as the library's.
+function core.set_home() end
+
+---@param make fun(): fun(record: uesa.Record, tolerance: number, ending?: uesa.Status)
+function core.set_progress_bar(make) end
+
+---@return boolean
+function core.stderr_is_terminal() end
+
+---@generic T: table
+---@param result T
+---@return T that prints as a result does
+function core.as_result(result) end
+
+---Returns f + (pull/2)|x - center|^2, whose `set` takes those two.
+---@param f uesa.Smooth
+---@param n? integer
+---@return uesa.Loss
+---@return boolean whether f is never negative
+function core.proximal(f, n) end
+
+---Restarts the solver, and bounds the optimum by the tangent at its point.
+---@param solver uesa.Solver
+---@param floor number
+---@return number? lower
+---@return number? stationarity
+function core.appraise(solver, floor) end
+
+return core

@@ -1,0 +1,38 @@
+---@meta
+
+---A built-in f. Call its functions with a dot.
+---@class uesa.Loss
+---@field n integer the length of x
+---@field mu number never above the truth; 0 if none could be proven
+---@field L number
+---@field classes? number[] a classifier's labels, ascending
+---@field value fun(x: uesa.Array): number
+---@field gradient fun(x: uesa.Array, g: uesa.Array): number fills in g, and returns the value
+---@field set fun(parameters: table<string, number|uesa.Array>) changes y, l2, delta or c in place
+
+---@class uesa.LossData
+---@field A uesa.Matrix|uesa.Array[]
+---@field y uesa.Array
+---@field l2? number
+---@field weights? uesa.Array
+---@field intercept? boolean
+
+---@class uesa.HuberData: uesa.LossData
+---@field delta number
+
+---@class uesa.Losses
+---@field logistic fun(data: uesa.LossData): uesa.Loss
+---@field squared_hinge fun(data: uesa.LossData): uesa.Loss
+---@field least_squares fun(data: uesa.LossData): uesa.Loss
+---@field huber fun(data: uesa.HuberData): uesa.Loss
+---@field softmax fun(data: uesa.LossData): uesa.Loss
+---@field quadratic fun(terms: { Q: uesa.Matrix|uesa.Array[], c?: uesa.Array }): uesa.Loss
+
+---@class uesa.LuaLoss
+---@field value fun(x: uesa.Array): number
+---@field gradient fun(x: uesa.Array, g: uesa.Array)
+---@field n? integer
+---@field mu? number
+---@field L? number
+
+---@alias uesa.Smooth uesa.Loss|uesa.LuaLoss|fun(x: uesa.Array, g: uesa.Array): number

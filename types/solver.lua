@@ -1,0 +1,67 @@
+---@meta
+
+---@alias uesa.Method
+---| "auto" | "suesa" | "suesa+" | "asuesa" | "asuesa+" | "cuesa" | "cuesa+" | "acuesa" | "acuesa+"
+---| "gd" | "gd+" | "nest" | "nest+" | "cnest" | "cnest+" | "oqa" | "oqa+"
+
+---@alias uesa.Status
+---| "running" | "certified" | "max_iterations" | "max_time" | "stopped" | "stalled"
+---| "wrong_mu" | "wrong_L" | "wrong_prox" | "not_finite"
+---| "uncertified" # only from uesa.catalyst
+---| "wrong_floor" # only from uesa.catalyst
+
+---@class uesa.Budget
+---@field max_iterations? number
+---@field max_time? number in seconds
+
+---@class uesa.Problem: uesa.Budget
+---@field f uesa.Smooth
+---@field h? uesa.ProxPart
+---@field x0? uesa.Array
+---@field mu? number f's curvature is never below it
+---@field L? number nor above this
+---@field method? uesa.Method
+---@field tol? number
+---@field rtol? number
+---@field L0? number
+---@field increase? number
+---@field decrease? number
+---@field bisections? integer for OQA
+---@field memory? integer for OQA
+---@field threads? integer
+---@field history? boolean
+---@field progress? boolean|fun(record: uesa.Record): boolean?
+
+---@class uesa.Standing
+---@field value number F at x
+---@field lower number never above the optimum
+---@field gap number
+---@field evaluations integer
+
+---@class uesa.Record: uesa.Standing
+---@field iteration integer
+---@field L number
+---@field time number
+
+---@class uesa.Result: uesa.Standing
+---@field x uesa.Array
+---@field intercept? number|uesa.Array
+---@field certified boolean
+---@field status uesa.Status
+---@field message string
+---@field method string
+---@field iterations integer
+---@field time number
+---@field history? uesa.Record[]
+
+---@class uesa.Solver: uesa.Standing
+---@field x uesa.Array a copy, in one array that each read refills
+---@field intercept? number|uesa.Array
+---@field status uesa.Status
+---@field iterations integer
+---@field v uesa.Array
+---@field phi number
+---@field run fun(self: uesa.Solver, budget?: uesa.Budget): uesa.Status
+---@field step fun(self: uesa.Solver): boolean
+---@field result fun(self: uesa.Solver): uesa.Result
+---@field restart fun(self: uesa.Solver, x0?: uesa.Array)
