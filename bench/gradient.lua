@@ -6,7 +6,8 @@ local problems = require "bench.problems"
 local uesa = require "uesa"
 
 local CALLS = 20
-local SHOWN = { ["a9a logistic"] = true, ["sector logistic"] = true, ["rcv1-shape logistic"] = true }
+local SHOWN = { ["a9a logistic"] = true, ["sector logistic"] = true,
+  ["rcv1-shape logistic"] = true }
 local folder, threads = arg[1], assert(math.tointeger(tonumber(os.getenv("OMP_NUM_THREADS"))))
 
 if threads == 1 then measure.header("Data", "Threads", "SciPy, ms", "uesa, ms", "Ratio") end

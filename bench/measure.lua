@@ -24,7 +24,9 @@ end
 function measure.row(...)
   local cells = { ... }
   for k, cell in ipairs(cells) do
-    if math.type(cell) == "float" then cells[k] = (cell >= 100 and "%.0f" or "%#.3g"):format(cell) end
+    if math.type(cell) == "float" then
+      cells[k] = (cell >= 100 and "%.0f" or "%#.3g"):format(cell)
+    end
   end
   print("| " .. table.concat(cells, " | ") .. " |")
   io.stdout:flush()

@@ -17,7 +17,8 @@ local function compare(name, path)
     return
   end
   local ours = measure.time(function() assert(uesa.read(path)) end)
-  local theirs, shape = measure.run { measure.PYTHON, "bench/read.py", path, RUNS }:match("(%S+) (.*)\n")
+  local output = measure.run { measure.PYTHON, "bench/read.py", path, RUNS }
+  local theirs, shape = output:match("(%S+) (.*)\n")
   assert(shape == ("%d %d %d"):format(A.rows, A.cols, A.nnz), "the readers disagree on " .. name)
   measure.row(name, A.nnz, 1e3 * theirs, 1e3 * ours, theirs / ours)
 end

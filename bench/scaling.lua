@@ -3,7 +3,8 @@ local measure = require "bench.measure"
 local uesa = require "uesa"
 
 local CASES = {
-  { "text", { rows = 2000, cols = 20000, entries = 50 }, { rows = 20000 }, { cols = 200000, entries = 500 } },
+  { "text", { rows = 2000, cols = 20000, entries = 50 }, { rows = 20000 },
+    { cols = 200000, entries = 500 } },
   { "covtype", { rows = 20000 }, { rows = 200000 } },
   { "unscaled", { rows = 5000, cols = 50 }, { rows = 50000 }, { cols = 500 } },
 }

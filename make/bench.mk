@@ -16,6 +16,8 @@ bench-%: bench/%.lua $(MODULE)
 bench-gradient: $(MODULE)
 	@for threads in 1 2; do OMP_NUM_THREADS=$$threads $(RUN_LUA) bench/gradient.lua $(BENCH_DATA) || exit; done
 
+bench-scaling: export OMP_NUM_THREADS = 1
+
 bench-kernels: $(BUILD)/bench/kernels.o $(filter $(BUILD)/src/linalg/%,$(OBJECTS))
 	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $(BUILD)/bench/kernels
 	@OPENBLAS_NUM_THREADS=1 $(BUILD)/bench/kernels

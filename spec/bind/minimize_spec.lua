@@ -16,7 +16,8 @@ end
 function test.the_result_says_what_happened()
   local x0 = { 0, 0 }
   local r = solve { x0 = x0, method = "ASUESA+", history = true }
-  lu.assertEquals({ x0, r.status, r.certified, r.method }, { { 0, 0 }, "certified", true, "asuesa+" })
+  lu.assertEquals({ x0, r.status, r.certified, r.method },
+    { { 0, 0 }, "certified", true, "asuesa+" })
   lu.assertEquals({ r.value, r.gap }, { bowl(r.x, {}), r.value - r.lower })
   lu.assertEquals({ #r.history, r.history[1].iteration }, { r.iterations + 1, 0 })
   local last = r.history[#r.history]
@@ -53,9 +54,14 @@ function test.budgets_and_progress_end_a_solve_with_a_valid_bound()
     seen[#seen + 1] = record.iteration
     if record.iteration == 3 then return false end
   end
-  for status, r in pairs { max_iterations = solve { max_iterations = 3, method = "suesa+" },
-    stopped = solve { progress = stop_at_three, method = "suesa+" }, max_time = solve { max_time = 0 } } do
-    lu.assertEquals({ r.status, r.certified, r.iterations }, { status, false, status == "max_time" and 0 or 3 })
+  local results = {
+    max_iterations = solve { max_iterations = 3, method = "suesa+" },
+    stopped = solve { progress = stop_at_three, method = "suesa+" },
+    max_time = solve { max_time = 0 },
+  }
+  for status, r in pairs(results) do
+    lu.assertEquals({ r.status, r.certified, r.iterations },
+      { status, false, status == "max_time" and 0 or 3 })
     lu.assertTrue(r.lower <= 0 and r.lower > -math.huge)
   end
   lu.assertEquals(seen, { 0, 1, 2, 3 })
@@ -97,7 +103,8 @@ function test.callback_slips_are_named()
     { "f left g[1] unset", f = function(_, g) g[1], g[2] = g[1] + 1, 0; return 0 end },
     { "f returned an array instead of filling in g", f = function() return 0, { 1, 2 } end },
     { "f returned an array", f = function() return { 1, 2 } end },
-    { "f.gradient returned an array", f = { value = zero, gradient = function() return { 1, 2 } end } },
+    { "f.gradient returned an array",
+      f = { value = zero, gradient = function() return { 1, 2 } end } },
     { "f.value returned no value", f = { value = function() end, gradient = bowl } },
     { "h.prox returned an array", h = { value = zero, prox = function(z) return z end } },
     { "h.project left out[1] unset", h = { project = function() end } },
@@ -108,8 +115,11 @@ function test.callback_slips_are_named()
       misuse(slip[1], function() solve { f = slip.f, h = slip.h, x0 = x0 } end)
     end
   end
-  misuse("f set g[2] to the string", function() solve { f = function(_, g) g[2] = "1"; return 0 end } end)
-  misuse("past the end", function() solve { f = function(x, g) g[3] = 1; return bowl(x, g) end } end)
+  misuse("f set g[2] to the string",
+    function() solve { f = function(_, g) g[2] = "1"; return 0 end } end)
+  misuse("past the end", function()
+    solve { f = function(x, g) g[3] = 1; return bowl(x, g) end }
+  end)
 end
 
 function test.a_newcomers_mistakes_say_what_to_do()

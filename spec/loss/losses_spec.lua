@@ -61,7 +61,9 @@ local function assert_gradient(f, x)
   local g = {}
   f.gradient(x, g)
   for j = 1, #x do
-    local function moved(d) return f.value(list(#x, function(k) return x[k] + (k == j and d or 0) end)) end
+    local function moved(d)
+      return f.value(list(#x, function(k) return x[k] + (k == j and d or 0) end))
+    end
     close(g[j], (moved(1e-6) - moved(-1e-6)) / 2e-6, 1e-6)
   end
 end
@@ -154,7 +156,8 @@ function test.mu_and_L_of_least_squares_enclose_the_spectrum()
   end
   local centered = uesa.loss.least_squares { A = { { 1 }, { 3 } }, y = { 0, 1 }, intercept = true }
   lu.assertTrue(centered.mu > 0 and centered.mu <= 2)
-  for _, flat in ipairs { { { 1, 1 }, { 2, 2 }, { 0.1, 0.1 } }, { { 1, 0 }, { 2, 0 }, { 3, 0 } } } do
+  for _, flat in ipairs { { { 1, 1 }, { 2, 2 }, { 0.1, 0.1 } },
+    { { 1, 0 }, { 2, 0 }, { 3, 0 } } } do
     lu.assertEquals(uesa.loss.least_squares { A = flat, y = { 1, 2, 3 } }.mu, 0)
   end
 end
@@ -172,13 +175,17 @@ end
 
 function test.misuse_is_named()
   local A, loss = { { 1 }, { 2 } }, uesa.loss
-  misuse("y has 3 entries but A has 2 rows", function() loss.logistic { A = A, y = { 1, 2, 1 } } end)
+  misuse("y has 3 entries but A has 2 rows", function()
+    loss.logistic { A = A, y = { 1, 2, 1 } }
+  end)
   misuse("two or more classes", function() loss.logistic { A = A, y = { 3, 3 } } end)
   misuse("two or more classes", function()
     loss.logistic { A = A, y = { 1, 2 }, weights = { 1, 0 }, intercept = true }
   end)
   misuse("did you mean 'weights'", function() loss.logistic { A = A, y = { 1, 2 }, weight = 1 } end)
-  misuse("weights are all 0", function() loss.logistic { A = A, y = { 1, 2 }, weights = { 0, 0 } } end)
+  misuse("weights are all 0", function()
+    loss.logistic { A = A, y = { 1, 2 }, weights = { 0, 0 } }
+  end)
   misuse("delta must be", function() loss.huber { A = A, y = { 1, 2 } } end)
   misuse("squares overflow", function() loss.least_squares { A = { { 1e200 } }, y = { 1 } } end)
   misuse("l2 above 0", function() uesa.minimize { f = loss.logistic { A = A, y = { 1, 2 } } } end)

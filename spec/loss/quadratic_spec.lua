@@ -18,10 +18,14 @@ function test.mu_is_never_above_the_truth_and_L_never_below()
   for _ = 1, 200 do
     local n, scale = 2 << math.random(4), 2.0 ^ math.random(-40, 40)
     local most = math.random(1, 33)
-    local D = list(n, function(j) return scale * 2 ^ (j == 1 and 0 or j == n and most or math.random(0, most)) end)
+    local D = list(n, function(j)
+      return scale * 2 ^ (j == 1 and 0 or j == n and most or math.random(0, most))
+    end)
     local total = uesa.vector(D):dot(uesa.vector(n):fill(1))
     local Q = list(n, function(i)
-      return list(n, function(j) return (i == j and D[i] or 0) - 2 / n * (D[i] + D[j]) + 4 / n ^ 2 * total end)
+      return list(n, function(j)
+        return (i == j and D[i] or 0) - 2 / n * (D[i] + D[j]) + 4 / n ^ 2 * total
+      end)
     end)
     local f = quadratic { Q = math.random(2) == 1 and Q or support.sparse(Q) }
     lu.assertTrue(f.mu <= D[1] and f.mu > 0.85 * D[1] and f.L >= D[n] and f.L <= 1.02 * D[n])
@@ -44,7 +48,9 @@ end
 function test.singular_and_indefinite_matrices_have_no_mu()
   for _, Q in ipairs { { { 1, 1 }, { 1, 1 } }, { { 1, 2 }, { 2, 1 } }, { { 0 } }, { { -1 } } } do
     lu.assertEquals(quadratic { Q = Q }.mu, 0)
-    misuse("add a multiple of the identity", function() uesa.minimize { f = quadratic { Q = Q } } end)
+    misuse("add a multiple of the identity", function()
+      uesa.minimize { f = quadratic { Q = Q } }
+    end)
   end
 end
 
@@ -55,7 +61,9 @@ function test.only_rounding_may_break_the_symmetry()
     quadratic { Q = form }.gradient({ 1, 2 }, g)
     lu.assertEquals(g, { 4, 7 })
   end
-  misuse("Q[1][2] is 1.0 and Q[2][1] is 0.0", function() quadratic { Q = { { 2, 1 }, { 0, 3 } } } end)
+  misuse("Q[1][2] is 1.0 and Q[2][1] is 0.0", function()
+    quadratic { Q = { { 2, 1 }, { 0, 3 } } }
+  end)
   misuse("Q must be square", function() quadratic { Q = { { 2, 1 } } } end)
   misuse("c must have 1 entry", function() quadratic { Q = { { 2 } }, c = { 1, 2 } } end)
 end

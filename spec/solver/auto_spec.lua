@@ -88,8 +88,8 @@ function test.a_changed_penalty_gives_the_same_answer_as_a_new_solve()
 end
 
 function test.reports_the_best_of_each()
-  local r = uesa.minimize { f = support.bowl({ 1, 30, 1000 }, { 1, 2, 3 }), x0 = { 0, 0, 0 }, mu = 1,
-    h = uesa.prox.l1(2), history = true }
+  local r = uesa.minimize { f = support.bowl({ 1, 30, 1000 }, { 1, 2, 3 }), x0 = { 0, 0, 0 },
+    mu = 1, h = uesa.prox.l1(2), history = true }
   for k = 2, #r.history do
     lu.assertTrue(r.history[k].value <= r.history[k - 1].value)
     lu.assertTrue(r.history[k].lower >= r.history[k - 1].lower)

@@ -19,7 +19,8 @@ local function each_method(problem, check)
 end
 
 local function assert_void(r, status)
-  lu.assertEquals({ r.status, r.certified, r.lower, r.gap }, { status, false, -math.huge, math.huge })
+  lu.assertEquals({ r.status, r.certified, r.lower, r.gap },
+    { status, false, -math.huge, math.huge })
 end
 
 function test.lower_never_passes_the_optimum()
@@ -61,7 +62,8 @@ end
 function test.noisy_values_neither_run_L_away_nor_fool_the_bound()
   local function f(x, g)
     g[1], g[2] = x[1] - 1000.1, 30 * (x[2] + 700.3)
-    return (x[1] ^ 2 / 2 - 1000.1 * x[1] + 1000.1 ^ 2 / 2) + 15 * (x[2] ^ 2 + 1400.6 * x[2] + 700.3 ^ 2)
+    return (x[1] ^ 2 / 2 - 1000.1 * x[1] + 1000.1 ^ 2 / 2)
+      + 15 * (x[2] ^ 2 + 1400.6 * x[2] + 700.3 ^ 2)
   end
   each_method({ f = f, x0 = { 0, 0 }, mu = 0.9, L = 31, tol = 0, history = true }, function(r)
     lu.assertEquals(r.status, "stalled")
@@ -181,7 +183,8 @@ function test.edge_cases_are_ordinary()
   local cases = { -- a problem and its optimum
     { { f = bowl({ 2 }, { 3 }), x0 = { 0 }, mu = 2, L = 2 }, 0 },
     { { f = bowl({ 1, 5 }, { 3, 4 }), x0 = { 3, 4 }, mu = 1, L = 5 }, 0 },
-    { { f = bowl({ 2, 2 }, { 3, 4 }), h = uesa.prox.box(0, 1), x0 = { 9, -9 }, mu = 2, L = 2 }, 13 },
+    { { f = bowl({ 2, 2 }, { 3, 4 }), h = uesa.prox.box(0, 1), x0 = { 9, -9 }, mu = 2, L = 2 },
+      13 },
     { { f = ls { A = { { 0, 0 }, { 0, 0 } }, y = { 1, 3 }, l2 = 1 } }, 5 },
     { { f = ls { A = support.sparse { { 0, 0 }, { 0, 0 } }, y = { 1, 3 }, l2 = 1 } }, 5 },
     { { f = ls { A = { { 1, 2 }, { 3, 4 } }, y = { 0, 0 }, l2 = 1 }, x0 = { 1, 1 } }, 0 },

@@ -141,7 +141,8 @@ return function(seed)
     shift = pick { 0, 0, 1, 1e9, -1e9 },
     distance = pick { 0, 1e-6, 1, 1, 1e8 },
   }
-  local problem, best, optimum = families[traits.family](traits.condition, traits.scale, traits.shift)
+  local problem, best, optimum =
+    families[traits.family](traits.condition, traits.scale, traits.shift)
   problem.x0 = list(#best, function(j) return best[j] + traits.distance * gaussian() end)
   if random(4) == 1 then problem.x0 = uesa.vector(problem.x0) end
   problem.method = pick(problem.h and support.COMPOSITE_METHODS or support.METHODS)

@@ -47,7 +47,8 @@ local function random_problem(composite, L)
   local n = math.random(2, 12)
   local curvatures = list(n, function(j) return L ^ ((j - 1) / (n - 1)) end)
   return { f = support.bowl(curvatures, list(n, gaussian)), x0 = list(n, gaussian), mu = 1, L = L,
-    h = composite and (math.random(2) == 1 and uesa.prox.l1(0.3) or uesa.prox.box(-0.5, 0.5)) or nil,
+    h = composite and (math.random(2) == 1 and uesa.prox.l1(0.3) or uesa.prox.box(-0.5, 0.5))
+      or nil,
     history = true }
 end
 
@@ -83,7 +84,9 @@ function test.every_method_solves_with_every_prox()
   math.randomseed(3)
   for _, case in ipairs(prox_cases) do
     local center, h = list(case.n, gaussian), case.make()
-    local Id = list(case.n, function(i) return list(case.n, function(j) return i == j and 1 or 0 end) end)
+    local Id = list(case.n, function(i)
+      return list(case.n, function(j) return i == j and 1 or 0 end)
+    end)
     local f = uesa.loss.quadratic { Q = Id, c = list(case.n, function(j) return -center[j] end) }
     for _, method in ipairs(support.COMPOSITE_METHODS) do
       local r = uesa.minimize { f = f, h = h, method = method, mu = 0.3, L = 2, tol = 1e-10 }

@@ -11,7 +11,8 @@ local function real_problems(pattern)
   for _, known in ipairs(problems.list(folder)) do
     if known.name:find(pattern) and not problems.is_generated(known) then
       local A, y = problems.load(known, folder)
-      found[#found + 1] = { known = known, f = uesa.loss[known.loss] { A = A, y = y, l2 = known.l2 },
+      found[#found + 1] = { known = known,
+        f = uesa.loss[known.loss] { A = A, y = y, l2 = known.l2 },
         h = known.l1 > 0 and uesa.prox.l1(known.l1) or nil }
     end
   end

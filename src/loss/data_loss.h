@@ -47,8 +47,8 @@ static inline const double *block_weights(const data_loss *f, size_t first) {
   return f->weights ? f->weights + first : f->equal_weights;
 }
 
-oracle *data_loss_open(smooth *f, size_t n, team *threads, allocator *memory);
-double data_loss_mu(smooth *f, allocator *temporary);
-double data_loss_L(smooth *f, allocator *temporary);
+oracle *data_loss_open(smooth *base, size_t n, team *threads, allocator *memory);
+double data_loss_mu(smooth *base, allocator *temporary);
+double data_loss_L(smooth *base, allocator *temporary);
 
 #endif

@@ -7,14 +7,7 @@ static inline double slope(double z, double y, double unused, double *curvature)
   return 2 * (z - y);
 }
 
-static void evaluate(const block *rows) {
-  const block b = *rows;
-#pragma omp simd
-  for (size_t i = 0; i < b.count; i++) {
-    b.slope[i] = slope(b.z[i], b.y[i], 0, &b.curvature[i]);
-    b.value[i] = b.slope[i] * b.slope[i] / 4;
-  }
-}
+static void evaluate(const block *rows) { evaluate_square(rows, slope); }
 
 const row_loss least_squares_loss = {.name = "least_squares",
                                      .targets = REAL_TARGETS,

@@ -18,6 +18,9 @@ typedef struct block {
   double *value, *slope, *curvature; // to be set: ℓ, ∂ℓ/∂z and, with one class, ∂²ℓ/∂z²
 } block;
 
+// For one row: returns ∂ℓ/∂z and sets ∂²ℓ/∂z².
+typedef double slope_function(double z, double y, double parameter, double *curvature);
+
 typedef enum targets {
   REAL_TARGETS,
   TWO_CLASSES, // y arrives as −1 or +1
@@ -30,13 +33,21 @@ typedef struct row_loss {
   const char *parameter; // the name of a positive parameter, if it takes one
   double least_curvature, most_curvature;
   void (*evaluate)(const block *rows);
-
-  // For one row, unless there are many classes: returns ∂ℓ/∂z and sets ∂²ℓ/∂z².
-  double (*slope)(double z, double y, double parameter, double *curvature);
+  slope_function *slope; // NULL with many classes
 } row_loss;
 
 static inline bool is_quadratic(const row_loss *loss) {
   return loss->least_curvature == loss->most_curvature;
+}
+
+// Evaluates a loss that is the square of something, and so a quarter of its slope squared.
+static inline void evaluate_square(const block *rows, slope_function *slope) {
+  const block b = *rows;
+#pragma omp simd
+  for (size_t i = 0; i < b.count; i++) {
+    b.slope[i] = slope(b.z[i], b.y[i], 0, &b.curvature[i]);
+    b.value[i] = b.slope[i] * b.slope[i] / 4;
+  }
 }
 
 // Ends in NULL.

@@ -7,12 +7,11 @@
 // The row's own class is kept out of the sum, so that a loss near 0 keeps its digits.
 static void evaluate(const block *rows) {
   const block b = *rows;
-  double top[BLOCK], others[BLOCK], inverse[BLOCK];
+  double top[BLOCK] = {0}, others[BLOCK] = {0}, inverse[BLOCK] = {0};
   vector_copy(b.count, b.z, top);
   for (size_t k = 1; k < b.classes; k++)
     for (size_t i = 0; i < b.count; i++)
       top[i] = greater(top[i], b.z[k * BLOCK + i]);
-  vector_fill(b.count, 0, others);
   for (size_t k = 0; k < b.classes; k++) {
     double *powers = b.slope + k * BLOCK;
     for (size_t i = 0; i < b.count; i++)
