@@ -35,7 +35,7 @@ standing driver_standing(const driver *d) {
 
 void driver_restart(driver *d, double mu, double L) {
   solve *s = &d->solve;
-  bool keep_L = s->set.adaptive && s->status == CERTIFIED && d->has_record;
+  bool keep_L = s->set.adaptive && s->status != RUNNING && s->status <= CERTIFIED; // it served
   s->set.mu = mu;
   s->set.L = L;
   if (!keep_L)

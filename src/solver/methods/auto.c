@@ -12,24 +12,16 @@
 
 enum { ROUND = 8, FIRST_ROUND = 3 * ROUND, MOST_CREDIT = 16 };
 
-typedef struct look {
-  size_t passes, evaluations;
-  double gap;
-} look;
-
 typedef struct automatic {
   plan plan;
-  proposer *current;
   position at;
-  bool lost;     // the proposer must begin again from the best point
-  look look;     // at the opening
-  size_t unseen; // its passes since
+  bool lost; // the proposer must begin again from the best point
   size_t round_left, round_evaluations;
   double promised; // the gap that the guarantee allows
 
   stride walk;
   size_t steps_due, penalty; // the penalty doubles while the proposer keeps falling short
-  bool has_started, safeguarded;
+  bool safeguarded;
   char name[64];
 } automatic;
 
@@ -38,7 +30,6 @@ void *auto_open_with(solve *s, plan chosen, allocator *memory) {
   if (!a)
     return NULL;
   a->plan = chosen;
-  a->current = chosen.opening ? chosen.opening : chosen.main;
   point_init(&a->at.here, s->n, s->f, memory);
   point_init(&a->at.trial, s->n, s->f, memory);
   stride_init(&a->walk, s, memory);
@@ -53,7 +44,8 @@ static bool begin_proposer(solve *s, automatic *a) {
   a->at.h = s->h_at_x;
   if (!learn_from(s, &a->at.here))
     return false;
-  a->current->begin(a->current, s, &a->at);
+  proposer *current = plan_proposer(&a->plan);
+  current->begin(current, s, &a->at);
   a->lost = s->status != RUNNING;
   return !a->lost;
 }
@@ -64,16 +56,13 @@ static bool start(solve *s, void *state) {
     structure form = s->f->describe(s->f);
     s->L = greater(s->L, form.stiffest);
   }
-  if (a->plan.opens_once && a->has_started)
-    a->current = a->plan.main;
-  a->has_started = true;
-  a->unseen = a->steps_due = a->penalty = 0;
+  a->steps_due = a->penalty = 0;
   a->round_left = FIRST_ROUND;
   a->safeguarded = false;
+  plan_restart(&a->plan);
   if (!solve_start(s, &a->at.here, true) || !begin_proposer(s, a))
     return false;
   a->promised = solve_raw_gap(s);
-  a->look = (look){0, s->evaluations, a->promised};
   return true;
 }
 
@@ -105,27 +94,11 @@ static bool take_safeguard_step(solve *s, automatic *a) {
   return !s->h || learn_from(s, &walk->y);
 }
 
-// Judges by the pace since the last look, which needs a few passes and an evaluation.
-static bool is_opening_too_slow(const solve *s, automatic *a) {
-  enum { FAIR_TRIAL = 5 };
-  look now = {a->look.passes + ++a->unseen, s->evaluations, solve_raw_gap(s)};
-  if (a->unseen < FAIR_TRIAL || now.evaluations == a->look.evaluations)
-    return false;
-  double pace = log(a->look.gap / now.gap) / (double)a->unseen;
-  double way = lesser(log(now.gap / solve_tolerance(s)), 30);
-  a->look = now;
-  a->unseen = 0;
-  double share = (double)now.passes / a->plan.main_passes;
-  return share > 2 || (share > 0.125 && !(way < pace * a->plan.main_passes));
-}
-
 static void propose(solve *s, automatic *a) {
-  if (a->current == a->plan.opening && is_opening_too_slow(s, a)) {
-    a->current = a->plan.main;
-    a->lost = true;
-  }
+  a->lost |= plan_review(&a->plan, s);
   if (!a->lost) {
-    a->lost = !a->current->advance(a->current, s, &a->at) || s->status != RUNNING;
+    proposer *current = plan_proposer(&a->plan);
+    a->lost = !current->advance(current, s, &a->at) || s->status != RUNNING;
     return;
   }
   vector_copy(s->n, s->x, a->at.here.x);
@@ -147,7 +120,7 @@ static bool advance(solve *s, void *state) {
 
 static const char *describe(void *state) {
   automatic *a = state;
-  snprintf(a->name, sizeof a->name, "auto (%s%s)", a->current->name,
+  snprintf(a->name, sizeof a->name, "auto (%s%s)", plan_proposer(&a->plan)->name,
            a->safeguarded ? ", accelerated steps" : "");
   return a->name;
 }

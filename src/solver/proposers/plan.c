@@ -10,8 +10,8 @@ enum { CACHE_BYTES = 32 << 20 };
 
 // Returns what the Hessians and factors of a whole solve would cost, in passes.
 static double newton_cost(const solve *s, const structure *form) {
-  double n = (double)s->n, factor = n * n * n / 6,
-         budget = slice_budget(s, form) * (double)s->threads.size;
+  double n = (double)s->n, factor = n * n * n / 6;
+  double budget = slice_budget(s, form) * (double)s->threads.size;
   if (form->Q)
     return matrix_is_sparse(form->Q) ? INFINITY : (s->h ? 3 : 1) * factor / budget;
   if (squares_that_fit(form->A) < 2)
@@ -62,4 +62,27 @@ plan plan_choose(solve *s, allocator *memory) {
     chosen.main_passes = cost;
   }
   return chosen;
+}
+
+void plan_restart(plan *p) {
+  if (p->opens_once && p->passes > 0)
+    p->opening = NULL;
+  p->passes = 0;
+}
+
+// Judges by the pace since the last review, which needs a few passes and an evaluation.
+bool plan_review(plan *p, const solve *s) {
+  enum { FAIR_TRIAL = 5 };
+  bool is_first = p->passes == 0;
+  size_t passes = p->passes++, unseen = passes - p->seen.passes;
+  if (!p->opening || (!is_first && (unseen < FAIR_TRIAL || s->evaluations == p->seen.evaluations)))
+    return false;
+  double gap = solve_raw_gap(s), pace = log(p->seen.gap / gap) / (double)unseen;
+  double way = lesser(log(gap / solve_tolerance(s)), 30), share = (double)passes / p->main_passes;
+  p->seen.passes = passes;
+  p->seen.evaluations = s->evaluations;
+  p->seen.gap = gap;
+  if (share > 2 || (share > 0.125 && !(way < pace * p->main_passes)))
+    p->opening = NULL;
+  return !p->opening;
 }

@@ -1,6 +1,5 @@
-// L-BFGS. With an h it drives the residual L·(y − y⁺) to zero instead of the gradient, and judges
-// points by the forward-backward envelope, the model's value at y⁺ (PANOC: Stella and others,
-// 2017).
+// L-BFGS. With an h it is PANOC (Stella and others, 2017): it drives the residual L·(y − y⁺) to
+// zero instead of the gradient, and judges points by the model's value at y⁺.
 #include "solver/proposers/proposer.h"
 #include "solver/proposers/secants.h"
 #include "solver/step.h"
@@ -81,10 +80,9 @@ static void move(quasi_newton *q, position *at) {
 static void take_plain_step(quasi_newton *q, solve *s, position *at) {
   short_step taken;
   if (!step_try(s, &at->here, q->L, &at->trial, true, &taken)) {
+    double wanted = taken.needed > 0 ? 1.2 * taken.needed : 8 * q->L;
     if (s->status == RUNNING)
-      set_L(
-          q, s, at,
-          lesser(1e3 * q->L, greater(2 * q->L, taken.needed > 0 ? 1.2 * taken.needed : 8 * q->L)));
+      set_L(q, s, at, clamp(wanted, 2 * q->L, 1e3 * q->L));
     return;
   }
   solve_offer(s, &at->trial, taken.step.h);
@@ -97,15 +95,17 @@ static void take_plain_step(quasi_newton *q, solve *s, position *at) {
 }
 
 static bool is_plain_step_due(const quasi_newton *q, const solve *s) {
-  if (!s->h || q->t > 0)
-    return s->h && q->failures > MOST_RETREATS;
+  if (!s->h)
+    return false;
+  if (q->t > 0)
+    return q->failures > MOST_RETREATS;
   double likely_gap = q->here.merit - bound_floor(&s->bound);
   return q->memory.count == 0 || q->since_answer >= STEPS_PER_ANSWER ||
          (q->since_answer > 0 && likely_gap < 0.9 * solve_tolerance(s)) ||
          (q->since_answer > 2 && likely_gap < 0.2 * solve_raw_gap(s));
 }
 
-// Returns the next share to try after a failure, from a parabola through what is known.
+// Returns the next share to try after a failure; without an h, from a parabola.
 static double shorter(const quasi_newton *q, const solve *s, double slope) {
   double rise = q->trial.merit - q->here.merit - q->t * slope;
   double share = s->h ? 0.3 : -q->t * slope / (2 * rise);
