@@ -60,6 +60,7 @@ struct smooth {
   bool exact;        // f is known to be convex and consistent, and it bounds its own rounding
   bool nonnegative;
   double proven_mu;           // the strong convexity known so far
+  bool is_mu_sharp;           // f has no more than that
   double stated_mu, stated_L; // what its author says of an f that cannot find them; 0 for nothing
 
   // Returns NULL without memory.

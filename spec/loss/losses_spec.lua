@@ -154,8 +154,9 @@ function test.mu_and_L_of_least_squares_enclose_the_spectrum()
     f.set { l2 = 0.25 }
     lu.assertTrue(f.mu == 0.25 and f.L >= 9.25)
   end
-  local centered = uesa.loss.least_squares { A = { { 1 }, { 3 } }, y = { 0, 1 }, intercept = true }
-  lu.assertTrue(centered.mu > 0 and centered.mu <= 2)
+  local centered = uesa.loss.least_squares { A = { { 1e4 }, { 1e4 + 2 } }, y = { 0, 1 },
+    intercept = true }
+  lu.assertTrue(centered.mu > 1.9 and centered.mu <= 2)
   for _, flat in ipairs { { { 1, 1 }, { 2, 2 }, { 0.1, 0.1 } },
     { { 1, 0 }, { 2, 0 }, { 3, 0 } } } do
     lu.assertEquals(uesa.loss.least_squares { A = flat, y = { 1, 2, 3 } }.mu, 0)

@@ -72,6 +72,66 @@ function test.noisy_values_neither_run_L_away_nor_fool_the_bound()
   end)
 end
 
+function test.a_quick_solve_looks_for_noise_before_it_certifies()
+  math.randomseed(13)
+  for round = 1, 300 do
+    local a = list(3, function() return 10 ^ (3 + round % 4) * (1 + math.random()) end)
+    local function expanded(x, g)
+      local value = 0
+      for j = 1, 3 do
+        value, g[j] = value + j * (x[j] ^ 2 - 2 * a[j] * x[j] + a[j] ^ 2), 2 * j * (x[j] - a[j])
+      end
+      return value
+    end
+    local r = uesa.minimize { f = expanded, x0 = { 0, 0, 0 }, mu = 1 }
+    lu.assertTrue(r.lower <= 0 and r.lower > -math.huge, tostring(r))
+  end
+end
+
+function test.honest_rounding_is_no_contradiction()
+  local function cosh(x, g) -- a constant cancels at the optimum
+    g[1] = (math.exp(x[1]) - math.exp(-x[1])) / 2
+    return (math.exp(x[1]) + math.exp(-x[1])) / 2 - 1
+  end
+  local function long_mean(x, g)
+    local value, slope = 0, 0
+    for i = 1, 20000 do
+      local residual = x[1] - (i > 7000 and 1 or 0)
+      value, slope = value + residual ^ 2, slope + 2 * residual
+    end
+    g[1] = slope / 20000
+    return value / 20000
+  end
+  for _, problem in ipairs { { f = cosh, mu = 1, L = 2 }, { f = long_mean, mu = 2, L = 2 } } do
+    problem.x0, problem.tol = { 0.9 }, 1e-10
+    each_method(problem, function(r) lu.assertTrue(r.certified) end)
+  end
+end
+
+function test.a_steep_start_neither_stalls_nor_hides_a_wrong_mu()
+  local function steep(x, g)
+    g[1], g[2] = math.exp(x[1]) - 3 + 0.01 * x[1], 0.01 * (x[2] - 5)
+    return math.exp(x[1]) - 3 * x[1] + 0.005 * (x[1] ^ 2 + (x[2] - 5) ^ 2)
+  end
+  for method, start in pairs { auto = 40, ["gd+"] = 40, ["cnest+"] = 0 } do
+    local problem = { f = steep, h = uesa.prox.l1(1e-3), x0 = { start, 0 }, method = method }
+    for mu, status in pairs { [0.01] = "certified", [1] = "wrong_mu" } do
+      problem.mu = mu
+      lu.assertEquals(uesa.minimize(problem).status, status, method)
+    end
+  end
+end
+
+function test.an_old_L_does_not_outlive_its_objective()
+  local curvatures = { 1e14, 1 }
+  local s = uesa.solver { f = bowl(curvatures, { 1, 2 }), h = uesa.prox.l1(0.1), x0 = { 0, 0 },
+    mu = 1, rtol = 1e-2 }
+  lu.assertEquals(s:run(), "certified")
+  curvatures[1] = 1
+  s:restart { 5, 5 }
+  lu.assertEquals(s:run { max_iterations = 5000 }, "certified")
+end
+
 function test.too_large_a_mu_is_reported_with_one_that_fits()
   math.randomseed(5)
   for round = 1, 60 do
@@ -89,6 +149,8 @@ end
 function test.a_mu_given_for_a_built_in_is_checked_too()
   local f = uesa.loss.quadratic { Q = { { 1, 0 }, { 0, 20 } }, c = { 5, 1 } }
   each_method({ f = f, mu = 8, L = 20 }, function(r) assert_void(r, "wrong_mu") end)
+  f = uesa.loss.logistic { A = { { 1 }, { 1 } }, y = { 1, -1 }, l2 = 0.01 } -- flat only far away
+  each_method({ f = f, mu = 0.02 }, function(r) assert_void(r, "wrong_mu") end)
 end
 
 function test.too_small_a_fixed_L_is_reported()
@@ -108,6 +170,8 @@ function test.a_wrong_gradient_is_never_certified()
     function(g) g[1], g[2] = g[1] / 2, g[2] / 2 end,
     function(g) g[2] = g[2] + 0.5 end,
     function(g) g[1], g[2] = g[2], g[1] end,
+    function(g) g[2] = 0 end,
+    function(g) g[1], g[2] = 0, 0 end,
   }
   local f = bowl({ 1, 10 }, { 1, 2 })
   for _, slip in ipairs(slips) do
@@ -117,8 +181,6 @@ function test.a_wrong_gradient_is_never_certified()
       return value
     end
     each_method({ f = wrong, x0 = { -3, 0.5 }, mu = 0.5, L = 25 }, function(r)
-      -- Exact line searches never stop short, which is what shows a gradient that is too long.
-      if r.method == "oqa+" and slip == slips[2] then return lu.assertTrue(r.lower <= 0) end
       lu.assertFalse(r.certified)
       lu.assertStrContains(r.message, "gradient")
     end)
@@ -143,6 +205,8 @@ function test.a_prox_that_ignores_its_step_is_never_certified()
     lu.assertFalse(r.certified)
     lu.assertStrContains(r.message, "prox")
   end)
+  -- Here the start looks optimal at once.
+  assert_void(uesa.minimize { f = bowl({ 10 }, { 0.2 }), h = h, x0 = { 0 }, mu = 10 }, "wrong_prox")
 end
 
 function test.nan_ends_with_the_last_good_point()

@@ -72,7 +72,8 @@ static bool is_above(const band *M, const double *doubt, double shift, band *fac
   vector_copy(M->n * stride, M->values, factor->values);
   for (size_t i = 0; i < M->n; i++) {
     double *diagonal = factor->values + i * stride;
-    *diagonal -= margin * fabs(*diagonal) + (doubt ? doubt[i] : 0) + shift + DBL_MIN / ROUNDOFF;
+    *diagonal -= margin * fabs(*diagonal) + (doubt ? doubt[i] : 0) +
+                 (i < M->n - M->eliminated ? shift : 0) + DBL_MIN / ROUNDOFF;
   }
   int n = (int)M->n, reach = (int)M->reach, rows = reach + 1, info = 0;
   dpbtrf_("L", &n, &reach, factor->values, &rows, &info, 1);
@@ -82,13 +83,17 @@ static bool is_above(const band *M, const double *doubt, double shift, band *fac
 static void apply_inverse(void *context, const double *x, double *out) {
   const band *factor = context;
   int n = (int)factor->n, reach = (int)factor->reach, rows = reach + 1, one = 1, info = 0;
-  vector_copy(factor->n, x, out);
+  size_t kept = factor->n - factor->eliminated;
+  vector_copy(kept, x, out);
+  vector_fill(factor->eliminated, 0, out + kept);
   dpbtrs_("L", &n, &reach, &one, factor->values, &rows, out, &n, &info, 1);
+  vector_fill(factor->eliminated, 0, out + kept);
 }
 
 double smallest_eigenvalue_bound(const band *M, const double *doubt, allocator *temporary) {
   static const double fractions[] = {0.999, 0.98, 0.9, 0.5, 0.1, 1e-3};
-  band factor = {M->n, M->reach, allocate(temporary, M->n, (M->reach + 1) * sizeof(double))};
+  band factor = {M->n, M->reach, allocate(temporary, M->n, (M->reach + 1) * sizeof(double)),
+                 M->eliminated};
   if (!factor.values || !is_above(M, doubt, 0, &factor))
     return 0;
   double estimate = 1 / largest_eigenvalue(M->n, apply_inverse, &factor, 1e-3, temporary);

@@ -16,6 +16,7 @@ double largest_eigenvalue(size_t n, linear_map *map, void *context, double settl
 typedef struct band {
   size_t n, reach;
   double *values;
+  size_t eliminated; // the last so many variables are minimized out, not measured
 } band;
 
 // Returns whether a band is small enough to factor in a few seconds.

@@ -6,14 +6,15 @@
 
 #include <math.h>
 
-// Returns a proven lower bound for AᵀWA; with an intercept, for A with a column of ones beside it,
-// which minimizing over the intercept can only raise.
+// Returns a proven lower bound for AᵀWA. An intercept adds a column of ones, which is minimized
+// out.
 static double least_gram(const data_loss *f, allocator *temporary) {
   const matrix *A = f->A;
   size_t n = A->cols, order = n + f->base.intercepts;
   if (order > A->rows || !band_is_affordable(order, order - 1))
     return 0;
-  band gram = {order, order - 1, allocate_zeros(temporary, order, order * sizeof(double))};
+  band gram = {order, order - 1, allocate_zeros(temporary, order, order * sizeof(double)),
+               order - n};
   double *doubt = allocate_doubles(temporary, order);
   if (temporary->failed)
     return 0;

@@ -26,6 +26,7 @@ bool data_loss_init(data_loss *f, const row_loss *loss, const matrix *A, const d
   f->base = (smooth){.intercepts = intercept,
                      .exact = true,
                      .nonnegative = true,
+                     .is_mu_sharp = loss->flattens || A->rows < A->cols,
                      .open = data_loss_open,
                      .find_mu = data_loss_mu,
                      .find_L = data_loss_L,

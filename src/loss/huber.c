@@ -20,5 +20,6 @@ const row_loss huber_loss = {.name = "huber",
                              .targets = REAL_TARGETS,
                              .parameter = "delta",
                              .most_curvature = 2,
+                             .flattens = true,
                              .evaluate = evaluate,
                              .slope = slope};

@@ -17,5 +17,6 @@ static double slope(double z, double y, double unused, double *curvature) {
 const row_loss logistic_loss = {.name = "logistic",
                                 .targets = TWO_CLASSES,
                                 .most_curvature = 0.25,
+                                .flattens = true,
                                 .evaluate = evaluate,
                                 .slope = slope};

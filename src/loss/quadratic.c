@@ -78,7 +78,7 @@ static double prove_mu(const quadratic *f, allocator *temporary) {
   }
   if (least_diagonal <= 0 || gershgorin >= 0.99 * least_diagonal || !band_is_affordable(n, reach))
     return greater(0, gershgorin);
-  band M = {n, reach, allocate_zeros(temporary, n, (reach + 1) * sizeof(double))};
+  band M = {n, reach, allocate_zeros(temporary, n, (reach + 1) * sizeof(double)), 0};
   if (!M.values)
     return 0;
   for (size_t i = 0; i < n; i++)

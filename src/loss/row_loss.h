@@ -32,6 +32,7 @@ typedef struct row_loss {
   targets targets;
   const char *parameter; // the name of a positive parameter, if it takes one
   double least_curvature, most_curvature;
+  bool flattens; // the curvature goes to 0 on both sides
   void (*evaluate)(const block *rows);
   slope_function *slope; // NULL with many classes
 } row_loss;

@@ -32,5 +32,8 @@ static void evaluate(const block *rows) {
       b.slope[k * BLOCK + i] *= inverse[i];
 }
 
-const row_loss softmax_loss = {
-    .name = "softmax", .targets = MANY_CLASSES, .most_curvature = 0.5, .evaluate = evaluate};
+const row_loss softmax_loss = {.name = "softmax",
+                               .targets = MANY_CLASSES,
+                               .most_curvature = 0.5,
+                               .flattens = true,
+                               .evaluate = evaluate};

@@ -1,21 +1,24 @@
-// Runs a method: budgets, the reported bound, and when to stop.
+// Runs a method: in slices, within budgets, until the judge has a verdict.
 #ifndef UESA_SOLVER_DRIVER_H
 #define UESA_SOLVER_DRIVER_H
 
+#include "solver/examine.h"
+#include "solver/judge.h"
 #include "solver/method.h"
 
 typedef struct driver {
   solve solve;
   void *state; // the method's
+  judge judge;
   bool started, has_record;
   bool host_failed; // in the last run, though perhaps after the solve was over
   size_t iterations;
-  double lower, time;
+  double time;
   uint64_t revision; // of f and h, when the solve began
 
-  double floor, noisiness, value_error; // behind `lower`
-  double mark;                          // the gap when it last shrank markedly
-  size_t since_mark;                    // in iterations
+  examination exam;
+  bool is_examined;
+  status pending; // the verdict that waits on it, or RUNNING
 } driver;
 
 // What the host does during a run. Each returns RUNNING, or the status to end the run with.

@@ -8,10 +8,11 @@ const char *status_name(status which) {
       [MAX_TIME] = "max_time",       [STOPPED] = "stopped",
       [HOST_FAILED] = "running",     [CHANGED] = "running",
       [CERTIFIED] = "certified",     [STALLED] = "stalled",
-      [NO_CURVATURE] = "wrong_mu",   [WRONG_GRADIENT] = "wrong_mu",
-      [WRONG_MU] = "wrong_mu",       [WRONG_L] = "wrong_L",
-      [WRONG_PROX] = "wrong_prox",   [F_NOT_FINITE] = "not_finite",
-      [H_NOT_FINITE] = "not_finite", [F_INFINITE] = "not_finite"};
+      [STUCK] = "stalled",           [NO_CURVATURE] = "wrong_mu",
+      [WRONG_GRADIENT] = "wrong_mu", [WRONG_MU] = "wrong_mu",
+      [WRONG_L] = "wrong_L",         [WRONG_PROX] = "wrong_prox",
+      [F_NOT_FINITE] = "not_finite", [H_NOT_FINITE] = "not_finite",
+      [F_INFINITE] = "not_finite"};
   return names[which];
 }
 
@@ -26,6 +27,9 @@ const char *method_name(const driver *d) {
 
 static const char SCALING[] = " If your data's columns differ much in scale, standardize them.";
 
+// Returns how many digits it takes to tell two numbers apart.
+static int digits(double a, double b) { return fabs(a - b) > 1e-4 * b ? 6 : 15; }
+
 static void explain_stall(const driver *d, char *message) {
   const solve *s = &d->solve;
   double gap = driver_standing(d).gap, noise = observed_noise(&s->watch, s->value_error);
@@ -34,6 +38,11 @@ static void explain_stall(const driver *d, char *message) {
         "%.1g. If that is more than rounding, test the gradient with uesa.check; otherwise ask "
         "for a larger tol.",
         gap, noise / 4);
+  else if (s->status == STUCK)
+    SAY("The gap stopped shrinking at %.3g, though the method should have closed it; lower and gap "
+        "still hold. Try method \"auto\", and test with uesa.check that f is smooth and its "
+        "constants right.",
+        gap);
   else
     SAY("Rounding prevents a gap below %.3g; lower and gap still hold. Ask for a larger tol, or "
         "raise mu (a loss's l2).%s",
@@ -59,12 +68,13 @@ void explain(const driver *d, char message[MESSAGE_SIZE]) {
         gap);
     break;
   case STALLED:
+  case STUCK:
     explain_stall(d, message);
     break;
   case WRONG_MU:
-    SAY("The evaluations allow a mu of at most %.6g, not %.6g. Lower mu; if it is right, test the "
-        "gradient and any prox with uesa.check.",
-        s->culprit, s->set.mu);
+    SAY("f allows a mu of at most %.*g, not %.*g. Lower mu; if it is right, then f's values are "
+        "noisy, or its gradient or the prox is wrong: test them with uesa.check.",
+        digits(s->culprit, s->set.mu), s->culprit, digits(s->culprit, s->set.mu), s->set.mu);
     break;
   case NO_CURVATURE:
     SAY("The gradient shows a curvature of %.3g, so no mu above 0 fits: f is not convex, or its "
@@ -76,9 +86,10 @@ void explain(const driver *d, char message[MESSAGE_SIZE]) {
         "value, or f is not convex, or its values are noisy. Test it with uesa.check.");
     break;
   case WRONG_L:
-    SAY("The evaluations need an L of at least %.6g, not %.6g. Raise L, or let method \"%s\" find "
+    SAY("The evaluations need an L of at least %.*g, not %.*g. Raise L, or let method \"%s\" find "
         "it; if L is right, test the gradient with uesa.check.",
-        s->culprit, s->set.L, s->set.method->adaptive_name);
+        digits(s->culprit, s->set.L), s->culprit, digits(s->culprit, s->set.L), s->set.L,
+        s->set.method->adaptive_name);
     break;
   case WRONG_PROX:
     SAY("The prox of h does not match its value, or h is not convex. Check that the prox scales "
@@ -86,7 +97,8 @@ void explain(const driver *d, char message[MESSAGE_SIZE]) {
     break;
   case F_NOT_FINITE:
     SAY("f returned NaN or -inf, as its value or in its gradient; x is the last good point. Have "
-        "it return math.huge outside its domain.");
+        "it return math.huge outside its domain. If a long trial step overflowed, a larger L0 "
+        "shortens it.");
     break;
   case H_NOT_FINITE:
     SAY("h returned NaN, or is infinite at the result of its own prox; x is the last good point. "

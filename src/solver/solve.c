@@ -156,6 +156,14 @@ void solve_offer(solve *s, const point *p, double h) {
     solve_take(s, p, h);
 }
 
+double solve_gradient_noise(const solve *s, const point *p, double L) {
+  bool is_verdict = !s->set.adaptive; // a test that fails ends the solve, so be sure
+  double noise = gradient_noise(s->n, p, L, vector_norm(s->n, p->x) + is_verdict);
+  if (s->objective->intercepts > 0) // a large one blurs the margins, as the value's error shows
+    noise += 4 * sqrt(L) * p->value_error / sqrt(fabs(p->value) + p->value_error + DBL_MIN);
+  return is_verdict ? GRADIENT_DOUBT * noise : noise;
+}
+
 double solve_tolerance(const solve *s) {
   return greater(s->set.tol, isfinite(s->value) ? s->set.rtol * fabs(s->value) : 0);
 }

@@ -15,6 +15,7 @@ typedef enum status {
   CHANGED,     // a callback changed f or h
   CERTIFIED,   // from here on the solve is over
   STALLED,
+  STUCK,        // also "stalled", but not by rounding
   NO_CURVATURE, // from here on the bound is void. This and the next two are all "wrong_mu"
   WRONG_GRADIENT,
   WRONG_MU,
@@ -90,6 +91,9 @@ void solve_take(solve *s, const point *p, double h);
 
 // The same if p is no worse.
 void solve_offer(solve *s, const point *p, double h);
+
+// Returns what rounding may do to the gradient at p, where the curvature is about L.
+double solve_gradient_noise(const solve *s, const point *p, double L);
 
 // Returns the gap that would certify the answer.
 double solve_tolerance(const solve *s);

@@ -10,14 +10,17 @@ static double descent_excess(const prox_step *step, const point *next) {
 static void test_by_gradients(const solve *s, const point *next, short_step *out) {
   const prox_step *step = &out->step;
   const point *y = step->y;
-  double bend = 0;
-  for (size_t j = 0; j < s->n; j++)
-    bend += (next->gradient[j] - y->gradient[j]) * (next->x[j] - y->x[j]);
-  double noise = plausible_gradient_noise(&s->watch, next, step->L) + y->gradient_error;
+  double bend = 0, changes = 0;
+  for (size_t j = 0; j < s->n; j++) {
+    double change = next->gradient[j] - y->gradient[j];
+    bend += change * (next->x[j] - y->x[j]);
+    changes += change * change;
+  }
+  double noise = solve_gradient_noise(s, next, step->L) + y->gradient_error;
   double least = step->length > 0 ? (bend / step->length - noise) / step->length : 0;
   if (least > step->L * (1 + assumed_error(s->n)))
     out->needed = least;
-  out->is_clear = step->L * step->length > 8 * noise;
+  out->is_clear = step->L * step->length > lesser(8 * noise, 4 * sqrt(changes));
 }
 
 bool step_try(solve *s, const point *y, double L, point *next, bool with_gradient,
@@ -53,11 +56,10 @@ void step_bound(solve *s, const short_step *taken, bool composite) {
     bound_from_gradient(&s->fresh, taken->step.y);
 }
 
-void search_begin(const solve *s, L_search *search) { *search = (L_search){s->L, 1, 0}; }
+void search_begin(const solve *s, L_search *search) { *search = (L_search){s->L, 0}; }
 
 void search_accept(solve *s, L_search *search, bool is_clear) {
   s->L = search->L;
-  search->caution = lesser(1, 4 * search->caution);
   search->rejections = 0;
   if (s->set.adaptive && is_clear)
     search->L = greater(greater(s->set.L0, s->set.mu), s->L / s->set.decrease);
@@ -76,12 +78,4 @@ void search_reject(solve *s, L_search *search, double needed) {
   search->L *= patient ? s->set.increase : greater(2, s->set.increase);
   if (search->L > 1e300)
     s->status = needed > 0 ? STALLED : F_INFINITE;
-}
-
-void search_retreat(solve *s, L_search *search) {
-  if (s->status != RUNNING)
-    return;
-  search->caution /= 2;
-  if (!s->set.adaptive || search->caution < 1e-100)
-    s->status = F_INFINITE;
 }

@@ -18,8 +18,7 @@ bool step_try(solve *s, const point *y, double L, point *next, bool with_gradien
 void step_bound(solve *s, const short_step *taken, bool composite);
 
 typedef struct L_search {
-  double L;       // to try next
-  double caution; // scales the move toward v, while that leaves the domain of f
+  double L; // to try next
   size_t rejections;
 } L_search;
 
@@ -30,8 +29,5 @@ void search_accept(solve *s, L_search *search, bool is_clear);
 
 // Raises L, or ends the solve if L is fixed or cannot rise. `needed` is as above.
 void search_reject(solve *s, L_search *search, double needed);
-
-// f is infinite at y. A larger L would only creep up to the edge, so move less toward v instead.
-void search_retreat(solve *s, L_search *search);
 
 #endif

@@ -8,7 +8,7 @@ void stride_init(stride *walk, const solve *s, allocator *memory) {
 
 void stride_begin(stride *walk, const solve *s) {
   walk->momentum = 0;
-  walk->has_y = false;
+  walk->has_y = walk->has_retreated = false;
   search_begin(s, &walk->search);
 }
 
@@ -18,8 +18,8 @@ void stride_begin(stride *walk, const solve *s) {
 static bool evaluate_y(stride *walk, solve *s, const double *center) {
   const point *x = &walk->x, *before = &walk->before;
   double share = walk->alpha / (1 + walk->alpha);
-  if (walk->momentum == 0 || s->f->image_size == 0) {
-    vector_between(s->n, x->x, center, share, walk->y.x);
+  if (!center || walk->momentum == 0 || s->f->image_size == 0) {
+    vector_between(s->n, x->x, center ? center : x->x, share, walk->y.x);
     return solve_evaluate(s, &walk->y, true);
   }
   double beyond = share * (1 / walk->momentum - 1);
@@ -31,21 +31,24 @@ static bool evaluate_y(stride *walk, solve *s, const double *center) {
 
 bool stride_advance(stride *walk, solve *s, const double *center) {
   double L = walk->search.L, ratio = lesser(1, s->set.mu / L);
-  walk->alpha = center ? walk->search.caution * sqrt(ratio) : ratio;
+  bool accelerated = center && !walk->has_retreated;
+  walk->alpha = accelerated ? sqrt(ratio) : ratio;
   if (center && !walk->has_y) {
-    walk->has_y = evaluate_y(walk, s, center);
-    if (!walk->has_y)
-      search_retreat(s, &walk->search);
+    walk->has_y = evaluate_y(walk, s, accelerated ? center : NULL);
+    if (!walk->has_y && s->status == RUNNING && (walk->has_retreated || !s->set.adaptive))
+      s->status = F_INFINITE;
+    walk->has_retreated |= !walk->has_y && s->status == RUNNING;
     return false;
   }
   // After a rejection the gradient shows whether it was curvature, noise or a slip in f.
   bool with_gradient = !center || (walk->search.rejections > 0 && !s->objective->exact);
-  walk->has_y = false;
+  walk->has_y = walk->has_retreated; // then y is x, whatever L is
   if (!step_try(s, center ? &walk->y : &walk->x, L, &walk->next, with_gradient, &walk->taken)) {
     search_reject(s, &walk->search, walk->taken.needed);
     return false;
   }
-  walk->is_in_line = center && walk->search.caution == 1;
+  walk->was_accelerated = accelerated;
+  walk->has_y = walk->has_retreated = false;
   search_accept(s, &walk->search, walk->taken.is_clear);
   s->owed += walk->alpha;
   return true;
@@ -54,5 +57,5 @@ bool stride_advance(stride *walk, solve *s, const double *center) {
 void stride_commit(stride *walk) {
   point_swap(&walk->before, &walk->x);
   point_swap(&walk->x, &walk->next);
-  walk->momentum = walk->is_in_line ? walk->alpha : 0;
+  walk->momentum = walk->was_accelerated ? walk->alpha : 0;
 }

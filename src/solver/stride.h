@@ -9,10 +9,11 @@ typedef struct stride {
   point before;    // the previous x
   double momentum; // the α of the accelerated step that led from `before` to x, or 0
   bool has_y;
+  bool has_retreated; // f was infinite at y, so this step starts from x
   L_search search;
   short_step taken; // once accepted
   double alpha;
-  bool is_in_line; // it was a full accelerated step
+  bool was_accelerated;
 } stride;
 
 void stride_init(stride *walk, const solve *s, allocator *memory);

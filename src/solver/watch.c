@@ -1,7 +1,7 @@
 #include "solver/watch.h"
 
 // How far beyond the assumed errors a disagreement must go before it is called a contradiction.
-static const double BENEFIT_OF_DOUBT = 1e4;
+static const double BENEFIT_OF_DOUBT = 1e5;
 
 void watch_init(watch *w, size_t n, allocator *memory) {
   static const oracle no_image = {0};
@@ -13,40 +13,41 @@ void watch_init(watch *w, size_t n, allocator *memory) {
 }
 
 void watch_reset(watch *w) {
-  w->seen = 0;
+  w->seen = w->to_measure = 0;
+  w->is_measured = false;
   w->stiffness = w->noisiness = w->size = 0;
   w->last.present = w->anchor.present = w->has_prox = false;
 }
 
-// Returns how much a value may lose when large terms cancel, as in ½xᵀQx + cᵀx + constant.
-static double cancellation(const watch *w, double size) {
-  return assumed_error(w->n) * w->stiffness * size * size;
+void watch_measure_stiffness(watch *w) { w->to_measure = 2; }
+
+// Returns how much a value may lose when large terms cancel, as in ½xᵀQx + cᵀx + constant. The 1 is
+// for the likes of cosh x − 1.
+static double cancellation(const watch *w, double stiffness, double size) {
+  return assumed_error(w->n) * stiffness * (size + 1) * (size + 1);
 }
 
-static double rounding_scale(const watch *w, double value_error, double size) {
-  return value_error + cancellation(w, size) + DBL_MIN;
-}
+double possible_noise(const watch *w) { return 4 * DBL_EPSILON * w->stiffness * w->size * w->size; }
 
+// A little noise is often the edge of more, as far as cancellation can supply it.
 double observed_noise(const watch *w, double value_error) {
-  return w->noisiness > 0 ? 4 * w->noisiness * rounding_scale(w, value_error, w->size) : 0;
+  double scale = value_error + cancellation(w, w->stiffness, w->size);
+  double seen = w->noisiness > 0 ? w->noisiness * scale : 0;
+  return clamp(possible_noise(w), 4 * seen, 1024 * seen);
 }
 
 double plausible_noise(const watch *w, double value_error) {
-  return BENEFIT_OF_DOUBT * value_error + 16 * cancellation(w, w->size) + DBL_MIN;
+  return BENEFIT_OF_DOUBT * value_error + 16 * cancellation(w, w->stiffness, w->size) + DBL_MIN;
 }
 
-static double gradient_noise(const watch *w, const point *p, double size, double L) {
-  L = greater(L, w->stiffness);
-  double terms = L * size + sqrt(L) * sqrt(fabs(p->value));
-  return 16 * (p->gradient_error + assumed_error(w->n) * terms);
+double gradient_noise(size_t n, const point *p, double L, double size) {
+  return 16 * (p->gradient_error + assumed_error(n) * (L * size + sqrt(L) * sqrt(fabs(p->value))));
 }
 
-double plausible_gradient_noise(const watch *w, const point *p, double L) {
-  return gradient_noise(w, p, vector_norm(w->n, p->x), L);
-}
-
-// Strong convexity puts each point (mu/2)·distance² above the other's tangent.
-static void compare(watch *w, const witness *old, const witness *new, double mu, evidence *found) {
+// Strong convexity puts each point (mu/2)·distance² above the other's tangent. Returns the
+// stiffness between the two.
+static double compare(watch *w, const witness *old, const witness *new, double mu,
+                      evidence *found) {
   const point *a = &old->at, *b = &new->at;
   const double *gb = b->has_gradient ? b->gradient : a->gradient;
   double dd = 0, slope_a = 0, bend = 0, changes = 0;
@@ -59,23 +60,29 @@ static void compare(watch *w, const witness *old, const witness *new, double mu,
     changes += change * change;
   }
   if (!(dd > DBL_MIN / DBL_EPSILON && isfinite(dd + changes)))
-    return;
-  double distance = sqrt(dd), height = b->value - a->value - slope_a;
+    return 0;
+  double distance = sqrt(dd), secant = sqrt(changes) / distance;
+  double stiffness = greater(w->stiffness, secant), size = greater(old->size, new->size);
+  double height = b->value - a->value - slope_a;
   if (b->has_gradient) {
-    w->stiffness = greater(w->stiffness, sqrt(changes) / distance);
-    double noise = gradient_noise(w, a, old->size, 0) + gradient_noise(w, b, new->size, 0);
-    found->by_gradients = lesser(found->by_gradients, (bend + noise * distance) / dd);
+    double noise =
+        gradient_noise(w->n, a, stiffness, size + 1) + gradient_noise(w->n, b, stiffness, size + 1);
+    found->by_gradients =
+        lesser(found->by_gradients, (bend + GRADIENT_DOUBT * noise * distance) / dd);
     height = lesser(height, bend - height);
   }
   double error = a->value_error + b->value_error +
                  distance * (a->gradient_error + (b->has_gradient ? b->gradient_error : 0) +
                              assumed_error(w->n) * (old->gradient + new->gradient + mu *distance));
-  double plausible = plausible_noise(w, error) + 16 * cancellation(w, old->size);
+  double plausible = BENEFIT_OF_DOUBT * error + 16 * cancellation(w, stiffness, size) + DBL_MIN;
   found->by_values = lesser(found->by_values, 2 * (height + plausible) / dd);
-  double shortfall = mu / 2 * dd - height;
+
+  // A value that has not moved at all should have, by about half the bend.
+  bool is_stuck = b->has_gradient && a->value == b->value && bend < plausible;
+  double shortfall = greater(mu * dd, is_stuck ? bend : 0) / 2 - height;
   if (shortfall > error)
-    w->noisiness =
-        greater(w->noisiness, shortfall / rounding_scale(w, error, greater(old->size, new->size)));
+    w->noisiness = greater(w->noisiness, shortfall / (error + cancellation(w, stiffness, size)));
+  return secant;
 }
 
 static void remember(witness *kept, const witness *new, size_t n) {
@@ -91,10 +98,14 @@ evidence watch_point(watch *w, const point *p, double mu, double L) {
   witness new = {*p, vector_norm(w->n, p->x), 0, true};
   new.gradient = p->has_gradient ? vector_norm(w->n, p->gradient) : 0;
   w->size = new.size;
-  w->stiffness = greater(L, 0.95 * w->stiffness);
+  if (!w->is_measured)
+    w->stiffness = L;
   evidence found = {INFINITY, INFINITY};
-  if (w->last.present)
-    compare(w, &w->last, &new, mu, &found);
+  double secant = w->last.present ? compare(w, &w->last, &new, mu, &found) : 0;
+  if (w->to_measure > 0 && --w->to_measure == 0 && secant > 0) {
+    w->stiffness = clamp(L, secant, 2 * sqrt((double)w->n) * secant); // one direction sees 1/√n
+    w->is_measured = true;
+  }
   if (w->anchor.present)
     compare(w, &w->anchor, &new, mu, &found);
   if (p->has_gradient) {

@@ -7,6 +7,9 @@
 
 #include "solver/bound.h"
 
+// How far beyond its noise a gradient must go before it is called a contradiction.
+enum { GRADIENT_DOUBT = 64 };
+
 typedef struct witness {
   point at;
   double size, gradient; // ‖x‖ and ‖∇f‖
@@ -16,9 +19,11 @@ typedef struct witness {
 typedef struct watch {
   size_t n, seen;
   witness last, anchor; // a near point shows fine detail, a far one the flat directions
-  double stiffness;     // the largest curvature seen lately
-  double noisiness;     // the largest disagreement seen, in units of rounding_scale
-  double size;          // ‖x‖ at the latest point
+  double stiffness;     // about the largest curvature near the latest point
+  size_t to_measure;    // points to go until that is measured, and no longer taken from L
+  bool is_measured;
+  double noisiness; // the largest disagreement seen, over the error that cancellation could cause
+  double size;      // ‖x‖ at the latest point
 
   double *prox_x, *prox_slope; // the last prox: its result, the subgradient it implies, and h
   double prox_h, prox_doubt, prox_L, prox_slope_size;
@@ -43,8 +48,13 @@ bool watch_prox(watch *w, const prox_step *step);
 double observed_noise(const watch *w, double value_error);
 double plausible_noise(const watch *w, double value_error);
 
-// Returns the most that rounding could explain in the gradient at p, where the curvature is about
-// L.
-double plausible_gradient_noise(const watch *w, const point *p, double L);
+// Returns what cancellation would cost a value here, if f has any.
+double possible_noise(const watch *w);
+
+// Returns what rounding may do to the gradient at p, where the curvature is about L and ‖x‖ = size.
+double gradient_noise(size_t n, const point *p, double L, double size);
+
+// Takes the stiffness from the next two points, as the solve's L may date from far away.
+void watch_measure_stiffness(watch *w);
 
 #endif

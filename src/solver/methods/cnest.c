@@ -26,15 +26,19 @@ static void *open_state(solve *s, allocator *memory) {
   return c;
 }
 
+static void begin_scheme(const solve *s, cnest *c) {
+  c->A = 0;
+  vector_copy(s->n, s->x, c->v);
+  vector_copy(s->n, s->x, c->target);
+}
+
 static bool start(solve *s, void *state) {
   cnest *c = state;
   search_begin(s, &c->search);
-  c->A = 0;
   c->has_y = true;
   if (!solve_start(s, &c->y, true)) // the scheme needs a feasible x₀
     return false;
-  vector_copy(s->n, s->x, c->v);
-  vector_copy(s->n, s->x, c->target);
+  begin_scheme(s, c);
   return solve_keep_pointwise(s, &c->y);
 }
 
@@ -61,27 +65,33 @@ static bool move(solve *s, cnest *c, double a, double h) {
     return false;
   vector_copy(s->n, c->new_target, c->target);
   c->A = shrink * (c->A + a);
-  s->owed += c->search.caution * sqrt(mu / c->search.L);
+  s->owed += sqrt(mu / c->search.L);
   solve_take(s, &c->next, h);
   return true;
+}
+
+// f is infinite at y, so v has left its domain. Starts the scheme anew from x.
+static void retreat(solve *s, cnest *c) {
+  if (!s->set.adaptive || c->A == 0)
+    s->status = F_INFINITE;
+  begin_scheme(s, c);
 }
 
 static bool advance(solve *s, void *state) {
   cnest *c = state;
   double L = c->search.L;
-  double a = c->search.caution * (1 + sqrt(1 + 2 * L * c->A)) / L; // a²/(A + a) = 2/L
+  double a = (1 + sqrt(1 + 2 * L * c->A)) / L; // a²/(A + a) = 2/L
   if (!c->has_y) {
     vector_between(s->n, s->x, c->v, a / (c->A + a), c->y.x);
     c->has_y = solve_evaluate(s, &c->y, true);
-    if (!c->has_y)
-      search_retreat(s, &c->search);
+    if (!c->has_y && s->status == RUNNING)
+      retreat(s, c);
     return false;
   }
   prox_step step;
   bool finite =
       solve_step(s, &c->y, L + s->set.mu, c->next.x, &step) && solve_evaluate(s, &c->next, true);
-  double noise =
-      finite ? plausible_gradient_noise(&s->watch, &c->next, L) + c->y.gradient_error : 0;
+  double noise = finite ? solve_gradient_noise(s, &c->next, L) + c->y.gradient_error : 0;
   double needed = finite ? least_L(s, c, step.length, noise) : 0;
   bool moved = finite && needed <= L && move(s, c, a, step.h);
   c->has_y = c->A == 0; // until the first step, y is x₀ whatever L is

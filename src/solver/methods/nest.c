@@ -36,6 +36,8 @@ static bool advance(solve *s, void *state) {
   if (!stride_advance(walk, s, estimate->center) || !solve_keep_pointwise(s, &walk->y))
     return false;
   bound_mix(estimate, &s->fresh, walk->alpha);
+  if (!walk->was_accelerated) // v has left f's domain
+    vector_copy(s->n, walk->next.x, estimate->center);
   stride_commit(walk);
   solve_take(s, &walk->x, 0);
   return true;

@@ -57,7 +57,7 @@ static bool take_short_step(solve *s, oqa *o) {
   short_step taken;
   if (step_try(s, &o->y, s->L, &o->x, true, &taken))
     return true;
-  search_reject(s, &(L_search){.L = s->L}, taken.needed);
+  search_reject(s, &(L_search){s->L, 0}, taken.needed);
   return false;
 }
 

@@ -30,7 +30,11 @@ static bool advance(solve *s, void *state) {
   if (!stride_advance(&u->walk, s, accelerated ? s->bound.center : NULL))
     return false;
   step_bound(s, &u->walk.taken, s->set.method->composite);
-  bound_mix(&s->bound, &s->fresh, u->walk.alpha);
+  if (accelerated &&
+      !u->walk.was_accelerated) // v has left f's domain, and α would be slow to fetch it
+    bound_mix_best(&s->bound, &s->fresh);
+  else
+    bound_mix(&s->bound, &s->fresh, u->walk.alpha);
   if (u->has_bound) {
     stride_commit(&u->walk);
     solve_take(s, &u->walk.x, u->walk.taken.step.h);

@@ -62,7 +62,7 @@ static double secant_L(const solve *s, const position *at) {
     squares += change * change;
     bend += change * (b->x[j] - a->x[j]);
   }
-  double noise = plausible_gradient_noise(&s->watch, b, s->L);
+  double noise = solve_gradient_noise(s, b, s->L);
   return bend > 0 && squares > noise * noise ? squares / bend : 0;
 }
 
@@ -138,10 +138,10 @@ static void try_direction(quasi_newton *q, solve *s, position *at) {
     solve_offer(s, &at->trial, 0);
   q->since_answer++;
   double needed = finite ? secant_L(s, at) : 0;
-  s->L = greater(s->L, needed);
   if (s->h && needed > q->L) {
     set_L(q, s, at, lesser(1e3 * q->L, 1.5 * needed));
   } else if (finite && is_progress(q, s, at, slope)) {
+    s->L = greater(s->L, needed);
     move(q, at);
   } else {
     q->t = finite ? shorter(q, s, slope) : q->t / 4;
