@@ -1,6 +1,6 @@
 // Times the hand-written kernels beside the library routines that they stand in for.
 #include "linalg/kernels.h"
-#include "linalg/team.h"
+#include "linalg/clock.h"
 #include "linalg/vector.h"
 
 #include <cblas.h>

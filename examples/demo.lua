@@ -7,14 +7,19 @@ local L2, SECONDS, MOST_CLASSES = 1e-4, 60, 30
 ---@param path? string
 ---@return uesa.Matrix A
 ---@return uesa.Vector y
+---@return boolean whether its columns were standardized
 local function load_data(path)
-  if not path then return require("uesa.synthetic").text { rows = 5000, cols = 10000, seed = 1 } end
-  local A, y = uesa.read(path)
+  if not path then
+    local A, y = uesa.synthetic.text { rows = 5000, cols = 10000 }
+    return A, y, false
+  end
+  local A, y, info = uesa.read(path)
   if not A then
     io.stderr:write(y, "\n")
     os.exit(1)
   end
-  return A, y
+  local is_raw = info.format == "csv" -- LIBSVM files come scaled, as a rule
+  return is_raw and uesa.standardize(A) or A, y, is_raw
 end
 
 ---Returns the name of the loss that suits the labels.
@@ -41,14 +46,15 @@ local function show(record)
     record.gap))
 end
 
-local A, y = load_data(arg[1])
+local A, y, standardized = load_data(arg[1])
 local loss = choose_loss(y)
 print(("Data: %s (%s)"):format(arg[1] or "generated documents", A))
-print(("Loss: %s, with l2 = %g\n"):format(loss, L2))
+print(("Loss: %s, with l2 = %g%s\n"):format(loss, L2,
+  standardized and ", standardized columns and an intercept" or ""))
 print(("%9s %19s %19s %9s"):format("iteration", "value", "proven lower bound", "gap"))
 
 local result = uesa.minimize {
-  f = uesa.loss[loss] { A = A, y = y, l2 = L2 },
+  f = uesa.loss[loss] { A = A, y = y, l2 = L2, intercept = standardized },
   max_time = SECONDS,
   progress = show,
 }

@@ -57,7 +57,7 @@ struct smooth {
   size_t n;          // 0 when any length will do
   size_t intercepts; // how many numbers f minimizes out
   size_t work;       // how many numbers an evaluation reads; 0 if unknown
-  bool exact;        // f is known to be convex and consistent, and it bounds its own rounding
+  bool exact;        // f's gradient is known to match its value, and it bounds its own rounding
   bool nonnegative;
   double proven_mu;           // the strong convexity known so far
   bool is_mu_sharp;           // f has no more than that
@@ -71,6 +71,9 @@ struct smooth {
   // These work out a constant the first time that they are asked; they return 0 for none.
   double (*find_mu)(smooth *f, allocator *temporary);
   double (*find_L)(smooth *f, allocator *temporary);
+
+  // Returns true if f proves not to be convex after all.
+  bool (*is_not_convex)(smooth *f, allocator *temporary);
 
   // Returns a number that grows whenever f is changed in place.
   uint64_t (*revision)(const smooth *f);

@@ -4,7 +4,6 @@
 ---@class uesa.Core
 ---@field loss uesa.Losses
 ---@field prox uesa.Proxes
----@field simd "portable"|"avx2"|"avx512"
 local core = {}
 
 ---@param entries integer|uesa.Array a length, for zeros, or the entries

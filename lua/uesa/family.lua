@@ -49,7 +49,7 @@ local FAMILIES = {
 function family.named(name)
   if type(name) ~= "string" then argument.refuse("loss", 'a name such as "logistic"', name) end
   if not FAMILIES[name] then
-    core.check_fields({ [name] = true }, "the list of data losses",
+    core.check_fields({ [name] = true }, "uesa.loss, for models,",
       "logistic", "softmax", "squared_hinge", "least_squares", "huber")
   end
   return FAMILIES[name]

@@ -101,6 +101,7 @@ end
 ---@return uesa.Label[]?
 local function user_labels(f, names)
   local labels = f.classes
+  if names and not names[labels[1]] then core.fail("y needs rows of two or more classes") end
   for k, label in ipairs(names and labels or {}) do labels[k] = names[label] or label end
   return labels
 end

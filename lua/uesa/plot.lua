@@ -1,4 +1,5 @@
 -- uesa.plot: charts as SVG, and histories as CSV. This file checks arguments and writes files.
+local argument = require "uesa.argument"
 local core = require "uesa.core"
 local csv = require "uesa.csv"
 local svg = require "uesa.svg"
@@ -49,10 +50,7 @@ local ABSCISSAS = {
 ---@param wanted string
 ---@param got any
 local function expect(holds, name, wanted, got)
-  if holds then return end
-  local shown = type(got) == "string" and ('the string "%s"'):format(got:sub(1, 40))
-    or (math.type(got) or not got) and tostring(got) or "a " .. type(got)
-  core.fail(("%s must be %s, got %s"):format(name, wanted, shown))
+  if not holds then argument.refuse(name, wanted, got) end
 end
 
 ---@param value any
@@ -60,13 +58,6 @@ end
 ---@param kind type
 local function optional(value, name, kind)
   expect(value == nil or type(value) == kind, name, "a " .. kind, value)
-end
-
----@param value any
----@param name string
-local function optional_finite(value, name)
-  expect(value == nil or math.type(value) and math.abs(value) < math.huge, name, "a finite number",
-    value)
 end
 
 ---Returns the options of a call to `name`, which may have only the fields listed.
@@ -146,7 +137,7 @@ local function check_axis(axis, name, label, log)
   if axis.log ~= nil then log = axis.log end
   for _, side in ipairs { "min", "max" } do
     local limit = axis[side]
-    optional_finite(limit, name .. "." .. side)
+    argument.optional(limit, name .. "." .. side, "finite")
     expect(not (log and limit) or limit > 0, name .. "." .. side, "above 0 on a log axis", limit)
   end
   expect(not (axis.min and axis.max) or axis.min < axis.max, name .. ".max", "above min", axis.max)
@@ -250,7 +241,7 @@ function plot.history(results, options)
     "y", "title", "subtitle", "file")
   local abscissa, optimum = ABSCISSAS[options.against or "iterations"], options.optimum
   expect(abscissa, "against", '"iterations", "evaluations" or "time"', options.against)
-  optional_finite(optimum, "optimum")
+  argument.optional(optimum, "optimum", "finite")
   local list = {}
   for k, run in ipairs(check_runs(results, options.labels)) do
     local x, y = {}, {}

@@ -1,4 +1,5 @@
 -- Seeded data sets in the shapes of well-known ones, labelled by a planted model with noise.
+local argument = require "uesa.argument"
 local core = require "uesa.core"
 local new_random = require "uesa.random"
 
@@ -152,22 +153,19 @@ local KINDS = {
 ---@param given? uesa.synthetic.Options
 ---@return uesa.synthetic.Options
 local function check_options(kind, given)
-  local function fail(format, ...) core.fail(format:format(...)) end
   if not KINDS[kind] then
-    fail("the kind must be text, covtype, correlated or unscaled, got %s", tostring(kind))
-  elseif given ~= nil and type(given) ~= "table" then
-    fail("the options must be a table, got %s", type(given))
+    argument.refuse("the kind", "text, covtype, correlated or unscaled", kind)
   end
-  local options = { seed = 1 }
-  for name, size in pairs(KINDS[kind].sizes) do options[name] = size end
-  for name, value in pairs(given or {}) do
-    if not options[name] then fail("synthetic.%s has no option %s", kind, tostring(name)) end
-    local whole = math.type(value) and math.tointeger(value)
-    if not whole or whole < 0 or whole >= 1 << 31 or (whole == 0 and name ~= "seed") then
-      fail("%s must be a whole number from %d to 2^31 - 1, got %s", name,
-        name == "seed" and 0 or 1, tostring(value))
-    end
-    options[name] = whole
+  local options, names = { seed = 1 }, { "seed" }
+  for _, name in ipairs { "rows", "cols", "entries" } do
+    options[name] = KINDS[kind].sizes[name]
+    names[#names + 1] = options[name] and name
+  end
+  given = given == nil and {} or given
+  argument.fields(given, "synthetic." .. kind, names)
+  for name, default in pairs(options) do
+    local least = name == "seed" and 0 or 1
+    options[name] = argument.count(given[name], name, least, (1 << 31) - 1, default)
   end
   return options
 end

@@ -9,7 +9,8 @@ function test.behaves_like_a_list()
   v[1] = 5
   local seen = {}
   for i, entry in ipairs(v) do seen[i] = entry end
-  lu.assertEquals(seen, { 5, 4 })
+  for i, entry in pairs(v) do seen[i] = seen[i] + entry end
+  lu.assertEquals(seen, { 10, 8 })
   lu.assertEquals({ #v, v[0], v[3], v[1.5] }, { 2 })
   lu.assertEquals(tostring(v), "vector(2){5.0, 4.0}")
   lu.assertEquals(uesa.vector(3):totable(), { 0, 0, 0 })

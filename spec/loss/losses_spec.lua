@@ -172,6 +172,8 @@ function test.a_refused_change_loses_nothing()
   lu.assertEquals({ f.value { 1 }, f.classes }, { before, { 0, 1 } })
   f.set { y = { 9, 4, 4 } }
   lu.assertEquals({ f.value { -1 }, f.classes }, { before, { 4, 9 } })
+  f.set { y = { 4, 4, 4 } } -- still the negative class
+  lu.assertTrue(f.classes[2] == 9 and f.value { -1 } < f.value { 1 })
 end
 
 function test.misuse_is_named()
@@ -187,6 +189,7 @@ function test.misuse_is_named()
   misuse("weights are all 0", function()
     loss.logistic { A = A, y = { 1, 2 }, weights = { 0, 0 } }
   end)
+  misuse("h = uesa.prox.l1", function() loss.logistic { A = A, y = { 1, 2 }, l1 = 1 } end)
   misuse("delta must be", function() loss.huber { A = A, y = { 1, 2 } } end)
   misuse("squares overflow", function() loss.least_squares { A = { { 1e200 } }, y = { 1 } } end)
   misuse("l2 above 0", function() uesa.minimize { f = loss.logistic { A = A, y = { 1, 2 } } } end)

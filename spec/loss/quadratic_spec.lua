@@ -54,6 +54,16 @@ function test.singular_and_indefinite_matrices_have_no_mu()
   end
 end
 
+function test.catalyst_takes_a_singular_matrix_but_no_indefinite_one()
+  local function solve(Q)
+    return (uesa.catalyst { f = quadratic { Q = Q, c = { 1, -1 } }, h = uesa.prox.box(-1, 1) })
+  end
+  for _, Q in ipairs { { { 1, 1 }, { 1, 1 } }, { { 0, 0 }, { 0, 0 } } } do
+    lu.assertTrue(solve(Q).certified and solve(Q).lower <= -2)
+  end
+  misuse("f is not convex", function() solve { { 1, 0 }, { 0, -1e-9 } } end)
+end
+
 function test.only_rounding_may_break_the_symmetry()
   local Q = { { 2, 1 + 2 ^ -40 }, { 1 - 2 ^ -40, 3 } }
   for _, form in ipairs { Q, support.sparse(Q) } do

@@ -39,6 +39,18 @@ function test.reports_what_it_found()
     ignored = { "Id" }, classes = { "a;b", "z" } })
 end
 
+function test.a_title_does_not_choose_the_delimiter()
+  for _, title in ipairs { "Results 2024", "Results for 2024" } do
+    assert_reads(title .. "\na\tb\ty\n1\t2\t1\n3\t4\t0\n", { { 1, 2 }, { 3, 4 } }, { 1, 0 })
+  end
+end
+
+function test.row_names_without_a_heading_are_refused()
+  local text = '"a" "b" "y"\n"1" 1 2 0\n"2" 3 4 1\n'
+  reading.assert_refuses { { text, 1, "skip = 1 and ignore = 1" } }
+  assert_reads(text, { { 1, 2 }, { 3, 4 } }, { 0, 1 }, { skip = 1, ignore = 1 })
+end
+
 function test.skips_titles()
   for _, title in ipairs { "sep=,", "Trees, 2024", '"Iris" data', "2024 survey", "# a", ",G," } do
     lu.assertEquals(assert_reads(title .. "\na,b,y\n" .. DATA, ROWS, LABELS).skipped, { title })

@@ -242,6 +242,19 @@ function test.adaptive_methods_back_off_from_infinity()
     method = "acuesa+" }.certified)
 end
 
+function test.f_may_be_undefined_outside_the_constraints()
+  local function f(x, g) -- least where x² + 5x = 1
+    g[1] = x[1] + 5 - 1 / x[1]
+    return x[1] ^ 2 / 2 + 5 * x[1] - math.log(x[1])
+  end
+  for _, method in ipairs { "auto", "acuesa+", "cnest+" } do
+    local r = uesa.minimize { f = f, h = uesa.prox.box(0.01, 10), x0 = { 1 }, mu = 1,
+      method = method }
+    lu.assertTrue(r.certified, r.message)
+    support.assert_close(r.x[1], (29 ^ 0.5 - 5) / 2, 1e-4)
+  end
+end
+
 function test.edge_cases_are_ordinary()
   local ls = uesa.loss.least_squares
   local cases = { -- a problem and its optimum

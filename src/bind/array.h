@@ -20,6 +20,10 @@ vector *push_vector(lua_State *L, size_t n);
 // Returns the vector at `index`, or NULL.
 vector *test_vector(lua_State *L, int index);
 
+static inline bool is_array(lua_State *L, int index) {
+  return lua_istable(L, index) || test_vector(L, index);
+}
+
 // Pushes a copy of `data`, as a table or as a vector.
 void push_array(lua_State *L, bool as_table, size_t n, const double *data);
 

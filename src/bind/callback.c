@@ -184,9 +184,18 @@ const regularizer *check_regularizer(lua_State *L, int index, const char *name) 
          "%s must be made by a call such as uesa.prox.l1(0.1), or be { value = ..., prox = ... } "
          "or { project = ... }, got %s",
          name, describe(L, index));
+  if (lua_rawlen(L, index) > 0)
+    fail(L,
+         "%s cannot be a list, as a sum has no ready prox; uesa.prox.blocks gives each part of x "
+         "its own",
+         name);
   bool has_prox = lua_getfield(L, index, "prox") != LUA_TNIL;
   bool is_set = lua_getfield(L, index, "project") != LUA_TNIL && !has_prox;
-  lua_pop(L, 2);
+  if (lua_getfield(L, index, "value") != LUA_TNIL && is_set)
+    fail(L,
+         "%s has value and project; give value with prox for a penalty, or project alone for a set",
+         name);
+  lua_pop(L, 3);
   if (!has_prox && !is_set)
     check_fields(L, index, name, (const char *const[]){"value", "prox", "project", NULL});
   if (is_set)

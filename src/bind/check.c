@@ -135,16 +135,26 @@ static size_t edit_distance(const char *a, const char *b) {
   return edits[rows][cols];
 }
 
+// "maxit" abbreviates "max_iterations".
+static bool abbreviates(const char *word, const char *name) {
+  for (; *word && *name; name++)
+    if (*name == *word)
+      word++;
+    else if (*name != '_')
+      return false;
+  return !*word;
+}
+
 // Returns the name that `word` most likely means, or NULL. "tolerance" means "tol".
 static const char *nearest_name(const char *word, const char *const *known) {
   const char *nearest = NULL;
-  size_t fewest = strlen(word) / 3 + 2;
+  size_t fewest = max_size(2, strlen(word) / 3 + 1);
   for (; *known; known++) {
     size_t edits = edit_distance(word, *known), shared = min_size(strlen(word), strlen(*known));
     if (edits >= max_size(strlen(word), strlen(*known)))
       continue;
-    if (shared >= 3 && (strstr(word, *known) || strstr(*known, word)))
-      edits = min_size(edits, 2);
+    if (shared >= 3 && (strstr(word, *known) || strstr(*known, word) || abbreviates(word, *known)))
+      edits = min_size(edits, 1);
     if (edits < fewest) {
       fewest = edits;
       nearest = *known;
@@ -178,11 +188,12 @@ static bool is_listed(const char *word, size_t length, const char *const *known)
 void check_fields(lua_State *L, int index, const char *name, const char *const *fields) {
   index = lua_absindex(L, index);
   if (!lua_istable(L, index))
-    fail(L, "%s takes a table of named fields, as in %s{ ... }, got %s", name, name,
-         describe(L, index));
+    fail(L, "%s takes a table of named fields, as in { %s = ... }, got %s", name,
+         fields[0] ? fields[0] : "name", describe(L, index));
   for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1)) {
     if (lua_type(L, -2) != LUA_TSTRING)
-      fail(L, "%s takes named fields only, but got one with the key %s", name, describe(L, -2));
+      fail(L, "%s takes named fields only, as in { %s = ... }, but got one with the key %s", name,
+           fields[0] ? fields[0] : "name", describe(L, -2));
     if (!is_listed(lua_tostring(L, -2), lua_rawlen(L, -2), fields))
       fail_unknown(L, name, "field", lua_tostring(L, -2), fields);
   }

@@ -48,10 +48,6 @@ void push_argument(lua_State *L, lua_State *vault, int slot, bool as_table, size
   }
 }
 
-static bool is_array(lua_State *L, int index) {
-  return lua_istable(L, index) || test_vector(L, index);
-}
-
 _Noreturn static void fail_unset(lua_State *L, int index, const char *callback, const char *name,
                                  size_t i) {
   if (is_array(L, -1) && !lua_rawequal(L, -1, index))

@@ -92,6 +92,8 @@ static int new_data_loss(lua_State *L) {
   const row_loss *loss = row_losses[lua_tointeger(L, lua_upvalueindex(1))];
   const char *name = lua_tostring(L, lua_upvalueindex(2));
   check_dot_call(L, name);
+  if (lua_istable(L, 1) && push_field(L, 1, "l1"))
+    fail(L, "a loss has no l1; give the problem h = uesa.prox.l1(...) instead");
   check_fields(
       L, 1, name,
       (const char *const[]){"A", "y", "l2", "weights", "intercept", loss->parameter, NULL});
@@ -170,7 +172,11 @@ static int new_proximal(lua_State *L) {
   if (is_proximal(inner)) // a long chain of them would exhaust the C stack
     fail(L, "f already has a proximal term");
   size_t n = inner->n > 0 ? inner->n : check_count(L, 2, "x0's length", 1, MAX_DIMENSION);
-  arena storage = arena_push(L);
+  arena storage = arena_push(L), temporary = arena_push(L);
+  bool is_not_convex = inner->is_not_convex && inner->is_not_convex(inner, &temporary.memory);
+  arena_check(&temporary);
+  if (is_not_convex)
+    fail(L, "f is not convex: Q has a negative eigenvalue. Add a multiple of the identity to it");
   arena_keep(&storage, 1);
   proximal *f = arena_new(&storage, 1, sizeof *f);
   proximal_init(f, inner, n, &storage.memory);

@@ -36,6 +36,8 @@ const matrix *push_matrix(arena *storage, const matrix *A) {
 static void push_rows(lua_State *L, int index, const char *name) {
   if (!lua_istable(L, index) || lua_rawlen(L, index) == 0)
     fail(L, "%s must be a matrix or a list of one or more rows, got %s", name, describe(L, index));
+  if (lua_rawgeti(L, index, 1) == LUA_TNUMBER)
+    fail(L, "%s must be a list of rows; write a single row as { { 1, 2 } }", name);
   size_t rows = array_length(L, index, name), cols = 0;
   arena storage = arena_push(L);
   matrix A = {0};

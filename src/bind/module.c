@@ -1,8 +1,7 @@
 #include "bind/module.h"
 
 #include "bind/check.h"
-#include "linalg/kernels.h"
-#include "linalg/team.h"
+#include "linalg/clock.h"
 
 __attribute__((visibility("default"))) int luaopen_uesa_core(lua_State *L);
 
@@ -24,7 +23,5 @@ int luaopen_uesa_core(lua_State *L) {
   open_read(L);
   lua_pushcfunction(L, read_clock);
   lua_setfield(L, -2, "clock");
-  lua_pushstring(L, kernels_select()->name);
-  lua_setfield(L, -2, "simd");
   return 1;
 }

@@ -2,7 +2,6 @@
 
 #include "bind/array.h"
 #include "bind/callback.h"
-#include "bind/prox_arguments.h"
 
 #include <string.h>
 
@@ -82,6 +81,9 @@ static size_t check_length(lua_State *L, const problem *p) {
   size_t n = p->f->n;
   if (!lua_isnil(L, -1)) {
     n = array_length(L, -1, "x0");
+    if (lua_istable(L, -1) && lua_rawgeti(L, -1, 0) != LUA_TNIL)
+      fail(L, "x0 has an entry 0, but Lua's arrays start at 1");
+    lua_pop(L, p->tables);
     if (n == 0)
       fail(L, "x0 is empty; it needs one number for each variable, from index 1");
     if (p->f->n > 0 && n != p->f->n)
@@ -91,8 +93,9 @@ static size_t check_length(lua_State *L, const problem *p) {
     fail(L, "x0 is missing; an f written in Lua does not know its size, so give a start such as "
             "x0 = { 0, 0 }");
   }
-  if (p->h)
-    check_prox_length(L, p->h, "x", n);
+  if (p->h && (n < p->h->min_n || n > p->h->max_n))
+    fail(L, "h is for %s%I variables, but the problem has %I",
+         p->h->min_n < p->h->max_n ? "at least " : "", (lua_Integer)p->h->min_n, (lua_Integer)n);
   return n;
 }
 
@@ -132,8 +135,10 @@ void find_constants(lua_State *L, const problem *p, double *mu, double *smoothne
   arena_check(&temporary);
   lua_pop(L, 2);
   if (!(*mu >= DBL_MIN && isfinite(*mu)) && p->f->lacking_mu)
-    fail(L, "f is not strongly convex (mu = 0): %s. To minimize it as it is, use uesa.catalyst",
-         p->f->lacking_mu);
+    fail(
+        L,
+        "f is not strongly convex (mu = 0): %s. To minimize a convex f as it is, use uesa.catalyst",
+        p->f->lacking_mu);
   if (!(*mu >= DBL_MIN))
     fail(L, "mu is missing: give a number above 0 that f's curvature is never below. A convex f "
             "plus (mu/2)*|x|^2 has that mu; for one with none, use uesa.catalyst");

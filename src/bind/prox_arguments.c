@@ -10,11 +10,7 @@
 static const range ranges[] = {
     [ANY_FINITE] = FINITE, [AT_LEAST_ZERO] = NONNEGATIVE, [MAYBE_INFINITE] = NOT_NAN};
 
-static bool is_array(lua_State *L, int index) {
-  return lua_istable(L, index) || test_vector(L, index);
-}
-
-static void raise_if_refused(lua_State *L, const prox *h, refusal verdict) {
+static void raise_if_refused(lua_State *L, const prox *h, objection verdict) {
   if (verdict.entry > 0)
     fail(L, "%s, entry %I: %s", h->kind->name, (lua_Integer)verdict.entry, verdict.reason);
   if (verdict.reason)
@@ -180,7 +176,7 @@ prox *check_new_prox(arena *storage, const prox_kind *kind) {
   prox_start(h, kind);
   for (size_t k = 0; k < parameter_count(kind); k++)
     new_argument(storage, h, k);
-  refusal verdict = prox_finish(h, &storage->memory);
+  objection verdict = prox_finish(h, &storage->memory);
   arena_check(storage);
   raise_if_refused(storage->L, h, verdict);
   return h;

@@ -84,7 +84,10 @@ void push_result(lua_State *L, const driver *live, bool tables, int history) {
   lua_pushboolean(L, now.status == CERTIFIED);
   lua_setfield(L, -2, "certified");
   if (history) {
-    push_history_copy(L, history);
+    if (now.status == CHANGED) // its bounds are the old objective's
+      lua_newtable(L);
+    else
+      push_history_copy(L, history);
     lua_setfield(L, -2, "history");
   }
   luaL_setmetatable(L, RESULT_TYPE);

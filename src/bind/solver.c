@@ -4,6 +4,7 @@
 #include "bind/module.h"
 #include "bind/report.h"
 #include "bind/run.h"
+#include "linalg/clock.h"
 #include "solver/explain.h"
 #include "solver/tangent.h"
 

@@ -23,6 +23,8 @@ static const double *other(lua_State *L, int index, size_t n) {
 static int new_vector(lua_State *L) {
   check_dot_call(L, "uesa.vector");
   if (lua_type(L, 1) == LUA_TNUMBER) {
+    if (lua_type(L, 2) == LUA_TNUMBER)
+      fail(L, "uesa.vector takes a length, or the entries in braces: uesa.vector{ 1, 2 }");
     push_vector(L, check_count(L, 1, "a vector's length", 0, MAX_DIMENSION));
     return 1;
   }
@@ -108,6 +110,22 @@ static int put(lua_State *L) {
   return 0;
 }
 
+static int next_entry(lua_State *L) {
+  const vector *v = self(L);
+  lua_Unsigned i = (lua_Unsigned)lua_tointeger(L, 2);
+  if (i >= v->n)
+    return 0;
+  lua_pushinteger(L, (lua_Integer)i + 1);
+  lua_pushnumber(L, v->data[i]);
+  return 2;
+}
+
+static int pairs(lua_State *L) {
+  lua_pushcfunction(L, next_entry);
+  lua_pushvalue(L, 1);
+  return 2;
+}
+
 static int length(lua_State *L) {
   lua_pushinteger(L, (lua_Integer)self(L)->n);
   return 1;
@@ -130,8 +148,11 @@ void open_vector(lua_State *L) {
   static const luaL_Reg methods[] = {{"totable", totable}, {"copy", copy}, {"set", set},
                                      {"fill", fill},       {"dot", dot},   {"norm", norm},
                                      {"scale", scale},     {"axpy", axpy}, {NULL, NULL}};
-  static const luaL_Reg metamethods[] = {
-      {"__newindex", put}, {"__len", length}, {"__tostring", tostring}, {NULL, NULL}};
+  static const luaL_Reg metamethods[] = {{"__newindex", put},
+                                         {"__len", length},
+                                         {"__pairs", pairs},
+                                         {"__tostring", tostring},
+                                         {NULL, NULL}};
   new_type(L, VECTOR_TYPE, metamethods);
   luaL_newlib(L, methods);
   lua_pushcclosure(L, get, 1);

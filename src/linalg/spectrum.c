@@ -63,12 +63,22 @@ bool band_is_affordable(size_t n, size_t reach) {
   return entries <= 1e8 && entries * (double)reach <= 3e11;
 }
 
-// Factors M − diag(doubt) − shift·I into `factor`. Success proves that matrix positive definite:
-// the factorization's error in entry (i, j) is at most (reach + 2)·ROUNDOFF·√(MᵢᵢMⱼⱼ), and twice
-// what that can add up to along a row is first taken off the diagonal.
+// The factorization's error in entry (i, j) is at most (reach + 2)·ROUNDOFF·√(MᵢᵢMⱼⱼ). Returns
+// twice what that can add up to along a row, as a share of the diagonal.
+static double factoring_error(const band *M) {
+  return 2 * (double)(M->reach + 4) * (double)min_size(M->n, 2 * M->reach + 2) * ROUNDOFF;
+}
+
+static band room_to_factor(const band *M, allocator *temporary) {
+  band factor = *M;
+  factor.values = allocate(temporary, M->n, (M->reach + 1) * sizeof(double));
+  return factor;
+}
+
+// Factors M − diag(doubt) − shift·I, less that error. Success proves it positive definite.
 static bool is_above(const band *M, const double *doubt, double shift, band *factor) {
   size_t stride = M->reach + 1;
-  double margin = 2 * (double)(M->reach + 4) * (double)min_size(M->n, 2 * stride) * ROUNDOFF;
+  double margin = factoring_error(M);
   vector_copy(M->n * stride, M->values, factor->values);
   for (size_t i = 0; i < M->n; i++) {
     double *diagonal = factor->values + i * stride;
@@ -92,8 +102,7 @@ static void apply_inverse(void *context, const double *x, double *out) {
 
 double smallest_eigenvalue_bound(const band *M, const double *doubt, allocator *temporary) {
   static const double fractions[] = {0.999, 0.98, 0.9, 0.5, 0.1, 1e-3};
-  band factor = {M->n, M->reach, allocate(temporary, M->n, (M->reach + 1) * sizeof(double)),
-                 M->eliminated};
+  band factor = room_to_factor(M, temporary);
   if (!factor.values || !is_above(M, doubt, 0, &factor))
     return 0;
   double estimate = 1 / largest_eigenvalue(M->n, apply_inverse, &factor, 1e-3, temporary);
@@ -101,4 +110,13 @@ double smallest_eigenvalue_bound(const band *M, const double *doubt, allocator *
     if (is_above(M, doubt, fractions[k] * estimate, &factor))
       return fractions[k] * estimate;
   return 0;
+}
+
+bool is_nearly_semidefinite(const band *M, allocator *temporary) {
+  band factor = room_to_factor(M, temporary);
+  double largest = 0;
+  for (size_t i = 0; i < M->n; i++)
+    largest = greater(largest, M->values[i * (M->reach + 1)]);
+  double slack = 4 * (factoring_error(M) * largest + DBL_MIN / ROUNDOFF);
+  return factor.values && is_above(M, NULL, -slack, &factor);
 }

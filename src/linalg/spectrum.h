@@ -26,4 +26,7 @@ bool band_is_affordable(size_t n, size_t reach);
 // may be NULL.
 double smallest_eigenvalue_bound(const band *M, const double *doubt, allocator *temporary);
 
+// Returns whether M has no eigenvalue further below 0 than factoring it could hide.
+bool is_nearly_semidefinite(const band *M, allocator *temporary);
+
 #endif

@@ -1,23 +1,17 @@
 #include "linalg/team.h"
 
+#include "linalg/clock.h"
 #include "linalg/vector.h"
 
 #include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
-#include <time.h>
 #include <unistd.h>
 
 enum { WORK_PER_THREAD = 80000, DEFAULT_THREADS = 8 };
 
 // Waking a sleeper takes about as long as a small pass, so a thread first waits awake.
 static const double PATIENCE = 200e-6;
-
-double wall_clock(void) {
-  struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
-  return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
 
 static size_t usable_cores(void) {
 #ifdef CPU_COUNT

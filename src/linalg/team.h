@@ -37,7 +37,4 @@ void team_run(team *t, size_t parts, team_job *job, void *context);
 
 void team_dismiss(team *t);
 
-// Returns seconds on a clock that never goes back.
-double wall_clock(void);
-
 #endif

@@ -99,9 +99,10 @@ static label_fault set_labels(data_loss *f, const double *y) {
   size_t m = f->A->rows, most = binary ? 2 : MAX_CLASSES, count = list_labels(m, y, labels, most);
   if (count > most)
     return TOO_MANY_LABELS;
-  if (count == 1 && binary && fabs(labels[0]) == 1) { // ±1 says by itself which class it is
-    labels[0] = -1;
-    labels[count++] = 1;
+  if (count == 1 && binary) { // a lone label must be one of the two so far, or else ±1
+    const double *known = f->label_count > 0 ? f->labels : (const double[]){-1, 1};
+    count += labels[0] == known[0] || labels[0] == known[1];
+    vector_copy(2, known, labels);
   }
   if (count == 1)
     return ONE_LABEL;

@@ -62,30 +62,42 @@ static oracle *open_oracle(smooth *f, size_t n, team *threads, allocator *memory
   return &o->base;
 }
 
+// Returns Q as a band; one with no values if that is too large to factor, or without memory.
+static band as_band(const matrix *Q, allocator *temporary) {
+  band M = {.n = Q->rows};
+  for (size_t i = 0; i < M.n; i++) {
+    size_t end = matrix_row_start(Q, i + 1);
+    if (end > matrix_row_start(Q, i))
+      M.reach = max_size(M.reach, max_size(matrix_column(Q, i, end - 1), i) - i);
+  }
+  if (band_is_affordable(M.n, M.reach))
+    M.values = allocate_zeros(temporary, M.n, (M.reach + 1) * sizeof(double));
+  for (size_t i = 0; M.values && i < M.n; i++)
+    for (size_t k = matrix_row_start(Q, i); k < matrix_row_start(Q, i + 1); k++)
+      if (matrix_column(Q, i, k) >= i)
+        M.values[i * M.reach + matrix_column(Q, i, k)] = matrix_value(Q, k);
+  return M;
+}
+
 // Gershgorin's bound is enough when it is close to the least diagonal entry, which mu cannot pass.
 static double prove_mu(const quadratic *f, allocator *temporary) {
   const matrix *Q = &f->Q;
-  size_t n = Q->rows, reach = 0;
   double gershgorin = INFINITY, least_diagonal = INFINITY;
-  for (size_t i = 0; i < n; i++) {
+  for (size_t i = 0; i < Q->rows; i++) {
     double diagonal = matrix_get(Q, i, i), beside = f->row_sums[i] - fabs(diagonal);
     double rounding = 2 * (double)(Q->longest_row + 4) * ROUNDOFF * f->row_sums[i];
     gershgorin = lesser(gershgorin, diagonal - beside - rounding);
     least_diagonal = lesser(least_diagonal, diagonal);
-    size_t end = matrix_row_start(Q, i + 1);
-    if (end > matrix_row_start(Q, i))
-      reach = max_size(reach, max_size(matrix_column(Q, i, end - 1), i) - i);
   }
-  if (least_diagonal <= 0 || gershgorin >= 0.99 * least_diagonal || !band_is_affordable(n, reach))
+  if (least_diagonal <= 0 || gershgorin >= 0.99 * least_diagonal)
     return greater(0, gershgorin);
-  band M = {n, reach, allocate_zeros(temporary, n, (reach + 1) * sizeof(double)), 0};
-  if (!M.values)
-    return 0;
-  for (size_t i = 0; i < n; i++)
-    for (size_t k = matrix_row_start(Q, i); k < matrix_row_start(Q, i + 1); k++)
-      if (matrix_column(Q, i, k) >= i)
-        M.values[i * reach + matrix_column(Q, i, k)] = matrix_value(Q, k);
-  return greater(gershgorin, smallest_eigenvalue_bound(&M, NULL, temporary));
+  band M = as_band(Q, temporary);
+  return greater(gershgorin, M.values ? smallest_eigenvalue_bound(&M, NULL, temporary) : 0);
+}
+
+static bool is_refuted(smooth *f, allocator *temporary) {
+  band M = as_band(&((const quadratic *)f)->Q, temporary);
+  return M.values && !is_nearly_semidefinite(&M, temporary);
 }
 
 static double find_mu(smooth *base, allocator *temporary) {
@@ -148,6 +160,7 @@ bool quadratic_init(quadratic *f, const matrix *Q, allocator *memory) {
                      .open = open_oracle,
                      .find_mu = find_mu,
                      .find_L = find_L,
+                     .is_not_convex = is_refuted,
                      .revision = revision,
                      .lacking_mu = "Q could not be proven positive definite; add a multiple of the "
                                    "identity to it, or give mu if you know it"};

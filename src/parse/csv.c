@@ -86,8 +86,8 @@ static phrase advice_for(const parser *p, column c) {
     return (phrase){"write it without thousands separators or units"};
   if (held == WORDS && p->header && p->r->data.A.rows == 0)
     snprintf(advice.text, sizeof advice.text,
-             "list the column in ignore, make it the label, or pass skip = %zu if this row is the "
-             "header",
+             "encode the column as numbers, list it in ignore, make it the label, or pass skip = "
+             "%zu if this row is the header",
              p->line - 1);
   return advice;
 }

@@ -85,7 +85,15 @@ static bool detect_delimiter(sample *s, cursor *c, refusal *why) {
       best = f;
   }
   // Blanks also occur within cells, as in "2,5 stars", so they must split the rows as evenly too.
-  fit blanks = try_delimiter(s, *c, ' ');
+  cursor table = *c;
+  if (best.delimiter != ',' && best.numeral_bytes > 0) { // a title's blanks say nothing
+    try_delimiter(s, *c, best.delimiter);
+    const outline *row = s->rows;
+    while (row->filled < 2)
+      row++;
+    table = row->start;
+  }
+  fit blanks = try_delimiter(s, table, ' ');
   bool rival = blanks.numeral_bytes > best.numeral_bytes && blanks.agreeing >= best.agreeing;
   if (rival && blanks.agreeing == best.agreeing && best.numeral_bytes > 0 && best.readable)
     return REFUSE(why, s->rows[0].start.line,
@@ -140,6 +148,13 @@ bool find_layout(layout *found, span text, const read_options *options, refusal 
       found->width = max_size(found->width, s.rows[i].filled);
   const outline *first =
       options->skip_given ? s.rows : skip_titles(&s, found->width, options->header);
+  const outline *above = first > s.rows && !holds_names(first) ? first - 1 : NULL;
+  if (above && above->filled > 1 && above->filled + 1 == found->width &&
+      *above->start.rest.start == '"')
+    return REFUSE(
+        why, above->start.line,
+        "the header lacks a name for the first column; add one, or pass skip = %zu and ignore = 1",
+        above->start.line);
   found->table = first->start;
   found->named = holds_names(first);
   return true;

@@ -58,7 +58,7 @@ static right_side new_right_side(size_t rows, allocator *memory) {
   return (right_side){b, allocate_doubles(memory, rows)};
 }
 
-static refusal prepare(prox *h, allocator *memory) {
+static objection prepare(prox *h, allocator *memory) {
   const matrix *given = h->arguments[A].A;
   h->base.min_n = h->base.max_n = given->cols;
   equations *e = h->derived = allocate(memory, 1, sizeof *e);
@@ -68,10 +68,10 @@ static refusal prepare(prox *h, allocator *memory) {
     e->trial = new_right_side(given->rows, memory);
     e->point = allocate_doubles(memory, given->cols);
   }
-  return (refusal){reason, 0};
+  return (objection){reason, 0};
 }
 
-static refusal adopt(prox *h, const argument *proposed) {
+static objection adopt(prox *h, const argument *proposed) {
   equations *e = h->derived;
   const row_space *s = &e->space;
   right_side trial = e->trial;
@@ -82,18 +82,18 @@ static refusal adopt(prox *h, const argument *proposed) {
   vector_fill(s->n, 0, e->point);
   settle(s, trial.d, e->point);
   if (!vector_is_finite(s->rank, trial.d) || !vector_is_finite(s->n, e->point))
-    return (refusal){"the solutions of Ax = b overflow; rescale A or b", 0};
+    return (objection){"the solutions of Ax = b overflow; rescale A or b", 0};
   // Generous, as b may have been computed from a longer solution than this shortest one.
   double tolerance = many_roundings(s->n, 256 * accurate_norm(s->n, e->point));
   for (size_t k = s->rank; k < s->count; k++) {
     size_t i = (size_t)s->order[k];
     bool is_blank = largest_magnitude(s->n, s->rows + i * s->n) == 0;
     if (!(miss(s, trial.b, i, e->point) <= (is_blank ? 0 : tolerance)))
-      return (refusal){"Ax = b has no solution: this equation contradicts the rest", i + 1};
+      return (objection){"Ax = b has no solution: this equation contradicts the rest", i + 1};
   }
   e->trial = e->current;
   e->current = trial;
-  return (refusal){0};
+  return (objection){0};
 }
 
 const prox_kind prox_affine = {

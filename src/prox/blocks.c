@@ -67,14 +67,14 @@ static double offset(const regularizer *base, size_t n) {
   return total;
 }
 
-static refusal prepare(prox *h, allocator *memory) {
+static objection prepare(prox *h, allocator *memory) {
   size_t n = 0, *most = h->derived = allocate_zeros(memory, 1, sizeof *most);
   for (const prox_part *part = h->parts; most && part < h->parts + h->part_count; part++) {
     n += part->size;
     *most = max_size(*most, regularizer_scratch(part->h, part->size));
   }
   h->base.min_n = h->base.max_n = n;
-  return (refusal){n > MAX_DIMENSION ? "the sizes add up to more than 2147483647" : NULL, 0};
+  return (objection){n > MAX_DIMENSION ? "the sizes add up to more than 2147483647" : NULL, 0};
 }
 
 const prox_kind prox_blocks = {

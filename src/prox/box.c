@@ -39,20 +39,20 @@ static double lowest(const regularizer *h, prox_call call, const double *g, doub
   return lowest_on_set(exact_sum_total(least), size, accurate_norm(call.n, far_corner), error);
 }
 
-static refusal adopt(prox *h, const argument *proposed) {
+static objection adopt(prox *h, const argument *proposed) {
   (void)h;
   per_coordinate low = numbers_in(&proposed[LOW]), high = numbers_in(&proposed[HIGH]);
   size_t length = max_size(proposed[LOW].length, proposed[HIGH].length);
   for (size_t j = 0; j < max_size(length, 1); j++) {
     size_t entry = length > 0 ? j + 1 : 0;
     if (coordinate(low, j) == INFINITY)
-      return (refusal){"low must be below math.huge; for no lower bound use -math.huge", entry};
+      return (objection){"low must be below math.huge; for no lower bound use -math.huge", entry};
     if (coordinate(high, j) == -INFINITY)
-      return (refusal){"high must be above -math.huge; for no upper bound use math.huge", entry};
+      return (objection){"high must be above -math.huge; for no upper bound use math.huge", entry};
     if (coordinate(low, j) > coordinate(high, j))
-      return (refusal){"low must not be above high", entry};
+      return (objection){"low must not be above high", entry};
   }
-  return (refusal){0};
+  return (objection){0};
 }
 
 const prox_kind prox_box = {

@@ -1,6 +1,7 @@
 #include "prox/foreign.h"
 
 #include "linalg/vector.h"
+#include "prox/prox.h"
 
 #include <math.h>
 
@@ -15,16 +16,11 @@ static bool value_by_projecting(const regularizer *h, prox_call call, const doub
   return true;
 }
 
-static size_t one_vector(const regularizer *h, size_t n) {
-  (void)h;
-  return n;
-}
-
-regularizer foreign_regularizer(prox_function *prox, value_function *value) {
+regularizer foreign_regularizer(prox_function *its_prox, value_function *value) {
   return (regularizer){.min_n = 1,
                        .max_n = MAX_DIMENSION,
                        .foreign = true,
-                       .prox = prox,
+                       .prox = its_prox,
                        .value = value ? value : value_by_projecting,
-                       .scratch = value ? NULL : one_vector};
+                       .scratch = value ? NULL : scratch_like_x};
 }

@@ -8,7 +8,7 @@ typedef bool prox_function(const regularizer *h, prox_call call, const double *z
                            double *out, double *value);
 typedef bool value_function(const regularizer *h, prox_call call, const double *x, double *value);
 
-// With no `value`, h is the set that `prox` projects on.
-regularizer foreign_regularizer(prox_function *prox, value_function *value);
+// With no `value`, h is the set that the prox projects on.
+regularizer foreign_regularizer(prox_function *its_prox, value_function *value);
 
 #endif

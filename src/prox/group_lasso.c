@@ -51,12 +51,12 @@ static double lowest(const regularizer *h, prox_call call, const double *g, doub
   return lowest_of_norm(dual_ratio(largest + error, number_of(as_prox(h), LAMBDA)), budget);
 }
 
-static refusal prepare(prox *h, allocator *memory) {
+static objection prepare(prox *h, allocator *memory) {
   (void)memory;
   const index_groups *groups = groups_of(h);
   for (size_t i = 0; i < groups->start[groups->count]; i++)
     h->base.min_n = max_size(h->base.min_n, groups->members[i] + 1);
-  return (refusal){0};
+  return (objection){0};
 }
 
 const prox_kind prox_group_lasso = {

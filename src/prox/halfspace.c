@@ -25,22 +25,22 @@ static void project(const prox *h, prox_call call, const double *z, double *out)
   }
 }
 
-static refusal prepare(prox *h, allocator *memory) {
+static objection prepare(prox *h, allocator *memory) {
   h->derived = allocate_doubles(memory, h->arguments[A].length + 1);
-  return (refusal){0};
+  return (objection){0};
 }
 
-static refusal adopt(prox *h, const argument *proposed) {
+static objection adopt(prox *h, const argument *proposed) {
   size_t n = proposed[A].length;
   double norm = accurate_norm(n, proposed[A].values), *normal = h->derived;
   if (norm == 0)
-    return (refusal){"a must have an entry that is not 0", 0};
+    return (objection){"a must have an entry that is not 0", 0};
   double level = *proposed[B].values / norm;
   if (!isnormal(norm) || !isfinite(level))
-    return (refusal){"the norm of a, or b divided by it, is out of range; rescale a and b", 0};
+    return (objection){"the norm of a, or b divided by it, is out of range; rescale a and b", 0};
   scale_to_length(n, proposed[A].values, norm, 1, normal);
   normal[n] = level;
-  return (refusal){0};
+  return (objection){0};
 }
 
 const prox_kind prox_halfspace = {

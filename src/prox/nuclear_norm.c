@@ -66,11 +66,11 @@ static double shrink(const prox *h, prox_call call, const double *z, double step
   return lambda * sum_of_magnitudes(rank, s.sigma);
 }
 
-static refusal prepare(prox *h, allocator *memory) {
+static objection prepare(prox *h, allocator *memory) {
   (void)memory;
   h->base.min_n = h->base.max_n = h->arguments[ROWS].count * h->arguments[COLS].count;
   bool fits = h->base.max_n <= MAX_LAPACK_ENTRIES;
-  return (refusal){fits ? NULL : "rows times cols is too large: it can be at most 2^27", 0};
+  return (objection){fits ? NULL : "rows times cols is too large: it can be at most 2^27", 0};
 }
 
 const prox_kind prox_nuclear_norm = {

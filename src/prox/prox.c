@@ -64,17 +64,17 @@ static void inherit(prox *h, const prox_part *part) {
     h->base.lowest = NULL;
 }
 
-refusal prox_finish(prox *h, allocator *memory) {
+objection prox_finish(prox *h, allocator *memory) {
   for (size_t k = 0; k < h->part_count; k++)
     inherit(h, &h->parts[k]);
   if (h->depth > MAX_DEPTH)
-    return (refusal){"blocks and translate nest at most 10 deep; flatten them", 0};
-  refusal verdict = h->kind->prepare ? h->kind->prepare(h, memory) : (refusal){0};
+    return (objection){"blocks and translate nest at most 10 deep; flatten them", 0};
+  objection verdict = h->kind->prepare ? h->kind->prepare(h, memory) : (objection){0};
   return verdict.reason || memory->failed ? verdict : prox_change(h, h->arguments);
 }
 
-refusal prox_change(prox *h, const argument *proposed) {
-  refusal verdict = h->kind->adopt ? h->kind->adopt(h, proposed) : (refusal){0};
+objection prox_change(prox *h, const argument *proposed) {
+  objection verdict = h->kind->adopt ? h->kind->adopt(h, proposed) : (objection){0};
   if (verdict.reason)
     return verdict;
   for (size_t k = 0; k < MAX_PARAMETERS; k++)

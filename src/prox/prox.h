@@ -54,10 +54,10 @@ typedef struct prox_part {
 } prox_part;
 
 // Why arguments cannot be used. Without a `reason` they can.
-typedef struct refusal {
+typedef struct objection {
   const char *reason;
   size_t entry; // the entry at fault, from 1; or 0
-} refusal;
+} objection;
 
 typedef struct prox {
   regularizer base;
@@ -88,18 +88,18 @@ typedef struct prox_kind {
   regularizer methods;
 
   // Optional: sets up what follows from the structure. Without memory it just returns.
-  refusal (*prepare)(prox *h, allocator *memory);
+  objection (*prepare)(prox *h, allocator *memory);
 
   // Optional: refuses new arguments, or else brings `derived` up to date with them.
-  refusal (*adopt)(prox *h, const argument *proposed);
+  objection (*adopt)(prox *h, const argument *proposed);
 } prox_kind;
 
 // Starts an h that accepts any length. Fill in its arguments and parts, then finish it.
 void prox_start(prox *h, const prox_kind *kind);
-refusal prox_finish(prox *h, allocator *memory);
+objection prox_finish(prox *h, allocator *memory);
 
 // Copies in the proposed numbers, or refuses them and changes nothing.
-refusal prox_change(prox *h, const argument *proposed);
+objection prox_change(prox *h, const argument *proposed);
 
 static inline const prox *as_prox(const regularizer *h) { return (const prox *)h; }
 

@@ -69,11 +69,11 @@ static void project(const prox *h, prox_call call, const double *z, double *out)
     recompose(order_of(h), eigenvalues, call.scratch, out);
 }
 
-static refusal prepare(prox *h, allocator *memory) {
+static objection prepare(prox *h, allocator *memory) {
   (void)memory;
   h->base.min_n = h->base.max_n = order_of(h) * order_of(h);
   bool fits = h->base.max_n <= MAX_LAPACK_ENTRIES;
-  return (refusal){fits ? NULL : "order is too large: its square can be at most 2^27", 0};
+  return (objection){fits ? NULL : "order is too large: its square can be at most 2^27", 0};
 }
 
 const prox_kind prox_psd_cone = {

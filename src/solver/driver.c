@@ -1,5 +1,7 @@
 #include "solver/driver.h"
 
+#include "linalg/clock.h"
+
 static bool has_foreign_part(const solve *s) {
   return !s->objective->exact || (s->h && s->h->foreign);
 }

@@ -49,10 +49,27 @@ static void explain_stall(const driver *d, char *message) {
         gap, s->objective->exact ? SCALING : " Check too that f is smooth: kinks belong in h.");
 }
 
+static void explain_mu(const solve *s, char *message) {
+  int shown = digits(s->culprit, s->set.mu);
+  const char *advice = s->objective->exact
+                           ? "Leave mu out, as a built-in proves its own; raise its l2 for more."
+                       : s->culprit < 1e-3 * s->set.mu
+                           ? "So little suggests a wrong gradient: test it with uesa.check. If it "
+                             "is right, lower mu."
+                           : "Lower mu; if it is right, then f's values are noisy, or its gradient "
+                             "or the prox is wrong: test them with uesa.check.";
+  SAY("f allows a mu of at most %.*g, not %.*g. %s", shown, s->culprit, shown, s->set.mu, advice);
+}
+
 void explain(const driver *d, char message[MESSAGE_SIZE]) {
   const solve *s = &d->solve;
   double gap = driver_standing(d).gap;
-  switch (driver_standing(d).status) {
+  status outcome = driver_standing(d).status;
+  if (outcome >= MAX_ITERATIONS && outcome <= STOPPED && gap == INFINITY) {
+    SAY("The solve ended before it had a bound for a feasible point. Let it run longer.");
+    return;
+  }
+  switch (outcome) {
   case CERTIFIED:
     SAY("The value is proven to be within %.3g of the optimum; x is ready to use.", gap);
     break;
@@ -72,9 +89,7 @@ void explain(const driver *d, char message[MESSAGE_SIZE]) {
     explain_stall(d, message);
     break;
   case WRONG_MU:
-    SAY("f allows a mu of at most %.*g, not %.*g. Lower mu; if it is right, then f's values are "
-        "noisy, or its gradient or the prox is wrong: test them with uesa.check.",
-        digits(s->culprit, s->set.mu), s->culprit, digits(s->culprit, s->set.mu), s->set.mu);
+    explain_mu(s, message);
     break;
   case NO_CURVATURE:
     SAY("The gradient shows a curvature of %.3g, so no mu above 0 fits: f is not convex, or its "

@@ -33,6 +33,12 @@ static bool agrees_with_earlier(solve *s, const point *p) {
                                           : WRONG_GRADIENT);
 }
 
+// Outside h's set f need not be defined, so a NaN there only means "not here".
+static bool is_feasible(solve *s, const double *x) {
+  double h = 0;
+  return (!s->h || s->h->value(s->h, s->call, x, &h) || end(s, HOST_FAILED)) && h != INFINITY;
+}
+
 static bool evaluate(solve *s, point *p, bool with_gradient) {
   p->has_gradient = with_gradient;
   p->value_error = p->gradient_error = 0;
@@ -47,7 +53,7 @@ static bool evaluate(solve *s, point *p, bool with_gradient) {
     p->stamp = 0;
     bool overflow = s->objective->exact || p->value == INFINITY ||
                     (isfinite(p->value) && !has_nan(s->n, p->gradient));
-    return overflow ? false : end(s, F_NOT_FINITE);
+    return !overflow && is_feasible(s, p->x) && end(s, F_NOT_FINITE);
   }
   if (!s->objective->exact)
     assume_errors(s->n, p, s->watch.last.present ? s->watch.last.gradient : 0);

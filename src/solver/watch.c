@@ -36,8 +36,12 @@ double observed_noise(const watch *w, double value_error) {
   return clamp(possible_noise(w), 4 * seen, 1024 * seen);
 }
 
+static double plausible_at(const watch *w, double value_error, double stiffness, double size) {
+  return BENEFIT_OF_DOUBT * value_error + 16 * cancellation(w, stiffness, size) + DBL_MIN;
+}
+
 double plausible_noise(const watch *w, double value_error) {
-  return BENEFIT_OF_DOUBT * value_error + 16 * cancellation(w, w->stiffness, w->size) + DBL_MIN;
+  return plausible_at(w, value_error, w->stiffness, w->size);
 }
 
 double gradient_noise(size_t n, const point *p, double L, double size) {
@@ -74,7 +78,7 @@ static double compare(watch *w, const witness *old, const witness *new, double m
   double error = a->value_error + b->value_error +
                  distance * (a->gradient_error + (b->has_gradient ? b->gradient_error : 0) +
                              assumed_error(w->n) * (old->gradient + new->gradient + mu *distance));
-  double plausible = BENEFIT_OF_DOUBT * error + 16 * cancellation(w, stiffness, size) + DBL_MIN;
+  double plausible = plausible_at(w, error, stiffness, size);
   found->by_values = lesser(found->by_values, 2 * (height + plausible) / dd);
 
   // A value that has not moved at all should have, by about half the bend.
