@@ -77,7 +77,7 @@ function test.misuse_names_the_cause()
   support.assert_misuse("rows must be a whole number", function() synthetic.text { rows = 0 } end)
   support.assert_misuse("seed must be", function() synthetic.unscaled { seed = "1" } end)
   support.assert_misuse("has no field 'cols'", function() synthetic.covtype { cols = 9 } end)
-  support.assert_misuse("must be a table", function() synthetic.correlated(10) end)
+  support.assert_misuse("takes a table", function() synthetic.correlated(10) end)
   support.assert_misuse("the kind must be", function() synthetic.each_row("rcv1", {}, print) end)
   support.assert_misuse("emit must be", function() synthetic.each_row("text") end)
 end
