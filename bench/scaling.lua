@@ -7,6 +7,9 @@ local CASES = {
     { cols = 200000, entries = 500 } },
   { "covtype", { rows = 20000 }, { rows = 200000 } },
   { "unscaled", { rows = 5000, cols = 50 }, { rows = 50000 }, { cols = 500 } },
+  -- Those start inside a core's own cache; these start outside it.
+  { "text", { rows = 40000, cols = 20000, entries = 50 }, { rows = 400000 } },
+  { "unscaled", { rows = 100000, cols = 50 }, { rows = 1000000 } },
 }
 
 ---@return number bytes

@@ -122,8 +122,8 @@ end
 function test.categorical_data_matches_its_dense_form()
   math.randomseed(9)
   local rows = list(16000, function()
-    local row = list(27, function() return 0 end)
-    for group = 0, 8 do row[3 * group + math.random(3)] = math.random(50) > 1 and 1 or 0 end
+    local row = list(24, function() return 0 end)
+    for group = 0, 11 do row[2 * group + math.random(2)] = math.random(200) > 1 and 1 or 0 end
     return row
   end)
   local sparse, dense = support.sparse(rows), uesa.matrix(rows)

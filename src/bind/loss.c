@@ -43,7 +43,7 @@ static workspace *direct_workspace(lua_State *L, loss_object *object) {
   smooth *f = object->f;
   arena storage = arena_push(L);
   workspace *w = arena_new(&storage, 1, sizeof *w);
-  w->threads.size = team_size_for(f->work, 0);
+  w->threads.size = team_size_for(f->work / 4, 0); // one pass must pay for starting them
   w->oracle = f->open(f, f->n, &w->threads, &storage.memory);
   if (w->oracle)
     point_init(&w->at, f->n, w->oracle, &storage.memory);

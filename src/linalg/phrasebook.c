@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { PHRASE = 4, FEWEST_ENTRIES = 20000, ENTRIES_PER_PHRASE = 64, MOST_PHRASES = 1 << 15 };
+enum { PHRASE = 5, FEWEST_ENTRIES = 20000, ENTRIES_PER_PHRASE = 64, MOST_PHRASES = 1 << 15 };
 
 typedef struct finder {
   matrix *phrases;

@@ -21,47 +21,78 @@ ALWAYS_INLINE sparse_row sparse_row_of(const matrix *A, size_t i) {
   return sparse_entries(A, A->start[i], A->start[i + 1]);
 }
 
-ALWAYS_INLINE double times_entry(sparse_row row, bool ones, size_t k, double x) {
-  return ones ? x : row.values[k] * x;
-}
-
 typedef double pair __attribute__((vector_size(2 * sizeof(double))));
 
-ALWAYS_INLINE pair two_terms(sparse_row row, bool ones, size_t k, const double *x) {
-  pair gathered = {x[row.index[k]], x[row.index[k + 1]]};
-  return ones ? gathered : gathered * (pair){row.values[k], row.values[k + 1]};
+// Rows go by fours. What is left over is a short loop whose length no branch predictor can guess,
+// so it becomes one more four, overlapping the last with values of 0. That does not pay for 0/1
+// rows.
+typedef struct four {
+  const uint32_t *index;
+  pair first, second; // the values
+} four;
+
+ALWAYS_INLINE four four_at(sparse_row row, bool ones, size_t k) {
+  if (ones)
+    return (four){row.index + k, {1, 1}, {1, 1}};
+  const double *v = row.values + k;
+  return (four){row.index + k, {v[0], v[1]}, {v[2], v[3]}};
+}
+
+ALWAYS_INLINE four last_four(sparse_row row) {
+  static const double ramp[] = {0, 0, 0, 1, 1, 1, 1};
+  const double *weights = ramp + (row.count - 1) % 4;
+  four last = four_at(row, false, row.count - 4);
+  last.first *= (pair){weights[0], weights[1]};
+  last.second *= (pair){weights[2], weights[3]};
+  return last;
+}
+
+ALWAYS_INLINE pair gather(const double *x, const uint32_t *index) {
+  return (pair){x[index[0]], x[index[1]]};
 }
 
 // Four sums hide the adder's latency.
 ALWAYS_INLINE double dot_loop(sparse_row row, bool ones, const double *x) {
   pair a = {0, 0}, b = {0, 0};
   size_t k = 0;
-  for (; k + 4 <= row.count; k += 4) {
-    a += two_terms(row, ones, k, x);
-    b += two_terms(row, ones, k + 2, x);
+  for (; k + 4 + !ones <= row.count; k += 4) {
+    four next = four_at(row, ones, k);
+    a += next.first * gather(x, next.index);
+    b += next.second * gather(x, next.index + 2);
   }
   double rest = 0;
-  for (; k < row.count; k++)
-    rest += times_entry(row, ones, k, x[row.index[k]]);
+  if (ones || row.count < 4) {
+    for (; k < row.count; k++)
+      rest += (ones ? 1 : row.values[k]) * x[row.index[k]];
+  } else {
+    four last = last_four(row);
+    a += last.first * gather(x, last.index);
+    b += last.second * gather(x, last.index + 2);
+  }
   a += b;
   return (a[0] + a[1]) + rest;
 }
 
-// A row's columns differ, so four loads may go ahead of the stores.
+// A row's columns differ, so the loads may go ahead of the stores.
+ALWAYS_INLINE void add_four(four terms, double a, double *out) {
+  const uint32_t *j = terms.index;
+  pair first = gather(out, j) + a * terms.first, second = gather(out, j + 2) + a * terms.second;
+  out[j[0]] = first[0];
+  out[j[1]] = first[1];
+  out[j[2]] = second[0];
+  out[j[3]] = second[1];
+}
+
 ALWAYS_INLINE void axpy_loop(sparse_row row, bool ones, double a, double *out) {
   size_t k = 0;
-  for (; k + 4 <= row.count; k += 4) {
-    double *p = out + row.index[k], *q = out + row.index[k + 1];
-    double *r = out + row.index[k + 2], *s = out + row.index[k + 3];
-    double new_p = *p + times_entry(row, ones, k, a), new_q = *q + times_entry(row, ones, k + 1, a);
-    double new_r = *r + times_entry(row, ones, k + 2, a);
-    *s += times_entry(row, ones, k + 3, a);
-    *p = new_p;
-    *q = new_q;
-    *r = new_r;
+  for (; k + 4 + !ones <= row.count; k += 4)
+    add_four(four_at(row, ones, k), a, out);
+  if (ones || row.count < 4) {
+    for (; k < row.count; k++)
+      out[row.index[k]] += a * (ones ? 1 : row.values[k]);
+  } else {
+    add_four(last_four(row), a, out);
   }
-  for (; k < row.count; k++)
-    out[row.index[k]] += times_entry(row, ones, k, a);
 }
 
 ALWAYS_INLINE double sparse_dot(sparse_row row, const double *x) {

@@ -8,7 +8,7 @@
 #include "linalg/random.h"
 #include "solver/proposers/proposer.h"
 
-enum { EPOCHS_PER_ANSWER = 7, PREFETCHED_ENTRIES = 256 };
+enum { EPOCHS_PER_ANSWER = 11, PREFETCHED_ENTRIES = 256 };
 
 // Understating how a margin responds makes each visit overshoot a little, which converges faster.
 static const double RESPONSE = 0.7;
@@ -58,7 +58,7 @@ static void begin(proposer *self, solve *s, position *at) {
   d->seed = d->epochs = 0;
   d->must_revisit = false;
   d->unrest = d->expected = INFINITY;
-  d->correction = 1;
+  d->correction = 1.6;
 }
 
 // Only sparse data comes here with an l1 term.
