@@ -10,7 +10,7 @@ local L2, SECONDS, MOST_CLASSES = 1e-4, 60, 30
 ---@return boolean whether its columns were standardized
 local function load_data(path)
   if not path then
-    local A, y = uesa.synthetic.text { rows = 5000, cols = 10000 }
+    local A, y = uesa.synthetic.covtype { rows = 50000 }
     return A, y, false
   end
   local A, y, info = uesa.read(path)
@@ -48,7 +48,7 @@ end
 
 local A, y, standardized = load_data(arg[1])
 local loss = choose_loss(y)
-print(("Data: %s (%s)"):format(arg[1] or "generated documents", A))
+print(("Data: %s (%s)"):format(arg[1] or "generated", A))
 print(("Loss: %s, with l2 = %g%s\n"):format(loss, L2,
   standardized and ", standardized columns and an intercept" or ""))
 print(("%9s %19s %19s %9s"):format("iteration", "value", "proven lower bound", "gap"))

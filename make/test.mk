@@ -1,7 +1,7 @@
 # `make test` runs every spec, or those in SPECS. They find the programs below in $UESA_BUILD.
 SPECS ?= $(sort $(shell find spec -name '*_spec.lua'))
 LUA_LIBS ?= -llua5.4
-TEST_PACKAGES += g++ lua-unit locales $(UNPACKERS)
+TEST_PACKAGES += g++ lua-unit locales libxml2-utils $(UNPACKERS)
 
 UNIT_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(shell find spec -name '*_test.c' 2>/dev/null))
 HOST_PROGRAMS := $(addprefix $(BUILD)/,examples/host spec/host/extension.so \

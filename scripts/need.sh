@@ -29,6 +29,7 @@ is_present() {
     lua-unit) LUA_PATH=';;' $LUA -e 'require "luaunit"' ;;
     lua-check) has luacheck ;;
     locales) test -e /usr/share/i18n/locales/de_DE ;;
+    libxml2-utils) has xmllint ;;
     xz-utils) has xz ;;
     *) has "$1" || dpkg-query -W -f '${Status}' "$1" | grep 'ok installed' ;;
   esac >/dev/null 2>&1
