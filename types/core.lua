@@ -77,4 +77,9 @@ function core.proximal(f, n) end
 ---@return number? stationarity
 function core.appraise(solver, floor) end
 
+---Calls `action`, during which the solver's threads outlive each run.
+---@param solver uesa.Solver
+---@param action fun()
+function core.keep_threads(solver, action) end
+
 return core

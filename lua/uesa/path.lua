@@ -137,7 +137,8 @@ function path.trace(options, rows, strengths)
   local solver, h = make_solver(options, f, l1, l2)
   local unpack, classes = unpacker(f.n, rows.A.cols, factors), user_labels(f, rows.classes)
   local models = { certified = true }
-  for k = 1, #l1 do
+  ---@param k integer
+  local function fit_point(k)
     f.set { l2 = l2[k] }
     if h then h.set { lambda = l1[k] } end
     solver:restart()
@@ -150,6 +151,9 @@ function path.trace(options, rows, strengths)
     }
     models.certified = models.certified and result.certified
   end
+  core.keep_threads(solver, function()
+    for k = 1, #l1 do fit_point(k) end
+  end)
   return models
 end
 

@@ -83,6 +83,12 @@ function test.no_thread_outlives_a_call()
   end
   f.gradient(s.x, {})
   assert_none_left()
+  for _, way in ipairs { error, coroutine.yield, os.clock } do -- a path keeps them between points
+    local done = pcall(uesa.path, { A = A, y = y, loss = "least_squares", points = 3, threads = 3,
+      progress = function() way() end })
+    lu.assertEquals(done, way == os.clock)
+    assert_none_left()
+  end
   lu.assertTrue(f.L > f.mu)
   assert_none_left()
 end

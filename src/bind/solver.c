@@ -208,14 +208,28 @@ static int appraise(lua_State *L) {
   return 2;
 }
 
+// keep_threads(solver, action), for uesa.path, whose runs are too short to start threads for each.
+static int keep_threads(lua_State *L) {
+  driver *d = &idle_self(L)->driver;
+  lua_settop(L, 2);
+  d->keeps_threads = true;
+  int outcome = lua_pcall(L, 0, 0, 0);
+  d->keeps_threads = false;
+  team_dismiss(&d->solve.threads);
+  return outcome == LUA_OK ? 0 : lua_error(L);
+}
+
 void open_solver(lua_State *L) {
   static const luaL_Reg members[] = {{"run", run_slice},
                                      {"step", step},
                                      {"result", result},
                                      {"restart", restart_from},
                                      {NULL, NULL}};
-  static const luaL_Reg functions[] = {
-      {"minimize", minimize}, {"solver", make_solver}, {"appraise", appraise}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"minimize", minimize},
+                                       {"solver", make_solver},
+                                       {"appraise", appraise},
+                                       {"keep_threads", keep_threads},
+                                       {NULL, NULL}};
   new_type(L, SOLVER_TYPE, (const luaL_Reg[]){{"__newindex", put}, {NULL, NULL}});
   luaL_newlib(L, members);
   lua_pushcclosure(L, get, 1);

@@ -138,5 +138,6 @@ void driver_run(driver *d, const hooks *host, double iterations, double seconds)
   d->host_failed |= s->status == HOST_FAILED;
   if (s->status > STUCK)
     d->judge.lower = -INFINITY;
-  team_dismiss(&s->threads);
+  if (!d->keeps_threads)
+    team_dismiss(&s->threads);
 }

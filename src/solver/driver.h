@@ -11,7 +11,8 @@ typedef struct driver {
   void *state; // the method's
   judge judge;
   bool started, has_record;
-  bool host_failed; // in the last run, though perhaps after the solve was over
+  bool host_failed;   // in the last run, though perhaps after the solve was over
+  bool keeps_threads; // between runs; whoever sets it dismisses them
   size_t iterations;
   double time;
   uint64_t revision; // of f and h, when the solve began
