@@ -12,17 +12,13 @@ local holdout = {}
 ---@param seed any
 ---@return integer[]
 function holdout.order(rows, seed)
-  local uniform = new_random(argument.count(seed, "seed", 0, math.maxinteger, 1)).uniform
-  local shuffled, groups, group_of, order = {}, {}, {}, {}
+  local random = new_random(argument.count(seed, "seed", 0, math.maxinteger, 1))
+  local weighted, groups, group_of, order = {}, {}, {}, {}
   for i = 1, #rows.y do
-    if not rows.weights or rows.weights[i] > 0 then
-      local last = #shuffled + 1
-      local place = 1 + math.floor(uniform() * last)
-      shuffled[last] = shuffled[place]
-      shuffled[place] = i
-    end
+    if not rows.weights or rows.weights[i] > 0 then weighted[#weighted + 1] = i end
   end
-  for _, i in ipairs(shuffled) do
+  for _, k in ipairs(random.permutation(#weighted)) do
+    local i = weighted[k]
     local label = rows.y[i]
     if not group_of[label] then
       group_of[label] = {}

@@ -3,6 +3,7 @@
 ---@class uesa.Random
 ---@field uniform fun(): number in [0, 1)
 ---@field gaussian fun(): number
+---@field permutation fun(n: integer): integer[] of 1 to n
 
 ---Returns a SplitMix64 generator.
 ---@param state integer
@@ -17,5 +18,14 @@ return function(state)
   local function gaussian()
     return math.sqrt(-2 * math.log(1 - uniform())) * math.cos(2 * math.pi * uniform())
   end
-  return { uniform = uniform, gaussian = gaussian }
+  local function permutation(n)
+    local order = {}
+    for last = 1, n do
+      local place = 1 + math.floor(uniform() * last)
+      order[last] = order[place]
+      order[place] = last
+    end
+    return order
+  end
+  return { uniform = uniform, gaussian = gaussian, permutation = permutation }
 end

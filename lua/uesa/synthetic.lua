@@ -37,12 +37,7 @@ local function text(random, options)
   -- A topic is the same ranking, started at another word. Ranks count from 0.
   local starts = list(TOPICS, function() return floor(uniform() * cols) end)
   local chance = list(cols, function(r) return log(1 + 1 / (r - 1 + STOP_WORDS)) / span end)
-  local column = {}
-  for word = 1, cols do
-    local other = 1 + floor(uniform() * word)
-    column[word] = column[other]
-    column[other] = word
-  end
+  local column = random.permutation(cols)
   -- Labels follow the topics: a word leans towards the class of those that use it most.
   local idf, weights = {}, {}
   for word, j in ipairs(column) do

@@ -86,6 +86,11 @@ const double *array_view(arena *temporary, int index, const char *name, size_t n
   return stays ? v->data : copy;
 }
 
+void array_check_not_longer(lua_State *L, int index, const char *name, size_t n) {
+  if (array_length(L, index, name) > n)
+    check_length(L, index, name, n);
+}
+
 void array_write(lua_State *L, int index, const char *name, size_t n, const double *data) {
   index = lua_absindex(L, index);
   if (!lua_istable(L, index)) {

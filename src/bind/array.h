@@ -39,6 +39,9 @@ void array_read(lua_State *L, int index, const char *name, size_t n, range allow
 // Checks it and returns its numbers: a vector's own, or a copy that lives in `temporary`.
 const double *array_view(arena *temporary, int index, const char *name, size_t n, range allowed);
 
+// Refuses an output that is longer than n. A short table is fine: array_write makes it grow.
+void array_check_not_longer(lua_State *L, int index, const char *name, size_t n);
+
 // Copies `data` into a vector of length n, or into any table.
 void array_write(lua_State *L, int index, const char *name, size_t n, const double *data);
 

@@ -56,8 +56,8 @@ static workspace *direct_workspace(lua_State *L, loss_object *object) {
 static int evaluate(lua_State *L, loss_object *object, bool with_gradient) {
   size_t n = object->f->n;
   lua_settop(L, 2);
-  if (with_gradient && array_length(L, 2, "g") > n)
-    array_check(L, 2, "g", n, ANY_NUMBER); // a short table grows, a long one is wrong
+  if (with_gradient)
+    array_check_not_longer(L, 2, "g", n);
   workspace *w = direct_workspace(L, object);
   lua_getiuservalue(L, SELF, WORKSPACE); // stays alive even if a finalizer replaces it
   // Two vectors are used where they are.

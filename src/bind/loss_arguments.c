@@ -81,7 +81,7 @@ static const double *weights_field(arena *temporary, size_t m) {
     return NULL;
   double *weights = arena_new(temporary, m, sizeof *weights);
   array_read(temporary->L, -1, "weights", m, NONNEGATIVE, weights);
-  if (vector_norm(m, weights) == 0)
+  if (vector_is_zero(m, weights))
     fail(temporary->L, "weights are all 0; at least one row must count");
   return weights;
 }

@@ -2,6 +2,7 @@
 
 #include "bind/array.h"
 #include "bind/callback.h"
+#include "parse/span.h"
 
 #include <string.h>
 
@@ -15,7 +16,7 @@ static bool is_same_word(const char *text, size_t length, const char *name) {
   if (!name || strlen(name) != length)
     return false;
   for (size_t k = 0; k < length; k++)
-    if ((text[k] >= 'A' && text[k] <= 'Z' ? text[k] - 'A' + 'a' : text[k]) != name[k])
+    if (lower_case(text[k]) != name[k])
       return false;
   return true;
 }

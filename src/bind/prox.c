@@ -77,8 +77,8 @@ static int return_prox(lua_State *L, const regularizer *h, double step, int out)
   lua_settop(L, out);
   direct_call c;
   begin_call(L, h, "z", &c);
-  if (!lua_isnil(L, out) && array_length(L, out, "out") > c.call.n)
-    array_check(L, out, "out", c.call.n, ANY_NUMBER); // a short table grows, a long one is wrong
+  if (!lua_isnil(L, out))
+    array_check_not_longer(L, out, "out", c.call.n);
   double value;
   if (!h->prox(h, c.call, c.in, step, c.out, &value))
     return lua_error(L);

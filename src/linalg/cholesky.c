@@ -42,7 +42,7 @@ static void factor_panel(cholesky *c, size_t first, size_t end) {
 }
 
 bool cholesky_continue(cholesky *c, double *budget) {
-  for (; c->done<c->source.n && * budget> 0; c->done += TILE) {
+  for (; *budget > 0 && c->done < c->source.n; c->done += TILE) {
     load_panel(c);
     c->simd->cross_product(c->done, c->width, c->rows, c->rows, c->done, c->done + TILE, -1,
                            c->rows);

@@ -87,7 +87,7 @@ static objection adopt(prox *h, const argument *proposed) {
   double tolerance = many_roundings(s->n, 256 * accurate_norm(s->n, e->point));
   for (size_t k = s->rank; k < s->count; k++) {
     size_t i = (size_t)s->order[k];
-    bool is_blank = largest_magnitude(s->n, s->rows + i * s->n) == 0;
+    bool is_blank = vector_is_zero(s->n, s->rows + i * s->n);
     if (!(miss(s, trial.b, i, e->point) <= (is_blank ? 0 : tolerance)))
       return (objection){"Ax = b has no solution: this equation contradicts the rest", i + 1};
   }

@@ -69,7 +69,7 @@ void driver_restart(driver *d, double mu, double L) {
 static void finish_iteration(driver *d, const hooks *host) {
   solve *s = &d->solve;
   status verdict = judge_iteration(&d->judge, s);
-  if ((verdict == STALLED || verdict == STUCK) && judge_grants_second_wind(&d->judge, s)) {
+  if (is_stall(verdict) && judge_grants_second_wind(&d->judge, s)) {
     d->started = d->is_examined = false;
     verdict = d->pending = RUNNING;
   }
@@ -79,9 +79,9 @@ static void finish_iteration(driver *d, const hooks *host) {
     d->exam.done = 0;
     return;
   }
-  s->status = verdict == RUNNING && d->pending > CERTIFIED ? d->pending : verdict;
+  s->status = verdict == RUNNING && is_stall(d->pending) ? d->pending : verdict;
   d->pending = RUNNING;
-  if (s->status > STUCK)
+  if (voids_bound(s->status))
     return;
   d->iterations += d->has_record;
   d->has_record = true;
@@ -136,7 +136,7 @@ void driver_run(driver *d, const hooks *host, double iterations, double seconds)
       s->status = MAX_TIME;
   }
   d->host_failed |= s->status == HOST_FAILED;
-  if (s->status > STUCK)
+  if (voids_bound(s->status))
     d->judge.lower = -INFINITY;
   if (!d->keeps_threads)
     team_dismiss(&s->threads);

@@ -63,8 +63,9 @@ static void explain_mu(const solve *s, char *message) {
 
 void explain(const driver *d, char message[MESSAGE_SIZE]) {
   const solve *s = &d->solve;
-  double gap = driver_standing(d).gap;
-  status outcome = driver_standing(d).status;
+  standing now = driver_standing(d);
+  double gap = now.gap;
+  status outcome = now.status;
   if (outcome >= MAX_ITERATIONS && outcome <= STOPPED && gap == INFINITY) {
     SAY("The solve ended before it had a bound for a feasible point. Let it run longer.");
     return;

@@ -87,7 +87,8 @@ bool solve_start(solve *s, point *p, bool feasible) {
   double h = 0;
   bool is_known = p->stamp != 0 && !s->watching && memcmp(p->x, s->x, s->n * sizeof *s->x) == 0;
   vector_copy(s->n, s->x, p->x);
-  p->stamp *= is_known;
+  if (!is_known)
+    p->stamp = 0;
   if (s->h && !s->h->value(s->h, s->call, p->x, &h))
     return end(s, HOST_FAILED);
   if (!(h > -INFINITY))

@@ -26,6 +26,9 @@ typedef enum status {
   F_INFINITE
 } status;
 
+static inline bool is_stall(status which) { return which == STALLED || which == STUCK; }
+static inline bool voids_bound(status which) { return which >= NO_CURVATURE; }
+
 typedef struct method method;
 
 typedef struct settings {

@@ -150,9 +150,8 @@ static bool advance(model *self, const subproblem *p, double budget) {
   }
   while (budget > 0) {
     double met = sweep(m, p, &budget);
-    if ((m->is_full && !(met > m->goal)) || ++m->sweeps >= MOST_SWEEPS) {
+    if ((m->is_full && !(met > m->goal)) || ++m->sweeps >= MOST_SWEEPS)
       return true;
-    }
     if (m->is_full)
       m->next_look = greater(1e-2 * met, 8 * m->goal);
     m->is_full = !(met > m->next_look);
