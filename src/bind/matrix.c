@@ -3,7 +3,6 @@
 
 #include "bind/array.h"
 #include "bind/module.h"
-#include "linalg/phrasebook.h"
 #include "linalg/product.h"
 #include "linalg/reshape.h"
 #include "linalg/vector.h"
@@ -17,15 +16,8 @@
 const matrix *push_matrix(arena *storage, const matrix *A) {
   lua_State *L = storage->L;
   arena_check(storage);
-  arena book_storage = arena_push(L);
-  const phrasebook *book = phrasebook_find(A, &book_storage.memory);
-  arena_check(&book_storage);
-  if (book)
-    arena_keep(storage, book_storage.slot);
-  lua_pop(L, 2);
   matrix *object = lua_newuserdatauv(L, sizeof *object, 1);
   *object = *A;
-  object->book = book;
   lua_pushvalue(L, storage->slot);
   lua_setiuservalue(L, -2, 1);
   luaL_setmetatable(L, MATRIX_TYPE);

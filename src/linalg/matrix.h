@@ -6,16 +6,13 @@
 
 #include <stdint.h>
 
-typedef struct phrasebook phrasebook;
-
 typedef struct matrix {
   size_t rows, cols;
-  size_t nnz;             // entries that are not zero
-  size_t longest_row;     // the most entries stored in one row
-  size_t *start;          // sparse: row i is entries start[i] to start[i + 1] − 1; dense: NULL
-  uint32_t *index;        // sparse: the column of each entry, from 0, ascending within a row
-  double *values;         // finite; NULL for a sparse matrix whose entries are all 1
-  const phrasebook *book; // a faster form for passes over the rows, or NULL
+  size_t nnz;         // entries that are not zero
+  size_t longest_row; // the most entries stored in one row
+  size_t *start;      // sparse: row i is entries start[i] to start[i + 1] − 1; dense: NULL
+  uint32_t *index;    // sparse: the column of each entry, from 0, ascending within a row
+  double *values;     // finite; NULL for a sparse matrix whose entries are all 1
 } matrix;
 
 static inline bool matrix_is_sparse(const matrix *A) { return A->start != NULL; }

@@ -82,7 +82,6 @@ bool matrix_select_rows(matrix *out, const matrix *A, const uint32_t *rows, size
 
 bool matrix_scale_columns(matrix *out, const matrix *A, const double *factors, allocator *memory) {
   *out = *A;
-  out->book = NULL;
   out->values = allocate_doubles(memory, matrix_stored(A));
   if (!out->values)
     return false;

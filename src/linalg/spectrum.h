@@ -12,15 +12,16 @@ typedef void linear_map(void *context, const double *x, double *out);
 double largest_eigenvalue(size_t n, linear_map *map, void *context, double settled,
                           allocator *temporary);
 
-// A symmetric matrix by diagonals: entry (i, i + d) is values[i·(reach + 1) + d], for d ≤ reach.
+// A symmetric matrix by diagonals: entry (i, i + d) is values[i·(bandwidth + 1) + d], for d ≤
+// bandwidth.
 typedef struct band {
-  size_t n, reach;
+  size_t n, bandwidth;
   double *values;
   size_t eliminated; // the last so many variables are minimized out, not measured
 } band;
 
 // Returns whether a band is small enough to factor in a few seconds.
-bool band_is_affordable(size_t n, size_t reach);
+bool band_is_affordable(size_t n, size_t bandwidth);
 
 // Returns a number proven not to exceed the smallest eigenvalue of M − diag(doubt), or 0. `doubt`
 // may be NULL.

@@ -33,17 +33,17 @@ static inline double soft_threshold(double x, double threshold) {
 }
 
 // A sum that carries its own rounding error along, so that the error does not grow with the count.
-typedef struct exact_sum {
+typedef struct compensated_sum {
   double high, low;
-} exact_sum;
+} compensated_sum;
 
-static inline void exact_sum_add(exact_sum *sum, double term) {
+static inline void compensated_add(compensated_sum *sum, double term) {
   double high = sum->high + term, taken = high - sum->high;
   sum->low += (sum->high - (high - taken)) + (term - taken);
   sum->high = high;
 }
 
-static inline double exact_sum_total(exact_sum sum) {
+static inline double compensated_total(compensated_sum sum) {
   return sum.low == sum.low ? sum.high + sum.low : sum.high; // after an overflow `low` is NaN
 }
 

@@ -11,13 +11,13 @@ static uint64_t revision(const smooth *f) { return ((const data_loss *)f)->revis
 
 static void normalize_weights(size_t m, const double *weights, double *out) {
   double largest = 0;
-  exact_sum total = {0, 0};
+  compensated_sum total = {0, 0};
   for (size_t i = 0; i < m; i++)
     largest = greater(largest, weights[i]);
   for (size_t i = 0; i < m; i++)
-    exact_sum_add(&total, weights[i] / largest);
+    compensated_add(&total, weights[i] / largest);
   for (size_t i = 0; i < m; i++)
-    out[i] = weights[i] / largest / exact_sum_total(total);
+    out[i] = weights[i] / largest / compensated_total(total);
 }
 
 bool data_loss_init(data_loss *f, const row_loss *loss, const matrix *A, const double *weights,

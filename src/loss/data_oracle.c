@@ -15,15 +15,15 @@ typedef struct data_oracle {
 static double add_penalty(const data_loss *f, const kernels *simd, point *p) {
   size_t cols = f->A->cols;
   double reach = 0;
-  exact_sum squares = {0, 0};
+  compensated_sum squares = {0, 0};
   for (size_t k = 0; k < f->classes; k++)
     for (size_t j = 0; j < cols; j += BLOCK)
-      exact_sum_add(&squares, simd->measure(min_size(BLOCK, cols - j), p->x + k * cols + j,
-                                            f->column_norms + j, &reach));
-  p->value += f->l2 > 0 ? f->l2 / 2 * exact_sum_total(squares) : 0;
+      compensated_add(&squares, simd->measure(min_size(BLOCK, cols - j), p->x + k * cols + j,
+                                              f->column_norms + j, &reach));
+  p->value += f->l2 > 0 ? f->l2 / 2 * compensated_total(squares) : 0;
   if (p->has_gradient)
     vector_axpy(f->base.n, f->l2, p->x, p->gradient);
-  p->gradient_error = 2 * ROUNDOFF * f->l2 * sqrt(exact_sum_total(squares));
+  p->gradient_error = 2 * ROUNDOFF * f->l2 * sqrt(compensated_total(squares));
   return reach;
 }
 
@@ -49,7 +49,7 @@ static bool evaluate(oracle *self, void *host, point *p) {
     sweep(rows);
   }
 
-  p->value = exact_sum_total(rows->shares->value);
+  p->value = compensated_total(rows->shares->value);
   double reach = add_penalty(f, rows->simd, p), slope = sqrt(rows->shares->slope_squares);
   double per_term = 32 + (double)f->classes; // roundings in one row's loss and weight
   if (!p->has_image)
@@ -75,11 +75,11 @@ static bool revise(const oracle *self, point *p) {
     return false;
   if (change == 0)
     return true;
-  exact_sum squares = {0, 0};
+  compensated_sum squares = {0, 0};
   for (size_t j = 0; j < f->base.n; j++)
     if (p->x[j] != 0)
-      exact_sum_add(&squares, p->x[j] * p->x[j]);
-  double xx = exact_sum_total(squares);
+      compensated_add(&squares, p->x[j] * p->x[j]);
+  double xx = compensated_total(squares);
   p->value_error += 4 * ROUNDOFF * (p->value + f->l2 * xx);
   p->gradient_error += 4 * ROUNDOFF * (f->l2 * sqrt(xx) + vector_norm(f->base.n, p->gradient));
   p->value += change / 2 * xx;

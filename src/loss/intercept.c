@@ -22,7 +22,7 @@ void intercept_search_init(intercept_search *search, size_t count, allocator *me
 static double steepness(const sweeper *s) {
   double sum = 0;
   for (size_t k = 0; k < s->f->classes; k++)
-    sum += fabs(exact_sum_total(s->shares->slopes[k]));
+    sum += fabs(compensated_total(s->shares->slopes[k]));
   return sum;
 }
 
@@ -36,7 +36,7 @@ static double slope_sizes(const sweeper *s) {
 // Returns a bound on the derivative in intercept k, rounding included.
 static double imbalance(const sweeper *s, size_t k) {
   double roundings = (double)min_size(BLOCK, s->f->A->rows) / 2 + 32 + (double)s->f->classes;
-  return fabs(exact_sum_total(s->shares->slopes[k])) +
+  return fabs(compensated_total(s->shares->slopes[k])) +
          roundings * ROUNDOFF * s->shares->slope_sizes[k];
 }
 
@@ -46,7 +46,7 @@ static void take_derivatives(intercept_search *search, const sweeper *s) {
   // sound.
   double level = count > 1 ? s->shares->curvatures[0] / (double)count : 0;
   for (size_t k = 0; k < count; k++)
-    search->gradient[k] = exact_sum_total(s->shares->slopes[k]);
+    search->gradient[k] = compensated_total(s->shares->slopes[k]);
   for (size_t k = 0; k < count * count; k++)
     search->hessian[k] = s->shares->curvatures[k] + level;
 }
@@ -100,7 +100,7 @@ static bool learn_bend(intercept_search *search, const sweeper *s) {
   size_t count = s->f->classes;
   double *change = search->trial;
   for (size_t k = 0; k < count; k++)
-    change[k] = search->gradient[k] - exact_sum_total(s->shares->slopes[k]);
+    change[k] = search->gradient[k] - compensated_total(s->shares->slopes[k]);
   double bend = vector_dot(count, change, search->step);
   if (!(bend > vector_dot(count, search->gradient, search->step) / 2 && bend > 0))
     return false;
@@ -119,7 +119,7 @@ static bool find_intercepts(intercept_search *search, sweeper *s) {
   for (int sweeps = 0; sweeps < MAX_SWEEPS; sweeps++) {
     sweep(s);
     s->x = NULL;
-    double tried = exact_sum_total(s->shares->value), steep = steepness(s);
+    double tried = compensated_total(s->shares->value), steep = steepness(s);
     double noise = 1e-13 * tried + 8 * ROUNDOFF * vector_norm(count, search->trial) * steep;
     if (tried < value - noise || (tried <= value + noise && steep < steepest)) {
       value = tried;
@@ -163,7 +163,7 @@ void sweep_with_intercepts(intercept_search *search, sweeper *s, const double *x
 void allow_for_intercepts(const sweeper *s, double reach, point *p) {
   const data_loss *f = s->f;
   const share *total = s->shares;
-  double value = exact_sum_total(total->value);
+  double value = compensated_total(total->value);
   if (f->classes == 1) { // the line is 0, and goes to the rows on the heavier side
     double theta = lesser(1, 2 * imbalance(s, 0) / (slope_sizes(s) + DBL_MIN));
     p->value_error += theta * value;

@@ -15,14 +15,14 @@ static bool evaluate(oracle *self, void *host, point *p) {
   const proximal *f = o->f;
   if (!o->inner->evaluate(o->inner, host, p))
     return false;
-  exact_sum sum = {0, 0};
+  compensated_sum sum = {0, 0};
   for (size_t j = 0; j < f->base.n; j++) {
     double offset = p->x[j] - f->center[j];
-    exact_sum_add(&sum, offset * offset);
+    compensated_add(&sum, offset * offset);
     if (p->has_gradient)
       p->gradient[j] += f->pull * offset;
   }
-  double squares = exact_sum_total(sum);
+  double squares = compensated_total(sum);
   p->value_error += 8 * ROUNDOFF * (fabs(p->value) + f->pull * squares);
   p->gradient_error += 8 * ROUNDOFF * f->pull * sqrt(squares);
   p->value += f->pull / 2 * squares;

@@ -30,11 +30,11 @@ static bool evaluate(oracle *self, void *host, point *p) {
   o->current = p;
   if (!p->has_image)
     team_run(o->threads, o->threads->size, multiply_part, o);
-  exact_sum value = {0, 0};
+  compensated_sum value = {0, 0};
   double weighted_squares = 0, sizes = 0, gradient_squares = 0;
   for (size_t j = 0; j < f->base.n; j++) {
     double x = p->x[j], term = x * (p->image[j] / 2 + f->c[j]);
-    exact_sum_add(&value, term);
+    compensated_add(&value, term);
     sizes += fabs(term);
     weighted_squares += f->row_sums[j] * x * x;
     p->gradient[j] = p->image[j] + f->c[j];
@@ -42,7 +42,7 @@ static bool evaluate(oracle *self, void *host, point *p) {
   }
   if (!p->has_image)
     p->image_error = (product_depth(&f->Q) + 6) * ROUNDOFF * sqrt(weighted_squares);
-  p->value = exact_sum_total(value);
+  p->value = compensated_total(value);
   p->value_error = sqrt(weighted_squares) * p->image_error / 2 + 4 * ROUNDOFF * sizes;
   p->gradient_error = sqrt(f->largest_row_sum) * p->image_error + ROUNDOFF * sqrt(gradient_squares);
   return true;
@@ -68,14 +68,14 @@ static band as_band(const matrix *Q, allocator *temporary) {
   for (size_t i = 0; i < M.n; i++) {
     size_t end = matrix_row_start(Q, i + 1);
     if (end > matrix_row_start(Q, i))
-      M.reach = max_size(M.reach, max_size(matrix_column(Q, i, end - 1), i) - i);
+      M.bandwidth = max_size(M.bandwidth, max_size(matrix_column(Q, i, end - 1), i) - i);
   }
-  if (band_is_affordable(M.n, M.reach))
-    M.values = allocate_zeros(temporary, M.n, (M.reach + 1) * sizeof(double));
+  if (band_is_affordable(M.n, M.bandwidth))
+    M.values = allocate_zeros(temporary, M.n, (M.bandwidth + 1) * sizeof(double));
   for (size_t i = 0; M.values && i < M.n; i++)
     for (size_t k = matrix_row_start(Q, i); k < matrix_row_start(Q, i + 1); k++)
       if (matrix_column(Q, i, k) >= i)
-        M.values[i * M.reach + matrix_column(Q, i, k)] = matrix_value(Q, k);
+        M.values[i * M.bandwidth + matrix_column(Q, i, k)] = matrix_value(Q, k);
   return M;
 }
 
@@ -84,9 +84,9 @@ static double prove_mu(const quadratic *f, allocator *temporary) {
   const matrix *Q = &f->Q;
   double gershgorin = INFINITY, least_diagonal = INFINITY;
   for (size_t i = 0; i < Q->rows; i++) {
-    double diagonal = matrix_get(Q, i, i), beside = f->row_sums[i] - fabs(diagonal);
+    double diagonal = matrix_get(Q, i, i), off_diagonal = f->row_sums[i] - fabs(diagonal);
     double rounding = 2 * (double)(Q->longest_row + 4) * ROUNDOFF * f->row_sums[i];
-    gershgorin = lesser(gershgorin, diagonal - beside - rounding);
+    gershgorin = lesser(gershgorin, diagonal - off_diagonal - rounding);
     least_diagonal = lesser(least_diagonal, diagonal);
   }
   if (least_diagonal <= 0 || gershgorin >= 0.99 * least_diagonal)

@@ -1,6 +1,5 @@
 #include "loss/sweep.h"
 
-#include "linalg/phrasebook.h"
 #include "linalg/product.h"
 
 #include <math.h>
@@ -9,18 +8,14 @@
 enum { BLOCK_ENTRIES = 2560, SHORTEST_STRETCH = 1024 };
 
 void sweeper_init(sweeper *s, const data_loss *f, team *threads, allocator *memory) {
-  const matrix *A = f->A->book ? &f->A->book->uses : f->A;
+  const matrix *A = f->A;
   size_t classes = f->classes, n = A->cols * classes, row_length = matrix_stored(A) / A->rows + 1;
-  *s = (sweeper){.f = f, .simd = kernels_select(), .threads = threads, .rows = A};
-  if (f->A->book) {
-    s->phrase_x = allocate_doubles(memory, n);
-    s->phrase_gradient = allocate_doubles(memory, n);
-  }
+  *s = (sweeper){.f = f, .simd = kernels_select(), .threads = threads};
   s->stretch = max_size(SHORTEST_STRETCH, 32 * A->cols / row_length);
   s->shares = allocate_zeros(memory, threads->size, sizeof(share));
   for (size_t part = 0; s->shares && part < threads->size; part++) {
     share *own = &s->shares[part];
-    own->slopes = allocate(memory, classes, sizeof(exact_sum));
+    own->slopes = allocate(memory, classes, sizeof(compensated_sum));
     own->slope_sizes = allocate_doubles(memory, classes);
     own->curvatures = allocate(memory, f->base.intercepts, classes * sizeof(double));
     own->gradient = part > 0 ? allocate_doubles(memory, n) : NULL;
@@ -32,8 +27,7 @@ void sweeper_init(sweeper *s, const data_loss *f, team *threads, allocator *memo
 
 double sweep_depth(const sweeper *s) {
   size_t m = s->f->A->rows, stretches = m / s->stretch;
-  return (double)(min_size(m, s->stretch) + stretches + MAX_THREADS +
-                  (s->f->A->book ? s->rows->cols : 0));
+  return (double)(min_size(m, s->stretch) + stretches + MAX_THREADS);
 }
 
 void evaluate_block(const sweeper *s, share *room, size_t first, size_t count, const double *z) {
@@ -44,7 +38,7 @@ void evaluate_block(const sweeper *s, share *room, size_t first, size_t count, c
 
 // Returns the block's margins with the intercepts added, each class's BLOCK apart.
 static const double *block_margins(const sweeper *s, share *own, size_t first, size_t count) {
-  const matrix *A = s->rows;
+  const matrix *A = s->f->A;
   for (size_t k = 0; k < s->f->classes; k++) {
     double *margins = s->margins + k * A->rows + first;
     if (s->x)
@@ -83,7 +77,7 @@ static void add_class_curvatures(const sweeper *s, share *own, size_t first, siz
 // Adds the block to the sums, and leaves its slopes weighted.
 static void add_block(const sweeper *s, share *own, size_t first, size_t count) {
   const double *weights = block_weights(s->f, first);
-  exact_sum_add(&own->value, vector_dot(count, weights, own->values));
+  compensated_add(&own->value, vector_dot(count, weights, own->values));
   if (s->intercepts && s->f->classes > 1)
     add_class_curvatures(s, own, first, count);
   else if (s->intercepts)
@@ -92,12 +86,12 @@ static void add_block(const sweeper *s, share *own, size_t first, size_t count) 
     slope_sums sums = s->simd->weigh(count, weights, own->slope + k * BLOCK);
     own->slope_squares += sums.squares;
     own->slope_sizes[k] += sums.sizes;
-    exact_sum_add(&own->slopes[k], sums.plain);
+    compensated_add(&own->slopes[k], sums.plain);
   }
 }
 
 static void sweep_rows(const sweeper *s, share *own, size_t first, size_t end, double *gradient) {
-  const matrix *A = s->rows;
+  const matrix *A = s->f->A;
   size_t row_length = matrix_stored(A) / A->rows + 1;
   size_t step = min_size(BLOCK, whole_tiles(BLOCK_ENTRIES / row_length + 1));
   if (gradient)
@@ -115,57 +109,36 @@ static void sweep_part(void *context, size_t part) {
   const sweeper *s = context;
   const data_loss *f = s->f;
   share *own = &s->shares[part];
-  own->value = (exact_sum){0, 0};
+  own->value = (compensated_sum){0, 0};
   own->slope_squares = 0;
   vector_fill(f->classes, 0, own->slope_sizes);
   for (size_t k = 0; k < f->classes; k++)
     own->slopes[k] = own->value;
   vector_fill(f->base.intercepts * f->classes, 0, own->curvatures);
 
-  size_t first = matrix_split(s->rows, part, s->threads->size);
-  size_t end = matrix_split(s->rows, part + 1, s->threads->size);
+  size_t first = matrix_split(s->f->A, part, s->threads->size);
+  size_t end = matrix_split(s->f->A, part + 1, s->threads->size);
   double *gradient = part == 0 || !s->gradient ? s->gradient : own->gradient;
   size_t stretch = gradient ? s->stretch : f->A->rows;
   sweep_rows(s, own, first, min_size(first + stretch, end), gradient);
   while ((first += stretch) < end) {
     sweep_rows(s, own, first, min_size(first + stretch, end), own->stretch_gradient);
-    vector_axpy(s->rows->cols * f->classes, 1, own->stretch_gradient, gradient);
-  }
-}
-
-static void sweep_parts(sweeper *s) {
-  const data_loss *f = s->f;
-  team_run(s->threads, s->threads->size, sweep_part, s);
-  share *total = s->shares;
-  for (const share *other = total + 1; other < total + s->threads->size; other++) {
-    exact_sum_add(&total->value, exact_sum_total(other->value));
-    total->slope_squares += other->slope_squares;
-    vector_axpy(f->classes, 1, other->slope_sizes, total->slope_sizes);
-    for (size_t k = 0; k < f->classes; k++)
-      exact_sum_add(&total->slopes[k], exact_sum_total(other->slopes[k]));
-    vector_axpy(f->base.intercepts * f->classes, 1, other->curvatures, total->curvatures);
-    if (s->gradient)
-      vector_axpy(s->rows->cols * f->classes, 1, other->gradient, s->gradient);
+    vector_axpy(s->f->A->cols * f->classes, 1, own->stretch_gradient, gradient);
   }
 }
 
 void sweep(sweeper *s) {
   const data_loss *f = s->f;
-  if (!f->A->book) {
-    sweep_parts(s);
-    return;
-  }
-  const matrix *phrases = &f->A->book->phrases;
-  size_t count = phrases->rows;
-  sweeper coded = *s;
-  coded.x = s->x ? s->phrase_x : NULL;
-  coded.gradient = s->gradient ? s->phrase_gradient : NULL;
-  for (size_t k = 0; s->x && k < f->classes; k++)
-    rows_multiply(phrases, 0, count, s->x + k * phrases->cols, s->phrase_x + k * count);
-  sweep_parts(&coded);
-  for (size_t k = 0; s->gradient && k < f->classes; k++) {
-    vector_fill(phrases->cols, 0, s->gradient + k * phrases->cols);
-    rows_accumulate(phrases, 0, count, s->phrase_gradient + k * count,
-                    s->gradient + k * phrases->cols);
+  team_run(s->threads, s->threads->size, sweep_part, s);
+  share *total = s->shares;
+  for (const share *other = total + 1; other < total + s->threads->size; other++) {
+    compensated_add(&total->value, compensated_total(other->value));
+    total->slope_squares += other->slope_squares;
+    vector_axpy(f->classes, 1, other->slope_sizes, total->slope_sizes);
+    for (size_t k = 0; k < f->classes; k++)
+      compensated_add(&total->slopes[k], compensated_total(other->slopes[k]));
+    vector_axpy(f->base.intercepts * f->classes, 1, other->curvatures, total->curvatures);
+    if (s->gradient)
+      vector_axpy(s->f->A->cols * f->classes, 1, other->gradient, s->gradient);
   }
 }

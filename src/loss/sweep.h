@@ -7,11 +7,11 @@
 
 // What one thread adds up, and its room. All sums are weighted.
 typedef struct share {
-  exact_sum value;
+  compensated_sum value;
   double slope_squares;
-  exact_sum *slopes;   // with an intercept: its gradient,
-  double *slope_sizes; // the same sum without signs,
-  double *curvatures;  // and its Hessian, classes by classes
+  compensated_sum *slopes; // with an intercept: its gradient,
+  double *slope_sizes;     // the same sum without signs,
+  double *curvatures;      // and its Hessian, classes by classes
   double *gradient, *stretch_gradient;
   double *z, *slope;                      // a block for each class
   double values[BLOCK], curvature[BLOCK]; // far larger than a cache line, so shares share none
@@ -21,8 +21,6 @@ typedef struct sweeper {
   const data_loss *f;
   const kernels *simd;
   team *threads;
-  const matrix *rows;                 // A, or the phrases that its rows use
-  double *phrase_x, *phrase_gradient; // with phrases: x and the gradient in their terms
   size_t stretch; // rows added up on their own, so that the gradient's rounding grows slowly
   share *shares;  // after a sweep the first holds the totals
 

@@ -9,31 +9,31 @@ static prox_call call_for(const prox_part *part, prox_call call) {
 
 static bool value(const regularizer *base, prox_call call, const double *x, double *total) {
   const prox *h = as_prox(base);
-  exact_sum sum = {0};
+  compensated_sum sum = {0};
   for (const prox_part *part = h->parts; part < h->parts + h->part_count; part++) {
     double term;
     if (!part->h->value(part->h, call_for(part, call), x, &term))
       return false;
-    exact_sum_add(&sum, term);
+    compensated_add(&sum, term);
     x += part->size;
   }
-  *total = exact_sum_total(sum);
+  *total = compensated_total(sum);
   return true;
 }
 
 static bool prox_each(const regularizer *base, prox_call call, const double *z, double step,
                       double *out, double *total) {
   const prox *h = as_prox(base);
-  exact_sum sum = {0};
+  compensated_sum sum = {0};
   for (const prox_part *part = h->parts; part < h->parts + h->part_count; part++) {
     double term;
     if (!part->h->prox(part->h, call_for(part, call), z, step, out, &term))
       return false;
-    exact_sum_add(&sum, term);
+    compensated_add(&sum, term);
     z += part->size;
     out += part->size;
   }
-  *total = exact_sum_total(sum);
+  *total = compensated_total(sum);
   return true;
 }
 
@@ -42,14 +42,14 @@ static double lowest(const regularizer *base, prox_call call, const double *g, d
   const prox *h = as_prox(base);
   // A part could exceed the budget if another were negative.
   double each = h->never_negative ? budget : INFINITY, size = 0;
-  exact_sum sum = {0};
+  compensated_sum sum = {0};
   for (const prox_part *part = h->parts; part < h->parts + h->part_count; part++) {
     double term = part->h->lowest(part->h, call_for(part, call), g, error, each);
-    exact_sum_add(&sum, term);
+    compensated_add(&sum, term);
     size += fabs(term);
     g += part->size;
   }
-  return safely_below(exact_sum_total(sum), size);
+  return safely_below(compensated_total(sum), size);
 }
 
 // `derived` holds the most that any part needs.

@@ -29,14 +29,14 @@ static double lowest(const regularizer *h, prox_call call, const double *g, doub
   (void)budget;
   per_coordinate low = numbers_of(as_prox(h), LOW), high = numbers_of(as_prox(h), HIGH);
   double *far_corner = call.scratch, size = 0;
-  exact_sum least = {0};
+  compensated_sum least = {0};
   for (size_t j = 0; j < call.n; j++) {
     double term = g[j] * coordinate(g[j] > 0 ? low : high, j);
-    exact_sum_add(&least, term);
+    compensated_add(&least, term);
     size += fabs(term);
     far_corner[j] = greater(-coordinate(low, j), coordinate(high, j));
   }
-  return lowest_on_set(exact_sum_total(least), size, accurate_norm(call.n, far_corner), error);
+  return lowest_on_set(compensated_total(least), size, accurate_norm(call.n, far_corner), error);
 }
 
 static objection adopt(prox *h, const argument *proposed) {

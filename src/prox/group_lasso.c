@@ -19,25 +19,25 @@ static double gather(const index_groups *groups, size_t k, const double *x, doub
 }
 
 static double value(const prox *h, prox_call call, const double *x) {
-  exact_sum norms = {0};
+  compensated_sum norms = {0};
   for (size_t k = 0; k < groups_of(h)->count; k++)
-    exact_sum_add(&norms, gather(groups_of(h), k, x, call.scratch));
-  return number_of(h, LAMBDA) * exact_sum_total(norms);
+    compensated_add(&norms, gather(groups_of(h), k, x, call.scratch));
+  return number_of(h, LAMBDA) * compensated_total(norms);
 }
 
 static double shrink(const prox *h, prox_call call, const double *z, double step, double *out) {
   const index_groups *groups = groups_of(h);
   double lambda = number_of(h, LAMBDA), *group = call.scratch;
-  exact_sum lengths = {0};
+  compensated_sum lengths = {0};
   vector_copy(call.n, z, out);
   for (size_t k = 0; k < groups->count; k++) {
     double norm = gather(groups, k, z, group), length = greater(0, norm - step * lambda);
     scale_to_length(group_size(groups, k), group, norm, length, group);
     for (size_t i = 0; i < group_size(groups, k); i++)
       out[groups->members[groups->start[k] + i]] = group[i];
-    exact_sum_add(&lengths, length);
+    compensated_add(&lengths, length);
   }
-  return lambda * exact_sum_total(lengths);
+  return lambda * compensated_total(lengths);
 }
 
 static double lowest(const regularizer *h, prox_call call, const double *g, double error,

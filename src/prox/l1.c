@@ -8,18 +8,18 @@ enum { LAMBDA };
 static double value(const prox *h, prox_call call, const double *x) {
   enum { RUN = 16 };
   per_coordinate lambda = numbers_of(h, LAMBDA);
-  exact_sum sum = {0};
+  compensated_sum sum = {0};
   size_t j = 0;
   for (; lambda.stride == 0 && j + RUN <= call.n; j += RUN) {
     double run = 0;
 #pragma omp simd reduction(+ : run)
     for (size_t k = 0; k < RUN; k++)
       run += *lambda.values * fabs(x[j + k]);
-    exact_sum_add(&sum, run);
+    compensated_add(&sum, run);
   }
   for (; j < call.n; j++)
-    exact_sum_add(&sum, coordinate(lambda, j) * fabs(x[j]));
-  return exact_sum_total(sum);
+    compensated_add(&sum, coordinate(lambda, j) * fabs(x[j]));
+  return compensated_total(sum);
 }
 
 static double shrink(const prox *h, prox_call call, const double *z, double step, double *out) {

@@ -10,7 +10,7 @@ static bool contains(const prox *h, prox_call call, const double *x) {
 }
 
 static void project(const prox *h, prox_call call, const double *z, double *out) {
-  exact_sum level = find_magnitude_threshold(call.n, z, number_of(h, RADIUS), out);
+  compensated_sum level = find_magnitude_threshold(call.n, z, number_of(h, RADIUS), out);
   for (size_t j = 0; j < call.n; j++)
     out[j] = with_sign_of(z[j], above_threshold(out[j], level));
 }

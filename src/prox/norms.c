@@ -1,10 +1,10 @@
 #include "prox/norms.h"
 
 double sum_of_magnitudes(size_t n, const double *x) {
-  exact_sum sum = {0};
+  compensated_sum sum = {0};
   for (size_t j = 0; j < n; j++)
-    exact_sum_add(&sum, fabs(x[j]));
-  return exact_sum_total(sum);
+    compensated_add(&sum, fabs(x[j]));
+  return compensated_total(sum);
 }
 
 double largest_magnitude(size_t n, const double *x) {
@@ -15,10 +15,10 @@ double largest_magnitude(size_t n, const double *x) {
 }
 
 static double scaled_norm(size_t n, const double *x, double scale) {
-  exact_sum squares = {0};
+  compensated_sum squares = {0};
   for (size_t j = 0; j < n; j++)
-    exact_sum_add(&squares, (scale * x[j]) * (scale * x[j]));
-  return sqrt(exact_sum_total(squares)) / scale;
+    compensated_add(&squares, (scale * x[j]) * (scale * x[j]));
+  return sqrt(compensated_total(squares)) / scale;
 }
 
 double accurate_norm(size_t n, const double *x) {

@@ -14,13 +14,13 @@ typedef struct excess {
 } excess;
 
 static inline excess plane_excess(size_t n, const double *a, double b, const double *x) {
-  exact_sum sum = {-b, 0};
+  compensated_sum sum = {-b, 0};
   double size = fabs(b);
   for (size_t j = 0; j < n; j++) {
-    exact_sum_add(&sum, a[j] * x[j]);
+    compensated_add(&sum, a[j] * x[j]);
     size += fabs(a[j] * x[j]);
   }
-  return (excess){exact_sum_total(sum), size};
+  return (excess){compensated_total(sum), size};
 }
 
 // Returns the distance that is not worth another step, for a point of this size.

@@ -8,9 +8,9 @@
 // Beyond this condition number the basis is too far from orthonormal.
 static const double MAX_CONDITION = 1e12;
 
-static void add_product(exact_sum *sum, double a, double b) {
+static void add_product(compensated_sum *sum, double a, double b) {
   double product = a * b;
-  exact_sum_add(sum, product);
+  compensated_add(sum, product);
   sum->low += fma(a, b, -product);
 }
 
@@ -41,9 +41,9 @@ static void factorize(row_space *s, double *work, int work_size) {
   dtrtri_("U", "N", &rank, R, &n, &info, 1, 1);
 }
 
-static void form_basis_vector(row_space *s, size_t i, exact_sum *sums) {
+static void form_basis_vector(row_space *s, size_t i, compensated_sum *sums) {
   for (size_t j = 0; j < s->n; j++)
-    sums[j] = (exact_sum){0};
+    sums[j] = (compensated_sum){0};
   for (size_t k = 0; k <= i; k++) {
     const double *row = s->rows + (size_t)s->order[k] * s->n;
     for (size_t j = 0; j < s->n; j++)
@@ -51,7 +51,7 @@ static void form_basis_vector(row_space *s, size_t i, exact_sum *sums) {
         add_product(&sums[j], s->mix[i * s->rank + k], row[j]);
   }
   for (size_t j = 0; j < s->n; j++)
-    s->basis[i * s->n + j] = exact_sum_total(sums[j]);
+    s->basis[i * s->n + j] = compensated_total(sums[j]);
 }
 
 const char *row_space_init(row_space *s, const matrix *A, allocator *memory) {
@@ -66,7 +66,7 @@ const char *row_space_init(row_space *s, const matrix *A, allocator *memory) {
   s->mix = allocate_doubles(memory, most * most);
   s->basis = allocate_doubles(memory, count * n);
   double *work = allocate_doubles(memory, work_size + most);
-  exact_sum *sums = allocate(memory, n, sizeof *sums);
+  compensated_sum *sums = allocate(memory, n, sizeof *sums);
   if (memory->failed)
     return NULL;
   read_rows(s, A);
@@ -81,8 +81,8 @@ const char *row_space_init(row_space *s, const matrix *A, allocator *memory) {
 }
 
 double row_space_mix(const row_space *s, size_t i, const double *numbers) {
-  exact_sum sum = {0};
+  compensated_sum sum = {0};
   for (size_t k = 0; k <= i; k++)
     add_product(&sum, s->mix[i * s->rank + k], numbers[s->order[k]]);
-  return exact_sum_total(sum);
+  return compensated_total(sum);
 }

@@ -12,7 +12,7 @@ static bool contains(const prox *h, prox_call call, const double *x) {
 }
 
 static void project(const prox *h, prox_call call, const double *z, double *out) {
-  exact_sum level = find_threshold(call.n, z, number_of(h, TOTAL));
+  compensated_sum level = find_threshold(call.n, z, number_of(h, TOTAL));
   for (size_t j = 0; j < call.n; j++)
     out[j] = above_threshold(z[j], level);
 }

@@ -8,29 +8,29 @@
 enum { MAX_PASSES = 64 };
 
 // Returns level + step, with `high` the double nearest to it.
-static exact_sum moved(exact_sum level, double step) {
-  exact_sum_add(&level, step);
-  exact_sum nearest = {level.high, 0};
-  exact_sum_add(&nearest, level.low);
+static compensated_sum moved(compensated_sum level, double step) {
+  compensated_add(&level, step);
+  compensated_sum nearest = {level.high, 0};
+  compensated_add(&nearest, level.low);
   return nearest;
 }
 
-exact_sum find_threshold(size_t n, const double *w, double total) {
+compensated_sum find_threshold(size_t n, const double *w, double total) {
   double largest = w[0];
   for (size_t j = 1; j < n; j++)
     largest = greater(largest, w[j]);
-  exact_sum level = moved((exact_sum){largest, 0}, -total);
+  compensated_sum level = moved((compensated_sum){largest, 0}, -total);
   for (int pass = 0; pass < MAX_PASSES; pass++) {
-    exact_sum sum = {-total, 0};
+    compensated_sum sum = {-total, 0};
     size_t count = 0;
     for (size_t j = 0; j < n; j++) {
       double above = above_threshold(w[j], level);
       if (above > 0) {
-        exact_sum_add(&sum, above);
+        compensated_add(&sum, above);
         count++;
       }
     }
-    double surplus = exact_sum_total(sum);
+    double surplus = compensated_total(sum);
     if (count == 0 || fabs(surplus) <= 2 * DBL_EPSILON * total)
       break;
     level = moved(level, surplus / (double)count);
@@ -38,12 +38,13 @@ exact_sum find_threshold(size_t n, const double *w, double total) {
   return level;
 }
 
-exact_sum find_magnitude_threshold(size_t n, const double *z, double total, double *magnitudes) {
+compensated_sum find_magnitude_threshold(size_t n, const double *z, double total,
+                                         double *magnitudes) {
   for (size_t j = 0; j < n; j++)
     magnitudes[j] = fabs(z[j]);
-  exact_sum zero = {0};
+  compensated_sum zero = {0};
   if (sum_of_magnitudes(n, z) <= total)
     return zero;
-  exact_sum level = find_threshold(n, magnitudes, total);
+  compensated_sum level = find_threshold(n, magnitudes, total);
   return level.high < 0 ? zero : level;
 }

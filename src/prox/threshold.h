@@ -5,12 +5,13 @@
 #include "linalg/vector.h"
 
 // Returns τ in twice the precision, so what lies above it is accurate however large w is.
-exact_sum find_threshold(size_t n, const double *w, double total);
+compensated_sum find_threshold(size_t n, const double *w, double total);
 
 // The same for |z|, which it leaves in `magnitudes`; but 0 when ‖z‖₁ is no more than the total.
-exact_sum find_magnitude_threshold(size_t n, const double *z, double total, double *magnitudes);
+compensated_sum find_magnitude_threshold(size_t n, const double *z, double total,
+                                         double *magnitudes);
 
-static inline double above_threshold(double w, exact_sum level) {
+static inline double above_threshold(double w, compensated_sum level) {
   return greater(0, (w - level.high) - level.low);
 }
 

@@ -20,7 +20,7 @@ typedef struct chain {
 } chain;
 
 typedef struct taut_string {
-  const exact_sum *sums;
+  const compensated_sum *sums;
   size_t n;
   double reach;
   point apex;
@@ -36,7 +36,7 @@ static point corner(const taut_string *s, const chain *c, size_t k) {
 }
 
 static double slope(const taut_string *s, point from, point to) {
-  exact_sum start = s->sums[from.j], end = s->sums[to.j];
+  compensated_sum start = s->sums[from.j], end = s->sums[to.j];
   double rise = (end.high - start.high) + (end.low - start.low) + (to.lift - from.lift);
   return rise / (double)(to.j - from.j);
 }
@@ -67,19 +67,19 @@ static void extend(taut_string *s, chain *c, chain *opposite, size_t j) {
 }
 
 static double value(const prox *h, prox_call call, const double *x) {
-  exact_sum jumps = {0};
+  compensated_sum jumps = {0};
   for (size_t j = 1; j < call.n; j++)
-    exact_sum_add(&jumps, fabs(x[j] - x[j - 1]));
-  return number_of(h, LAMBDA) * exact_sum_total(jumps);
+    compensated_add(&jumps, fabs(x[j] - x[j - 1]));
+  return number_of(h, LAMBDA) * compensated_total(jumps);
 }
 
 static double shrink(const prox *h, prox_call call, const double *z, double step, double *out) {
   size_t n = call.n;
-  exact_sum *sums = (exact_sum *)(call.scratch + 2 * n);
-  sums[0] = (exact_sum){0};
+  compensated_sum *sums = (compensated_sum *)(call.scratch + 2 * n);
+  sums[0] = (compensated_sum){0};
   for (size_t j = 0; j < n; j++) {
     sums[j + 1] = sums[j];
-    exact_sum_add(&sums[j + 1], z[j]);
+    compensated_add(&sums[j + 1], z[j]);
   }
   // A wider tube than this touches the string nowhere.
   double reach = lesser(step * number_of(h, LAMBDA), 2 * sum_of_magnitudes(n, z));

@@ -13,7 +13,7 @@ void bound_init(bound *b, size_t n, allocator *memory) {
 
 void bound_forget(bound *b, double mu) {
   b->mu = mu;
-  b->floor = (exact_sum){-INFINITY, 0};
+  b->floor = (compensated_sum){-INFINITY, 0};
   b->radius = b->allowance = 0;
 }
 
@@ -34,7 +34,7 @@ static void set_floor(bound *b, const point *y, double top, double top_error, do
   double worst = G * (1 + sum_error(b->n)) + G_error + underflow(b->n);
   double drop = worst / b->mu * worst / 2, rounding = 4 * ROUNDOFF * (fabs(top) + drop) + DBL_MIN;
   double floor = top - (drop + top_error + rounding);
-  b->floor = (exact_sum){isfinite(floor) ? floor : -INFINITY, 0};
+  b->floor = (compensated_sum){isfinite(floor) ? floor : -INFINITY, 0};
   b->allowance = drop - G / b->mu * G / 2 + top_error + rounding;
   b->radius = (G_error + 4 * ROUNDOFF * G) / b->mu + 2 * ROUNDOFF * y_size;
 }
@@ -128,9 +128,9 @@ void bound_mix(bound *b, const bound *other, double weight) {
     b->variance += weight * (other->variance - b->variance + (1 - weight) * apart);
     vector_between(b->n, b->origin, other->origin, weight, b->origin);
   }
-  exact_sum floor = {b->floor.high, 0};
-  exact_sum_add(&floor, change);
-  exact_sum_add(&floor, b->floor.low);
+  compensated_sum floor = {b->floor.high, 0};
+  compensated_add(&floor, change);
+  compensated_add(&floor, b->floor.low);
   b->floor = floor;
   b->allowance += weight * (other->allowance + rounding - b->allowance);
   b->radius += weight * (other->radius - b->radius) +

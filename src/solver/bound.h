@@ -13,7 +13,7 @@
 typedef struct bound {
   size_t n;
   double mu;
-  exact_sum floor; // −INFINITY when nothing is known
+  compensated_sum floor; // −INFINITY when nothing is known
   double *center, radius;
   double allowance; // how much of the floor has been given up to rounding
 
@@ -41,7 +41,7 @@ typedef struct prox_step {
 // Returns the relative error that we assume of n-dimensional code that does not state its own.
 static inline double assumed_error(size_t n) { return (16 + 2 * sqrt((double)n)) * DBL_EPSILON; }
 
-static inline double bound_floor(const bound *b) { return exact_sum_total(b->floor); }
+static inline double bound_floor(const bound *b) { return compensated_total(b->floor); }
 
 void bound_init(bound *b, size_t n, allocator *memory);
 void bound_forget(bound *b, double mu);
