@@ -29,7 +29,7 @@ LIBS = $(foreach dir,$(OPENBLAS_LIBDIR),-L$(dir) -Wl,-rpath,$(dir)) -lopenblas -
 COMPILE = $(CC) $(CPPFLAGS) $(CFLAGS) $(REQUIRED) $(WARNINGS)
 
 SOURCES := $(filter-out src/bind/embedded.c,$(sort $(wildcard src/*/*.c src/*/*/*.c)))
-LUA_SOURCES := $(sort $(wildcard lua/uesa/*.lua))
+LUA_SOURCES := $(sort $(wildcard lua/uesa/*.lua lua/uesa/*/*.lua))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
 EMBEDDED := $(BUILD)/src/bind/embedded.o
 MODULE := $(BUILD)/uesa/core.so

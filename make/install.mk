@@ -14,7 +14,8 @@ install: install-module install-definitions $(ARCHIVE)
 
 install-module: $(MODULE)
 	$(call install_into,$(INSTALL_CMOD)/uesa,$(MODULE))
-	$(call install_into,$(INSTALL_LMOD)/uesa,$(LUA_SOURCES))
+	$(foreach folder,$(sort $(dir $(LUA_SOURCES))), \
+	  $(call install_into,$(INSTALL_LMOD)/$(folder:lua/%=%),$(wildcard $(folder)*.lua)) &&) true
 
 install-definitions:
 	$(call install_into,$(INSTALL_INC),src/uesa.h)

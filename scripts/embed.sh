@@ -1,5 +1,5 @@
 #!/bin/sh
-# Prints the files lua/uesa/*.lua that it is given as rows of the table in src/bind/embedded.c.
+# Prints the files under lua/uesa that it is given, as rows of the table in src/bind/embedded.c.
 set -eu
 
 for path; do

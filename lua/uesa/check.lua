@@ -1,10 +1,10 @@
 -- uesa.check: tests what a problem claims about f and h, at seeded points around x0.
 local argument = require "uesa.argument"
-local check_curvature = require "uesa.check_curvature"
-local check_gradient = require "uesa.check_gradient"
-local check_prox = require "uesa.check_prox"
+local check_curvature = require "uesa.check.curvature"
+local check_gradient = require "uesa.check.gradient"
+local check_prox = require "uesa.check.prox"
 local new_random = require "uesa.random"
-local probe = require "uesa.probe"
+local probe = require "uesa.check.probe"
 local problem = require "uesa.problem"
 
 local RADII = { 1, 0.1, 10, 0.01 }

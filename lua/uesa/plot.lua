@@ -1,8 +1,8 @@
 -- uesa.plot: charts as SVG, and histories as CSV. This file checks arguments and writes files.
 local argument = require "uesa.argument"
 local core = require "uesa.core"
-local csv = require "uesa.csv"
-local svg = require "uesa.svg"
+local csv = require "uesa.plot.csv"
+local svg = require "uesa.plot.svg"
 
 ---@alias uesa.plot.Style "line"|"points"|"both"
 

@@ -24,8 +24,8 @@ end
 
 function test.the_static_library_carries_every_lua_file()
   package.path, package.cpath = "", ""
-  for name in process.output("ls lua/uesa"):gmatch("(%S+)%.lua") do
-    lu.assertEvalToTrue(require(name == "init" and "uesa" or "uesa." .. name))
+  for name in process.output("find lua/uesa"):gmatch("lua/uesa/(%S+)%.lua") do
+    lu.assertEvalToTrue(require(name == "init" and "uesa" or "uesa." .. name:gsub("/", ".")))
   end
   local _, message = pcall(function() require("uesa.synthetic").text { row = 1 } end)
   lu.assertStrMatches(message, ".*guest_spec.lua:%d+: uesa: .*")

@@ -1,5 +1,5 @@
 -- Draws a chart as self-contained SVG.
-local new_scale = require "uesa.axis"
+local new_scale = require "uesa.plot.axis"
 local text = require "uesa.text"
 
 local abs, floor, huge, max, min = math.abs, math.floor, math.huge, math.max, math.min

@@ -1,11 +1,11 @@
 -- Choosing a point of a regularization path by k-fold cross-validation.
 local argument = require "uesa.argument"
 local core = require "uesa.core"
-local data = require "uesa.data"
-local family = require "uesa.family"
-local holdout = require "uesa.holdout"
-local path = require "uesa.path"
-local penalties = require "uesa.penalties"
+local data = require "uesa.models.data"
+local family = require "uesa.models.family"
+local holdout = require "uesa.models.holdout"
+local path = require "uesa.models.path"
+local penalties = require "uesa.models.penalties"
 
 ---@class uesa.ValidationOptions: uesa.PathOptions
 ---@field folds? integer Default: 5.

@@ -1,7 +1,7 @@
 -- Tests a prox or a projection. If u is the prox of z, then (z − u)/step is a subgradient of h at
 -- u, so no other point may lie below the tangent that it makes.
 local core = require "uesa.core"
-local probe = require "uesa.probe"
+local probe = require "uesa.check.probe"
 
 local HARMLESS = 1e-8 -- a relative error, so that an iterative prox passes
 local RADII = { 1, 0.1, 10, 1e-2, 1e2, 1e-4, 1e4 }

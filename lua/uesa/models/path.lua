@@ -1,11 +1,11 @@
 -- Fitting models: a warm-started path of them, of which one fit is the shortest.
 local argument = require "uesa.argument"
 local core = require "uesa.core"
-local data = require "uesa.data"
-local family = require "uesa.family"
-local new_model = require "uesa.model"
-local penalties = require "uesa.penalties"
-local standardize = require "uesa.standardize"
+local data = require "uesa.models.data"
+local family = require "uesa.models.family"
+local new_model = require "uesa.models.model"
+local penalties = require "uesa.models.penalties"
+local standardize = require "uesa.models.standardize"
 
 ---@class uesa.ModelOptions: uesa.Data
 ---@field loss "logistic"|"softmax"|"squared_hinge"|"least_squares"|"huber"

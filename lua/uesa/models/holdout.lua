@@ -1,7 +1,7 @@
 -- Holding rows out at random, so that each label keeps its share on both sides.
 local argument = require "uesa.argument"
 local core = require "uesa.core"
-local data = require "uesa.data"
+local data = require "uesa.models.data"
 local new_random = require "uesa.random"
 
 local holdout = {}

@@ -1,8 +1,8 @@
 -- A fitted linear model: its predictions, in the user's own labels, and how good they are.
 local argument = require "uesa.argument"
 local core = require "uesa.core"
-local data = require "uesa.data"
-local family = require "uesa.family"
+local data = require "uesa.models.data"
+local family = require "uesa.models.family"
 
 ---@class uesa.Model
 ---@field loss string

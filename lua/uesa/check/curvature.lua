@@ -1,7 +1,7 @@
 -- Tests convexity, mu and L. Lanczos's method only suggests where to look: every verdict rests on
 -- the gradients at two points.
-local lanczos = require "uesa.lanczos"
-local probe = require "uesa.probe"
+local lanczos = require "uesa.check.lanczos"
+local probe = require "uesa.check.probe"
 
 local abs, sqrt = math.abs, math.sqrt
 

@@ -3,7 +3,7 @@
 -- The slope of a convex f between two points lies between its slopes at those points. That holds
 -- for a step of any length, and across a jump in curvature, so only rounding needs an allowance.
 local core = require "uesa.core"
-local probe = require "uesa.probe"
+local probe = require "uesa.check.probe"
 
 local abs = math.abs
 
