@@ -8,7 +8,8 @@
 // A point and what f says there.
 typedef struct point {
   double *x, *gradient;
-  double *image; // f's products with x, linear in it; the last f->intercepts numbers are those
+  double *intercepts; // the best ones at x, if f minimizes any out
+  double *image;      // f's products with x. They are linear in x; only f knows their layout
   double value;
   double value_error, gradient_error, image_error; // bounds on their rounding
   uint64_t stamp;    // f's own note of the data behind the numbers, or 0,
@@ -21,16 +22,16 @@ typedef struct point {
 typedef struct structure {
   const matrix *Q, *A;
   double ridge;
-  double stiffest;      // the largest diagonal entry that the Hessian can have, so at most L
-  double row_stiffness; // with A: the mean of Dᵢ‖aᵢ‖² at its largest
-  bool intercept;       // with A: a column of ones has been minimized out
-  bool is_quadratic;    // with A: D never changes
+  double largest_diagonal; // that the Hessian can have, so at most L
+  double row_lipschitz;    // with A: the mean of Dᵢ‖aᵢ‖² at its largest
+  bool intercept;          // with A: a column of ones has been minimized out
+  bool is_quadratic;       // with A: D never changes
 } structure;
 
 // f as one solve uses it, with that solve's workspace.
 typedef struct oracle oracle;
 struct oracle {
-  size_t image_size;
+  size_t image_size, intercepts; // of a point
 
   // Fills in the point at p->x. Returns false when the host's code failed; the host knows why.
   bool (*evaluate)(oracle *f, void *host, point *p);
@@ -44,6 +45,9 @@ struct oracle {
   double (*slope_between)(oracle *f, const point *a, const point *b, double t);
 
   structure (*describe)(const oracle *f);
+
+  // With A: returns row i's margin at p, aᵢᵀx + b.
+  double (*row_margin)(const oracle *f, const point *p, size_t i);
 
   // With A: sets out[i − first] = Dᵢ at p.
   void (*row_curvatures)(oracle *f, const point *p, size_t first, size_t end, double *out);
@@ -93,6 +97,7 @@ static inline double smooth_L(smooth *f, allocator *temporary) {
 
 static inline void point_init(point *p, size_t n, const oracle *f, allocator *memory) {
   *p = (point){.x = allocate_doubles(memory, n), .gradient = allocate_doubles(memory, n)};
+  p->intercepts = f->intercepts > 0 ? allocate_doubles(memory, f->intercepts) : NULL;
   p->image = f->image_size > 0 ? allocate_doubles(memory, f->image_size) : NULL;
 }
 

@@ -19,12 +19,12 @@ static void *obtain(allocator *self, size_t bytes) {
 
 static void begin(proposer *self, solve *s, position *at) { (void)self, (void)s, (void)at; }
 
-static bool do_nothing(proposer *self, solve *s, position *at) {
+static outcome do_nothing(proposer *self, solve *s, position *at) {
   begin(self, s, at);
-  return true;
+  return SUCCEEDED;
 }
 
-static bool guess_wildly(proposer *self, solve *s, position *at) {
+static outcome guess_wildly(proposer *self, solve *s, position *at) {
   (void)self;
   double h = 0;
   for (size_t j = 0; j < N; j++)
@@ -33,10 +33,10 @@ static bool guess_wildly(proposer *self, solve *s, position *at) {
 }
 
 // Gains a little each time, so that it never looks entirely stuck.
-static bool crawl(proposer *self, solve *s, position *at) {
+static outcome crawl(proposer *self, solve *s, position *at) {
   (void)self;
   double h = 0;
-  vector_between(N, s->x, s->bound.center, 1e-7, at->trial.x);
+  vector_between(N, s->x, s->bound.v, 1e-7, at->trial.x);
   return try_point(s, &at->trial, &h);
 }
 

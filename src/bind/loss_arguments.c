@@ -159,7 +159,7 @@ static int new_quadratic(lua_State *L) {
 static void set_proximal(lua_State *L, smooth *base) {
   proximal *f = (proximal *)base;
   check_fields(L, 1, "f.set", (const char *const[]){"pull", "center", NULL});
-  proximal_update(f, number_field(L, 1, "pull", POSITIVE, f->pull));
+  proximal_update(f, number_field(L, 1, "pull", POSITIVE, f->kappa));
   if (push_field(L, 1, "center"))
     array_read(L, -1, "center", base->n, FINITE, f->center);
 }

@@ -113,15 +113,15 @@ static int run_slice(lua_State *L) {
 
 static int step(lua_State *L) {
   solver *self = ready_self(L);
-  status *now = &self->driver.solve.status;
+  solve *s = &self->driver.solve;
   budget limit = remaining(self);
   bool was_done = driver_is_done(&self->driver);
   run(L, self, (budget){lesser(1, limit.iterations), limit.seconds});
-  if (*now == MAX_ITERATIONS && limit.iterations > 1)
-    *now = RUNNING;
-  if (!was_done && *now != RUNNING)
+  if (s->status == MAX_ITERATIONS && limit.iterations > 1)
+    solve_resume(s);
+  if (!was_done && !solve_is_running(s))
     finish_bar(L, self);
-  lua_pushboolean(L, *now == RUNNING);
+  lua_pushboolean(L, solve_is_running(s));
   return 1;
 }
 
@@ -145,7 +145,7 @@ static bool push_number_member(lua_State *L, const driver *d, const char *key) {
   } numbers[] = {{"value", now.value},
                  {"lower", now.lower},
                  {"gap", now.gap},
-                 {"phi", now.status == CHANGED ? -INFINITY : bound_floor(d->solve.sequence)}};
+                 {"phi", now.status == CHANGED ? -INFINITY : bound_phi(d->solve.sequence)}};
   for (size_t k = 0; k < sizeof numbers / sizeof *numbers; k++)
     if (strcmp(key, numbers[k].name) == 0) {
       lua_pushnumber(L, numbers[k].value);
@@ -165,7 +165,7 @@ static int get(lua_State *L) {
   if (strcmp(key, "x") == 0)
     push_view(L, self, X, s->n, s->x);
   else if (strcmp(key, "v") == 0)
-    push_view(L, self, CENTER, s->n, s->sequence->center);
+    push_view(L, self, V, s->n, s->sequence->v);
   else if (strcmp(key, "status") == 0)
     lua_pushstring(L, status_name(driver_standing(d).status));
   else if (strcmp(key, "iterations") == 0)
@@ -213,10 +213,10 @@ static int keep_threads(lua_State *L) {
   driver *d = &idle_self(L)->driver;
   lua_settop(L, 2);
   d->keeps_threads = true;
-  int outcome = lua_pcall(L, 0, 0, 0);
+  int code = lua_pcall(L, 0, 0, 0);
   d->keeps_threads = false;
   team_dismiss(&d->solve.threads);
-  return outcome == LUA_OK ? 0 : lua_error(L);
+  return code == LUA_OK ? 0 : lua_error(L);
 }
 
 void open_solver(lua_State *L) {
@@ -236,7 +236,7 @@ void open_solver(lua_State *L) {
   lua_setfield(L, -2, "__index");
   lua_pop(L, 1);
   keep_names(L, BUDGET_FIELDS);
-  for (status which = RUNNING; which <= F_INFINITE; which++)
+  for (status which = RUNNING; which < STATUS_COUNT; which++)
     keep_names(L, (const char *const[]){status_name(which), NULL});
   open_result_type(L);
   open_run(L);

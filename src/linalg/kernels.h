@@ -26,8 +26,8 @@ typedef struct kernels {
   // Multiplies each slope by its weight, and returns the weighted sums.
   slope_sums (*weigh)(size_t count, const double *weights, double *slopes);
 
-  // Returns Σ xⱼ², and adds Σ |xⱼ|·scaleⱼ to `reach`.
-  double (*measure)(size_t count, const double *x, const double *scale, double *reach);
+  // Returns Σ xⱼ², and adds Σ |xⱼ|·scaleⱼ to `scaled_sum`.
+  double (*measure)(size_t count, const double *x, const double *scale, double *scaled_sum);
 
   // C += sign·AᵀB on the rows first ≤ i < end of C, from the diagonal tile rightwards. A and B have
   // `depth` rows. All three are `width` wide; `first`, `end` and `width` are whole tiles.

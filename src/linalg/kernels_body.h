@@ -122,7 +122,8 @@ TARGET static slope_sums weigh(size_t count, const double *weights, double *slop
   return (slope_sums){total(sums[0]), total(sums[1]), total(sums[2])};
 }
 
-TARGET static double measure(size_t count, const double *x, const double *scale, double *reach) {
+TARGET static double measure(size_t count, const double *x, const double *scale,
+                             double *scaled_sum) {
   lanes squares = all(0), sizes = all(0);
   for (size_t j = 0; j < count; j += LANES) {
     bool whole = j + LANES <= count;
@@ -130,7 +131,7 @@ TARGET static double measure(size_t count, const double *x, const double *scale,
     squares += entries * entries;
     sizes += magnitude(entries) * (whole ? load(scale + j, LANES) : load(scale + j, count - j));
   }
-  *reach += total(sizes);
+  *scaled_sum += total(sizes);
   return total(squares);
 }
 

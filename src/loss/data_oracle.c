@@ -14,17 +14,17 @@ typedef struct data_oracle {
 // penalty to the point on the way.
 static double add_penalty(const data_loss *f, const kernels *simd, point *p) {
   size_t cols = f->A->cols;
-  double reach = 0;
+  double margin_scale = 0;
   compensated_sum squares = {0, 0};
   for (size_t k = 0; k < f->classes; k++)
     for (size_t j = 0; j < cols; j += BLOCK)
       compensated_add(&squares, simd->measure(min_size(BLOCK, cols - j), p->x + k * cols + j,
-                                              f->column_norms + j, &reach));
+                                              f->column_norms + j, &margin_scale));
   p->value += f->l2 > 0 ? f->l2 / 2 * compensated_total(squares) : 0;
   if (p->has_gradient)
     vector_axpy(f->base.n, f->l2, p->x, p->gradient);
   p->gradient_error = 2 * ROUNDOFF * f->l2 * sqrt(compensated_total(squares));
-  return reach;
+  return margin_scale;
 }
 
 // The tangents of ℓ at the computed margins lie below ℓ however wrong those margins are. So their
@@ -44,24 +44,24 @@ static bool evaluate(oracle *self, void *host, point *p) {
   rows->gradient = p->has_gradient ? p->gradient : NULL;
   if (intercepts > 0) {
     sweep_with_intercepts(&o->search, rows, p->x);
-    vector_copy(intercepts, o->search.best, p->image + self->image_size - intercepts);
+    vector_copy(intercepts, o->search.best, p->intercepts);
   } else {
     sweep(rows);
   }
 
-  p->value = compensated_total(rows->shares->value);
-  double reach = add_penalty(f, rows->simd, p), slope = sqrt(rows->shares->slope_squares);
+  p->value = compensated_total(rows->parts->value);
+  double margin_scale = add_penalty(f, rows->simd, p), slope = sqrt(rows->parts->slope_squares);
   double per_term = 32 + (double)f->classes; // roundings in one row's loss and weight
   if (!p->has_image)
-    p->image_error = (product_depth(f->A) + 6) * ROUNDOFF * reach;
-  reach += intercepts > 0 ? vector_norm(intercepts, o->search.best) : 0;
-  double margin_error = p->image_error + 2 * ROUNDOFF * reach;
+    p->image_error = (product_depth(f->A) + 6) * ROUNDOFF * margin_scale;
+  margin_scale += intercepts > 0 ? vector_norm(intercepts, o->search.best) : 0;
+  double margin_error = p->image_error + 2 * ROUNDOFF * margin_scale;
   p->value_error =
       ((double)min_size(BLOCK, max_size(f->A->rows, f->A->cols)) + per_term) * ROUNDOFF * p->value +
       margin_error * (slope + f->loss->most_curvature * margin_error);
   p->gradient_error += (sweep_depth(rows) + per_term) * ROUNDOFF * f->norm * slope;
   if (intercepts > 0)
-    allow_for_intercepts(rows, reach, p);
+    allow_for_intercepts(rows, margin_scale, p);
   p->stamp = f->data_revision;
   p->ridge = f->l2;
   return true;
@@ -91,7 +91,7 @@ static bool revise(const oracle *self, point *p) {
 static double slope_between(oracle *self, const point *a, const point *b, double t) {
   sweeper *rows = &((data_oracle *)self)->rows;
   const data_loss *f = rows->f;
-  share *room = rows->shares;
+  partial_sums *room = rows->parts;
   double slope = 0;
   for (size_t first = 0; first < f->A->rows; first += BLOCK) {
     size_t count = min_size(BLOCK, f->A->rows - first);
@@ -113,18 +113,22 @@ static structure describe(const oracle *self) {
   return (structure){
       .A = f->A,
       .ridge = f->l2,
-      .stiffest = f->loss->most_curvature * f->widest_column * f->widest_column + f->l2,
-      .row_stiffness = f->loss->most_curvature * f->norm * f->norm / (double)f->A->rows,
+      .largest_diagonal = f->loss->most_curvature * f->widest_column * f->widest_column + f->l2,
+      .row_lipschitz = f->loss->most_curvature * f->norm * f->norm / (double)f->A->rows,
       .intercept = f->base.intercepts > 0,
       .is_quadratic = is_quadratic(f->loss)};
+}
+
+static double row_margin(const oracle *self, const point *p, size_t i) {
+  return p->image[i] + (self->intercepts > 0 ? *p->intercepts : 0);
 }
 
 // Threads call this side by side, so it works on the stack.
 static void row_curvatures(oracle *self, const point *p, size_t first, size_t end, double *out) {
   const sweeper *rows = &((data_oracle *)self)->rows;
   const data_loss *f = rows->f;
-  double z[BLOCK], slope[BLOCK], shift = f->base.intercepts > 0 ? p->image[f->A->rows] : 0;
-  share room;
+  double z[BLOCK], slope[BLOCK], shift = f->base.intercepts > 0 ? *p->intercepts : 0;
+  partial_sums room;
   room.slope = slope;
   for (; first < end; first += BLOCK, out += BLOCK) {
     size_t count = min_size(BLOCK, end - first);
@@ -152,11 +156,13 @@ oracle *data_loss_open(smooth *base, size_t n, team *threads, allocator *memory)
   data_oracle *o = allocate_zeros(memory, 1, sizeof *o);
   if (!o)
     return NULL;
-  o->base = (oracle){.image_size = f->A->rows * f->classes + base->intercepts,
+  o->base = (oracle){.image_size = f->A->rows * f->classes,
+                     .intercepts = base->intercepts,
                      .evaluate = evaluate,
                      .revise = revise};
   if (f->classes == 1) {
     o->base.describe = describe;
+    o->base.row_margin = row_margin;
     o->base.row_curvatures = row_curvatures;
     o->base.slope_between = base->intercepts == 0 ? slope_between : NULL;
     o->base.row_slope = base->intercepts == 0 ? row_slope : NULL;

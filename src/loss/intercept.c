@@ -22,33 +22,33 @@ void intercept_search_init(intercept_search *search, size_t count, allocator *me
 static double steepness(const sweeper *s) {
   double sum = 0;
   for (size_t k = 0; k < s->f->classes; k++)
-    sum += fabs(compensated_total(s->shares->slopes[k]));
+    sum += fabs(compensated_total(s->parts->slopes[k]));
   return sum;
 }
 
 static double slope_sizes(const sweeper *s) {
   double sum = 0;
   for (size_t k = 0; k < s->f->classes; k++)
-    sum += s->shares->slope_sizes[k];
+    sum += s->parts->slope_sizes[k];
   return sum;
 }
 
 // Returns a bound on the derivative in intercept k, rounding included.
-static double imbalance(const sweeper *s, size_t k) {
+static double derivative_bound(const sweeper *s, size_t k) {
   double roundings = (double)min_size(BLOCK, s->f->A->rows) / 2 + 32 + (double)s->f->classes;
-  return fabs(compensated_total(s->shares->slopes[k])) +
-         roundings * ROUNDOFF * s->shares->slope_sizes[k];
+  return fabs(compensated_total(s->parts->slopes[k])) +
+         roundings * ROUNDOFF * s->parts->slope_sizes[k];
 }
 
 static void take_derivatives(intercept_search *search, const sweeper *s) {
   size_t count = s->f->classes;
   // Raising all of a softmax's intercepts changes nothing; curvature that way keeps the factor
   // sound.
-  double level = count > 1 ? s->shares->curvatures[0] / (double)count : 0;
+  double level = count > 1 ? s->parts->curvatures[0] / (double)count : 0;
   for (size_t k = 0; k < count; k++)
-    search->gradient[k] = compensated_total(s->shares->slopes[k]);
+    search->gradient[k] = compensated_total(s->parts->slopes[k]);
   for (size_t k = 0; k < count * count; k++)
-    search->hessian[k] = s->shares->curvatures[k] + level;
+    search->hessian[k] = s->parts->curvatures[k] + level;
 }
 
 // Sets the trial to the best less the step; returns false if that changes nothing.
@@ -94,18 +94,18 @@ static bool propose(intercept_search *search, size_t count, double shift) {
   return take_step(search, count);
 }
 
-// A failed step has crossed a bend that the Hessian did not show. Adds its secant to the damping,
-// or returns false if rounding hides it.
-static bool learn_bend(intercept_search *search, const sweeper *s) {
+// A failed step has crossed curvature that the Hessian did not show. Adds its secant to the
+// damping, or returns false if rounding hides it.
+static bool learn_curvature(intercept_search *search, const sweeper *s) {
   size_t count = s->f->classes;
   double *change = search->trial;
   for (size_t k = 0; k < count; k++)
-    change[k] = search->gradient[k] - compensated_total(s->shares->slopes[k]);
-  double bend = vector_dot(count, change, search->step);
-  if (!(bend > vector_dot(count, search->gradient, search->step) / 2 && bend > 0))
+    change[k] = search->gradient[k] - compensated_total(s->parts->slopes[k]);
+  double sy = vector_dot(count, change, search->step);
+  if (!(sy > vector_dot(count, search->gradient, search->step) / 2 && sy > 0))
     return false;
   for (size_t k = 0; k < count; k++)
-    vector_axpy(count, change[k] / bend, change, search->damping + k * count);
+    vector_axpy(count, change[k] / sy, change, search->damping + k * count);
   return true;
 }
 
@@ -119,7 +119,7 @@ static bool find_intercepts(intercept_search *search, sweeper *s) {
   for (int sweeps = 0; sweeps < MAX_SWEEPS; sweeps++) {
     sweep(s);
     s->x = NULL;
-    double tried = compensated_total(s->shares->value), steep = steepness(s);
+    double tried = compensated_total(s->parts->value), steep = steepness(s);
     double noise = 1e-13 * tried + 8 * ROUNDOFF * vector_norm(count, search->trial) * steep;
     if (tried < value - noise || (tried <= value + noise && steep < steepest)) {
       value = tried;
@@ -129,7 +129,7 @@ static bool find_intercepts(intercept_search *search, sweeper *s) {
         return true;
       take_derivatives(search, s);
       vector_scale(count * count, 0.25, search->damping);
-    } else if (sweeps > 0 && steepest > 1e-13 * slope_sizes(s) && learn_bend(search, s)) {
+    } else if (sweeps > 0 && steepest > 1e-13 * slope_sizes(s) && learn_curvature(search, s)) {
       is_damped = true;
     } else {
       break; // the margins overflow, or rounding hides any further gain
@@ -160,20 +160,20 @@ void sweep_with_intercepts(intercept_search *search, sweeper *s, const double *x
 
 // A tangent of the loss bounds f for every intercept only if its slopes add up to 0. Replacing a
 // share θ of each row's tangent by another line below ℓ makes them, and θ sets the cost.
-void allow_for_intercepts(const sweeper *s, double reach, point *p) {
+void allow_for_intercepts(const sweeper *s, double margin_scale, point *p) {
   const data_loss *f = s->f;
-  const share *total = s->shares;
+  const partial_sums *total = s->parts;
   double value = compensated_total(total->value);
   if (f->classes == 1) { // the line is 0, and goes to the rows on the heavier side
-    double theta = lesser(1, 2 * imbalance(s, 0) / (slope_sizes(s) + DBL_MIN));
+    double theta = lesser(1, 2 * derivative_bound(s, 0) / (slope_sizes(s) + DBL_MIN));
     p->value_error += theta * value;
     p->gradient_error += theta * f->norm * sqrt(total->slope_squares);
     return;
   }
   double theta = 0; // the line is ⟨q, z⟩ − z_y, with one distribution q for all rows
   for (size_t k = 0; k < f->classes; k++)
-    theta = greater(theta, imbalance(s, k) / f->class_weight[k]);
+    theta = greater(theta, derivative_bound(s, k) / f->class_weight[k]);
   theta = lesser(1, 1.01 * theta);
-  p->value_error += theta * (value + 2 * reach);
+  p->value_error += theta * (value + 2 * margin_scale);
   p->gradient_error += theta * 2 * f->norm;
 }

@@ -21,7 +21,7 @@ void intercept_search_init(intercept_search *search, size_t count, allocator *me
 void sweep_with_intercepts(intercept_search *search, sweeper *s, const double *x);
 
 // Widens the errors of p, just swept, so that its tangent lies below f whatever the intercepts.
-// `reach` bounds the margins' root mean square.
-void allow_for_intercepts(const sweeper *s, double reach, point *p);
+// `margin_scale` bounds the margins' root mean square.
+void allow_for_intercepts(const sweeper *s, double margin_scale, point *p);
 
 #endif

@@ -20,20 +20,20 @@ static bool evaluate(oracle *self, void *host, point *p) {
     double offset = p->x[j] - f->center[j];
     compensated_add(&sum, offset * offset);
     if (p->has_gradient)
-      p->gradient[j] += f->pull * offset;
+      p->gradient[j] += f->kappa * offset;
   }
   double squares = compensated_total(sum);
-  p->value_error += 8 * ROUNDOFF * (fabs(p->value) + f->pull * squares);
-  p->gradient_error += 8 * ROUNDOFF * f->pull * sqrt(squares);
-  p->value += f->pull / 2 * squares;
+  p->value_error += 8 * ROUNDOFF * (fabs(p->value) + f->kappa * squares);
+  p->gradient_error += 8 * ROUNDOFF * f->kappa * sqrt(squares);
+  p->value += f->kappa / 2 * squares;
   return true;
 }
 
 static structure describe(const oracle *self) {
   const proximal_oracle *o = (const proximal_oracle *)self;
   structure form = o->inner->describe(o->inner);
-  form.ridge += o->f->pull;
-  form.stiffest += o->f->pull;
+  form.ridge += o->f->kappa;
+  form.largest_diagonal += o->f->kappa;
   return form;
 }
 
@@ -49,6 +49,7 @@ static oracle *open_oracle(smooth *base, size_t n, team *threads, allocator *mem
   if (!inner || !o)
     return NULL;
   *o = (proximal_oracle){{.image_size = inner->image_size,
+                          .intercepts = inner->intercepts,
                           .evaluate = evaluate,
                           .describe = inner->describe ? describe : NULL,
                           .row_curvatures = inner->row_curvatures ? row_curvatures : NULL},
@@ -75,7 +76,7 @@ bool proximal_init(proximal *f, smooth *inner, size_t n, allocator *memory) {
 
 bool is_proximal(const smooth *f) { return f->open == open_oracle; }
 
-void proximal_update(proximal *f, double pull) {
-  f->pull = f->base.proven_mu = f->base.stated_mu = pull;
+void proximal_update(proximal *f, double kappa) {
+  f->kappa = f->base.proven_mu = f->base.stated_mu = kappa;
   f->revision++;
 }

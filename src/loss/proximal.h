@@ -1,4 +1,4 @@
-// f(x) + (pull/2)‖x − center‖², which is strongly convex for any convex f.
+// f(x) + (κ/2)‖x − center‖², which is strongly convex for any convex f.
 #ifndef UESA_LOSS_PROXIMAL_H
 #define UESA_LOSS_PROXIMAL_H
 
@@ -7,16 +7,16 @@
 typedef struct proximal {
   smooth base;
   smooth *inner;
-  double pull, *center;
+  double kappa, *center;
   uint64_t revision;
 } proximal;
 
-// `inner` must outlive f. Set the pull and the center next.
+// `inner` must outlive f. Set κ and the center next.
 bool proximal_init(proximal *f, smooth *inner, size_t n, allocator *memory);
 
 bool is_proximal(const smooth *f);
 
-// Takes a new pull, and notes that the center may have moved.
-void proximal_update(proximal *f, double pull);
+// Takes a new κ, and notes that the center may have moved.
+void proximal_update(proximal *f, double kappa);
 
 #endif

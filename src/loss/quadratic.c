@@ -50,7 +50,7 @@ static bool evaluate(oracle *self, void *host, point *p) {
 
 static structure describe(const oracle *self) {
   const quadratic *f = ((const quadratic_oracle *)self)->f;
-  return (structure){.Q = &f->Q, .stiffest = f->largest_diagonal};
+  return (structure){.Q = &f->Q, .largest_diagonal = f->largest_diagonal};
 }
 
 static oracle *open_oracle(smooth *f, size_t n, team *threads, allocator *memory) {

@@ -12,9 +12,9 @@ void sweeper_init(sweeper *s, const data_loss *f, team *threads, allocator *memo
   size_t classes = f->classes, n = A->cols * classes, row_length = matrix_stored(A) / A->rows + 1;
   *s = (sweeper){.f = f, .simd = kernels_select(), .threads = threads};
   s->stretch = max_size(SHORTEST_STRETCH, 32 * A->cols / row_length);
-  s->shares = allocate_zeros(memory, threads->size, sizeof(share));
-  for (size_t part = 0; s->shares && part < threads->size; part++) {
-    share *own = &s->shares[part];
+  s->parts = allocate_zeros(memory, threads->size, sizeof(partial_sums));
+  for (size_t part = 0; s->parts && part < threads->size; part++) {
+    partial_sums *own = &s->parts[part];
     own->slopes = allocate(memory, classes, sizeof(compensated_sum));
     own->slope_sizes = allocate_doubles(memory, classes);
     own->curvatures = allocate(memory, f->base.intercepts, classes * sizeof(double));
@@ -30,14 +30,16 @@ double sweep_depth(const sweeper *s) {
   return (double)(min_size(m, s->stretch) + stretches + MAX_THREADS);
 }
 
-void evaluate_block(const sweeper *s, share *room, size_t first, size_t count, const double *z) {
+void evaluate_block(const sweeper *s, partial_sums *room, size_t first, size_t count,
+                    const double *z) {
   const data_loss *f = s->f;
   f->loss->evaluate(&(block){count, f->classes, z, f->y + first, f->parameter, s->simd,
                              room->values, room->slope, room->curvature});
 }
 
 // Returns the block's margins with the intercepts added, each class's BLOCK apart.
-static const double *block_margins(const sweeper *s, share *own, size_t first, size_t count) {
+static const double *block_margins(const sweeper *s, partial_sums *own, size_t first,
+                                   size_t count) {
   const matrix *A = s->f->A;
   for (size_t k = 0; k < s->f->classes; k++) {
     double *margins = s->margins + k * A->rows + first;
@@ -54,7 +56,7 @@ static const double *block_margins(const sweeper *s, share *own, size_t first, s
 }
 
 // The softmax's Hessian in z is diag(p) − ppᵀ, and p is the slope plus 1 at the row's own class.
-static void add_class_curvatures(const sweeper *s, share *own, size_t first, size_t count) {
+static void add_class_curvatures(const sweeper *s, partial_sums *own, size_t first, size_t count) {
   size_t classes = s->f->classes;
   const double *weights = block_weights(s->f, first);
   double *p = own->z;
@@ -75,7 +77,7 @@ static void add_class_curvatures(const sweeper *s, share *own, size_t first, siz
 }
 
 // Adds the block to the sums, and leaves its slopes weighted.
-static void add_block(const sweeper *s, share *own, size_t first, size_t count) {
+static void add_block(const sweeper *s, partial_sums *own, size_t first, size_t count) {
   const double *weights = block_weights(s->f, first);
   compensated_add(&own->value, vector_dot(count, weights, own->values));
   if (s->intercepts && s->f->classes > 1)
@@ -90,7 +92,8 @@ static void add_block(const sweeper *s, share *own, size_t first, size_t count) 
   }
 }
 
-static void sweep_rows(const sweeper *s, share *own, size_t first, size_t end, double *gradient) {
+static void sweep_rows(const sweeper *s, partial_sums *own, size_t first, size_t end,
+                       double *gradient) {
   const matrix *A = s->f->A;
   size_t row_length = matrix_stored(A) / A->rows + 1;
   size_t step = min_size(BLOCK, whole_tiles(BLOCK_ENTRIES / row_length + 1));
@@ -108,7 +111,7 @@ static void sweep_rows(const sweeper *s, share *own, size_t first, size_t end, d
 static void sweep_part(void *context, size_t part) {
   const sweeper *s = context;
   const data_loss *f = s->f;
-  share *own = &s->shares[part];
+  partial_sums *own = &s->parts[part];
   own->value = (compensated_sum){0, 0};
   own->slope_squares = 0;
   vector_fill(f->classes, 0, own->slope_sizes);
@@ -130,8 +133,8 @@ static void sweep_part(void *context, size_t part) {
 void sweep(sweeper *s) {
   const data_loss *f = s->f;
   team_run(s->threads, s->threads->size, sweep_part, s);
-  share *total = s->shares;
-  for (const share *other = total + 1; other < total + s->threads->size; other++) {
+  partial_sums *total = s->parts;
+  for (const partial_sums *other = total + 1; other < total + s->threads->size; other++) {
     compensated_add(&total->value, compensated_total(other->value));
     total->slope_squares += other->slope_squares;
     vector_axpy(f->classes, 1, other->slope_sizes, total->slope_sizes);

@@ -7,48 +7,48 @@ static double sum_error(size_t n) { return (double)(n + 8) * ROUNDOFF; }
 static double underflow(size_t n) { return sqrt((double)n * DBL_MIN); }
 
 void bound_init(bound *b, size_t n, allocator *memory) {
-  *b = (bound){.n = n, .center = allocate_zeros(memory, n, sizeof(double))};
-  b->origin = allocate_doubles(memory, n);
+  *b = (bound){.n = n, .v = allocate_zeros(memory, n, sizeof(double))};
+  b->mean = allocate_doubles(memory, n);
 }
 
 void bound_forget(bound *b, double mu) {
   b->mu = mu;
-  b->floor = (compensated_sum){-INFINITY, 0};
+  b->phi = (compensated_sum){-INFINITY, 0};
   b->radius = b->allowance = 0;
 }
 
 void bound_copy(const bound *from, bound *to) {
-  double *center = to->center, *origin = to->origin;
+  double *v = to->v, *mean = to->mean;
   *to = *from;
-  to->center = center;
-  to->origin = origin;
-  vector_copy(from->n, from->center, center);
-  vector_copy(from->is_traced ? from->n : 0, from->origin, origin);
+  to->v = v;
+  to->mean = mean;
+  vector_copy(from->n, from->v, v);
+  vector_copy(from->is_traced ? from->n : 0, from->mean, mean);
 }
 
-// Sets the floor to top − G²/2mu, where the true numbers may be worse by the two errors.
-static void set_floor(bound *b, const point *y, double top, double top_error, double G,
-                      double G_error, double y_size) {
-  vector_copy(b->is_traced ? b->n : 0, y->x, b->origin);
+// Sets φ* to top − G²/2mu, where the true numbers may be worse by the two errors.
+static void set_phi(bound *b, const point *y, double top, double top_error, double G,
+                    double G_error, double y_norm) {
+  vector_copy(b->is_traced ? b->n : 0, y->x, b->mean);
   b->variance = 0;
   double worst = G * (1 + sum_error(b->n)) + G_error + underflow(b->n);
   double drop = worst / b->mu * worst / 2, rounding = 4 * ROUNDOFF * (fabs(top) + drop) + DBL_MIN;
-  double floor = top - (drop + top_error + rounding);
-  b->floor = (compensated_sum){isfinite(floor) ? floor : -INFINITY, 0};
+  double phi = top - (drop + top_error + rounding);
+  b->phi = (compensated_sum){isfinite(phi) ? phi : -INFINITY, 0};
   b->allowance = drop - G / b->mu * G / 2 + top_error + rounding;
-  b->radius = (G_error + 4 * ROUNDOFF * G) / b->mu + 2 * ROUNDOFF * y_size;
+  b->radius = (G_error + 4 * ROUNDOFF * G) / b->mu + 2 * ROUNDOFF * y_norm;
 }
 
 void bound_from_gradient(bound *b, const point *y) {
   const double *x = y->x, *g = y->gradient;
-  double *center = b->center, step = 1 / b->mu, gg = 0, xx = 0;
+  double *v = b->v, step = 1 / b->mu, gg = 0, xx = 0;
 #pragma omp simd reduction(+ : gg, xx)
   for (size_t j = 0; j < b->n; j++) {
-    center[j] = x[j] - step * g[j];
+    v[j] = x[j] - step * g[j];
     gg += g[j] * g[j];
     xx += x[j] * x[j];
   }
-  set_floor(b, y, y->value, y->value_error, sqrt(gg), y->gradient_error, sqrt(xx));
+  set_phi(b, y, y->value, y->value_error, sqrt(gg), y->gradient_error, sqrt(xx));
 }
 
 void prox_step_measure(prox_step *step, size_t n) {
@@ -66,93 +66,107 @@ void prox_step_measure(prox_step *step, size_t n) {
   }
   step->model = step->y->value + (gd + L / 2 * dd);
   step->length = sqrt(dd);
-  step->slope = sqrt(ss);
-  step->size = sqrt(xx);
-  step->gradient = sqrt(gg);
-  step->rounding = sum_error(n) * (gd_sizes + L * dd) + 2 * ROUNDOFF * fabs(step->model);
+  step->subgradient_norm = sqrt(ss);
+  step->x_norm = sqrt(xx);
+  step->gradient_norm = sqrt(gg);
+  step->model_error = sum_error(n) * (gd_sizes + L * dd) + 2 * ROUNDOFF * fabs(step->model);
 }
 
-// With G = L(y − x), G − ∇f(y) is a subgradient of h at x. That tangent of h and the tangent of f
-// at y give, for any L at all,
+// Lemma 2, with the model in place of f(x). The tangent of h at x (Lemma 1) and that of f at y (2)
+// give, for any L at all,
 //     F(u) ≥ model + h(x) + G²/2L − G²/2mu + (mu/2)‖u − (y − G/mu)‖².
-void bound_from_step(bound *b, const prox_step *step, double ceiling) {
+void bound_from_step(bound *b, const prox_step *step, double f_at_x) {
   const point *y = step->y;
   double L = step->L, length = step->length + underflow(b->n);
-  vector_between(b->n, y->x, step->x, L / b->mu, b->center);
+  vector_between(b->n, y->x, step->x, L / b->mu, b->v);
 
-  double y_size = step->size + length, z_size = step->size + step->slope / L;
+  double y_norm = step->x_norm + length, z_norm = step->x_norm + step->subgradient_norm / L;
   double x_error =
-      2 * ROUNDOFF * step->size + step->accuracy * (z_size + step->size + step->offset);
-  double G_error = y->gradient_error + 3 * ROUNDOFF * step->gradient +
-                   L * (x_error + 2 * ROUNDOFF * z_size + underflow(b->n));
-  double lift = L / 2 * step->length * step->length, top = ceiling + step->h + lift;
-  double top_error = y->value_error + step->rounding + assumed_error(b->n) * fabs(step->h) +
-                     4 * ROUNDOFF * fabs(ceiling) + sum_error(b->n) * lift +
-                     G_error * (length + x_error) + 2 * step->slope * x_error;
-  set_floor(b, y, top, top_error, L * step->length, G_error, y_size);
+      2 * ROUNDOFF * step->x_norm + step->accuracy * (z_norm + step->x_norm + step->offset);
+  double G_error = y->gradient_error + 3 * ROUNDOFF * step->gradient_norm +
+                   L * (x_error + 2 * ROUNDOFF * z_norm + underflow(b->n));
+  double lift = L / 2 * step->length * step->length, top = f_at_x + step->h + lift;
+  double top_error = y->value_error + step->model_error + assumed_error(b->n) * fabs(step->h) +
+                     4 * ROUNDOFF * fabs(f_at_x) + sum_error(b->n) * lift +
+                     G_error * (length + x_error) + 2 * step->subgradient_norm * x_error;
+  set_phi(b, y, top, top_error, L * step->length, G_error, y_norm);
 }
 
-// Returns a number that the distance between the true centers is not below.
+// Returns a number that the distance between the true minimizers is not below.
 static double least_distance(const bound *b, double squares, double radii) {
   return greater(0, sqrt(squares) * (1 - sum_error(b->n)) - radii);
 }
 
-// Only the change in the floor is rounded, so small weights do not pile up errors.
-void bound_mix(bound *b, const bound *other, double weight) {
-  if (bound_floor(other) == -INFINITY)
+// Equations (25) and (29):
+//     v ← (1 − α)v + αv₂,   φ* ← (1 − α)φ* + αφ₂* + α(1 − α)(μ/2)‖v − v₂‖².
+// Only the change in φ* is rounded, so a small α does not pile up errors.
+void bound_average(bound *b, const bound *other, double alpha) {
+  if (bound_phi(other) == -INFINITY)
     return;
-  if (weight >= 1 || bound_floor(b) == -INFINITY) {
+  if (alpha >= 1 || bound_phi(b) == -INFINITY) {
     bound_copy(other, b);
     return;
   }
-  double *center = b->center, squares = 0, size = 0;
-  const double *target = other->center;
+  double *v = b->v, squares = 0, size = 0;
+  const double *other_v = other->v;
 #pragma omp simd reduction(+ : squares, size)
   for (size_t j = 0; j < b->n; j++) {
-    double d = target[j] - center[j];
-    center[j] += weight * d;
+    double d = other_v[j] - v[j];
+    v[j] += alpha * d;
     squares += d * d;
-    size += center[j] * center[j];
+    size += v[j] * v[j];
   }
   double distance = least_distance(b, squares, b->radius + other->radius);
-  double gain = (1 - weight) * b->mu / 2 * distance * distance;
-  double difference = (other->floor.high - b->floor.high) + (other->floor.low - b->floor.low);
-  double rounding = 8 * ROUNDOFF * (fabs(difference) + gain + fabs(b->floor.low));
-  double change = weight * (difference + gain - rounding);
+  double gain = (1 - alpha) * b->mu / 2 * distance * distance;
+  double difference = (other->phi.high - b->phi.high) + (other->phi.low - b->phi.low);
+  double rounding = 8 * ROUNDOFF * (fabs(difference) + gain + fabs(b->phi.low));
+  double change = alpha * (difference + gain - rounding);
   if (!isfinite(change)) {
     bound_copy(other, b);
     return;
   }
   if (b->is_traced) {
-    double apart = vector_squared_distance(b->n, b->origin, other->origin);
-    b->variance += weight * (other->variance - b->variance + (1 - weight) * apart);
-    vector_between(b->n, b->origin, other->origin, weight, b->origin);
+    double apart = vector_squared_distance(b->n, b->mean, other->mean);
+    b->variance += alpha * (other->variance - b->variance + (1 - alpha) * apart);
+    vector_between(b->n, b->mean, other->mean, alpha, b->mean);
   }
-  compensated_sum floor = {b->floor.high, 0};
-  compensated_add(&floor, change);
-  compensated_add(&floor, b->floor.low);
-  b->floor = floor;
-  b->allowance += weight * (other->allowance + rounding - b->allowance);
-  b->radius += weight * (other->radius - b->radius) +
-               2 * ROUNDOFF * (sqrt(size) + 2 * weight * sqrt(squares));
+  compensated_sum phi = {b->phi.high, 0};
+  compensated_add(&phi, change);
+  compensated_add(&phi, b->phi.low);
+  b->phi = phi;
+  b->allowance += alpha * (other->allowance + rounding - b->allowance);
+  b->radius +=
+      alpha * (other->radius - b->radius) + 2 * ROUNDOFF * (sqrt(size) + 2 * alpha * sqrt(squares));
 }
 
-void bound_mix_best(bound *b, const bound *other) {
-  double squares = vector_squared_distance(b->n, b->center, other->center);
+void bound_average_optimally(bound *b, const bound *other) {
+  double squares = vector_squared_distance(b->n, b->v, other->v);
   double distance = least_distance(b, squares, b->radius + other->radius);
-  double lead = bound_floor(other) - bound_floor(b), spread = b->mu * distance * distance;
+  double lead = bound_phi(other) - bound_phi(b), spread = b->mu * distance * distance;
   if (lead >= spread / 2)
-    bound_mix(b, other, 1);
+    bound_average(b, other, 1);
   else if (lead > -spread / 2)
-    bound_mix(b, other, 0.5 + lead / spread);
+    bound_average(b, other, 0.5 + lead / spread);
 }
 
 double bound_at(const bound *b, const double *x) {
-  double distance = least_distance(b, vector_squared_distance(b->n, x, b->center), b->radius);
-  return bound_floor(b) + b->mu / 2 * distance * distance;
+  double distance = least_distance(b, vector_squared_distance(b->n, x, b->v), b->radius);
+  return bound_phi(b) + b->mu / 2 * distance * distance;
 }
 
 // Each tangent carries (mu/2)‖x − y‖², so a smaller mu lowers their average by that much.
 double bound_mu_allowing(const bound *b, const double *x, double excess) {
-  return b->mu - 2 * excess / (vector_squared_distance(b->n, x, b->origin) + b->variance);
+  return b->mu - 2 * excess / (vector_squared_distance(b->n, x, b->mean) + b->variance);
+}
+
+double bound_from_tangent(const point *y, const regularizer *h, prox_call call, double budget) {
+  if (!h || !h->lowest)
+    return -INFINITY;
+  size_t n = call.n;
+  double lowest = h->lowest(h, call, y->gradient, y->gradient_error, budget);
+  double slope_error = y->gradient_error + sum_error(n) * vector_norm(n, y->gradient);
+  double error = y->value_error + slope_error * vector_norm(n, y->x) +
+                 4 * ROUNDOFF * (fabs(y->value) + fabs(lowest));
+  double lower = y->value - vector_dot(n, y->gradient, y->x) + lowest - error;
+  return isfinite(lower) ? lower : -INFINITY;
 }

@@ -1,11 +1,11 @@
-// A quadratic that lies below F. Every method's certificate is one of these, built here.
-//
-// What holds, in exact arithmetic and for some v within `radius` of `center`, is
-//     F(x) ≥ floor + (mu/2)‖x − v‖²   for all x.
+// A quadratic that lies below F, in the paper's canonical form (24). What holds, in exact
+// arithmetic and for some v' within `radius` of v, is
+//     F(x) ≥ φ* + (μ/2)‖x − v'‖²   for all x.
 #ifndef UESA_SOLVER_BOUND_H
 #define UESA_SOLVER_BOUND_H
 
 #include "linalg/vector.h"
+#include "regularizer.h"
 #include "smooth.h"
 
 #include <math.h>
@@ -13,35 +13,37 @@
 typedef struct bound {
   size_t n;
   double mu;
-  compensated_sum floor; // −INFINITY when nothing is known
-  double *center, radius;
-  double allowance; // how much of the floor has been given up to rounding
+  compensated_sum phi; // φ*; −INFINITY when nothing is known
+  double *v, radius;
+  double allowance; // how much of φ* has been given up to rounding
 
-  // While mu is in doubt: the mean and the variance of the points whose tangents make the bound.
+  // While μ is in doubt: the mean and the variance of the points whose tangents make the bound.
   bool is_traced;
-  double *origin, variance;
+  double *mean, variance;
 } bound;
 
-// A proximal gradient step from y: x = prox of h with step 1/L at y − ∇f(y)/L.
+// A proximal gradient step from y, which is the paper's short step (9):
+//     x = y⁺ = the prox of h, with step 1/L, at y − ∇f(y)/L.
+// Its gradient mapping (8) is G = L(y − x).
 typedef struct prox_step {
   const point *y;
   const double *x;
   double L;
-  double h;        // h(x)
-  double model;    // f(y) + ⟨∇f(y), x − y⟩ + (L/2)‖x − y‖²
-  double length;   // ‖x − y‖
-  double slope;    // ‖L(y − x) − ∇f(y)‖, a subgradient of h at x
-  double size;     // ‖x‖
-  double gradient; // ‖∇f(y)‖
-  double rounding; // of the sums in `model`
-  double offset;   // as h states it
+  double h;           // h(x)
+  double model;       // f(y) + ⟨∇f(y), x − y⟩ + (L/2)‖x − y‖², the right side of (3)
+  double model_error; // from the rounding of its sums
+  double length;      // ‖x − y‖
+  double x_norm;      // ‖x‖
+  double gradient_norm;    // ‖∇f(y)‖
+  double subgradient_norm; // ‖G − ∇f(y)‖, a subgradient of h at x by Lemma 1
+  double offset;           // as h states it
   double accuracy; // of x, relative to the numbers that the prox works with; 0 if only to x itself
 } prox_step;
 
 // Returns the relative error that we assume of n-dimensional code that does not state its own.
 static inline double assumed_error(size_t n) { return (16 + 2 * sqrt((double)n)) * DBL_EPSILON; }
 
-static inline double bound_floor(const bound *b) { return compensated_total(b->floor); }
+static inline double bound_phi(const bound *b) { return compensated_total(b->phi); }
 
 void bound_init(bound *b, size_t n, allocator *memory);
 void bound_forget(bound *b, double mu);
@@ -50,22 +52,27 @@ void bound_copy(const bound *from, bound *to);
 // Fills in the rest of a step whose y, x, L, h, offset and accuracy are set.
 void prox_step_measure(prox_step *step, size_t n);
 
-// The bound from a gradient, when there is no h.
+// The bound for smooth F, equation (33): φ* = f(y) − ‖∇f(y)‖²/2μ and v = y⁺⁺ = y − ∇f(y)/μ.
 void bound_from_gradient(bound *b, const point *y);
 
-// The bound from a step. `ceiling` is any number up to step->model; the paper takes f(x).
-void bound_from_step(bound *b, const prox_step *step, double ceiling);
+// The bound for composite F, Lemma 3: φ* = f(x) + h(x) + (1/2L − 1/2μ)‖G‖² and v = y⁺⁺ = y − G/μ.
+// `f_at_x` may be any number up to step->model.
+void bound_from_step(bound *b, const prox_step *step, double f_at_x);
 
-// b ← (1 − weight)·b + weight·other
-void bound_mix(bound *b, const bound *other, double weight);
+// b ← (1 − α)·b + α·other: equation (23), by Lemmas 4 and 5.
+void bound_average(bound *b, const bound *other, double alpha);
 
-// The same at the weight that raises the floor most.
-void bound_mix_best(bound *b, const bound *other);
+// The same at the α that raises φ* most, which is optimal quadratic averaging.
+void bound_average_optimally(bound *b, const bound *other);
 
 // Returns a number that the quadratic is not below at x.
 double bound_at(const bound *b, const double *x);
 
-// Returns the largest mu with which a traced bound would have been `excess` lower at x.
+// Returns the largest μ with which a traced bound would have been `excess` lower at x.
 double bound_mu_allowing(const bound *b, const double *x, double excess);
+
+// Returns a number below the least of f's tangent at y plus h, which needs no strong convexity;
+// −INFINITY if h knows none. h is at most `budget` at the optimum.
+double bound_from_tangent(const point *y, const regularizer *h, prox_call call, double budget);
 
 #endif

@@ -1,5 +1,10 @@
 #include "solver/bundle.h"
 
+// Any weights give a valid bound, so the search may end early: after so many moves, or when the
+// spread of the heights has shrunk by this factor.
+enum { MOVES_PER_BOUND = 20 };
+static const double LEVEL = 1e-6;
+
 void bundle_init(bundle *b, size_t capacity, size_t n, allocator *memory) {
   size_t slots = capacity + 1;
   *b = (bundle){.capacity = capacity};
@@ -16,19 +21,19 @@ static void put(bundle *b, size_t slot, const bound *new, size_t used) {
   bound_copy(new, &b->bounds[slot]);
   for (size_t i = 0; i < used; i++)
     b->distances[slot * stride + i] = b->distances[i * stride + slot] =
-        new->mu / 2 * vector_squared_distance(new->n, new->center, b->bounds[i].center);
+        new->mu / 2 * vector_squared_distance(new->n, new->v, b->bounds[i].v);
 }
 
-// An average's floor is Σ λᵢφᵢ + ½ΣΣ λᵢλⱼDᵢⱼ, whose derivative in λᵢ is heights[i]. Moves weight
-// from the lowest bound in use to the highest, until they are level.
+// An average's φ* is Σ λᵢφᵢ + ½ΣΣ λᵢλⱼDᵢⱼ, whose derivative in λᵢ is heights[i]. Moves weight
+// from the lowest bound in use to the highest, until they are level (pairwise Frank–Wolfe).
 static void maximize_on_simplex(bundle *b, size_t used) {
   size_t stride = b->capacity + 1;
   for (size_t i = 0; i < used; i++) {
     b->weights[i] = i == 0;
-    b->heights[i] = bound_floor(&b->bounds[i]) - bound_floor(b->bounds) + b->distances[i];
+    b->heights[i] = bound_phi(&b->bounds[i]) - bound_phi(b->bounds) + b->distances[i];
   }
   double first_lead = 0;
-  for (size_t moves = 0; moves < 20 * used; moves++) {
+  for (size_t moves = 0; moves < MOVES_PER_BOUND * used; moves++) {
     size_t high = 0, low = used;
     for (size_t i = 0; i < used; i++) {
       high = b->heights[i] > b->heights[high] ? i : high;
@@ -36,7 +41,7 @@ static void maximize_on_simplex(bundle *b, size_t used) {
     }
     double lead = low < used ? b->heights[high] - b->heights[low] : 0;
     first_lead = greater(first_lead, lead);
-    if (!(lead > 1e-6 * first_lead))
+    if (!(lead > LEVEL * first_lead))
       return;
     double moved = lesser(b->weights[low], lead / (2 * b->distances[high * stride + low]));
     b->weights[high] += moved;
@@ -47,8 +52,8 @@ static void maximize_on_simplex(bundle *b, size_t used) {
 }
 
 void bundle_average(bundle *b, const bound *fresh, bound *running) {
-  bound_mix_best(running, fresh);
-  if (b->capacity < 2 || bound_floor(fresh) == -INFINITY)
+  bound_average_optimally(running, fresh);
+  if (b->capacity < 2 || bound_phi(fresh) == -INFINITY)
     return;
   size_t slot = 1 + b->count++ % b->capacity, used = 1 + min_size(b->count, b->capacity);
   put(b, 0, running, used);
@@ -58,8 +63,8 @@ void bundle_average(bundle *b, const bound *fresh, bound *running) {
   for (size_t i = 1; i < used; i++)
     if (b->weights[i] > 0) {
       total += b->weights[i];
-      bound_mix(b->bounds, &b->bounds[i], b->weights[i] / total);
+      bound_average(b->bounds, &b->bounds[i], b->weights[i] / total);
     }
-  if (bound_floor(b->bounds) > bound_floor(running))
+  if (bound_phi(b->bounds) > bound_phi(running))
     bound_copy(b->bounds, running);
 }

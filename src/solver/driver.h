@@ -1,15 +1,15 @@
-// Runs a method: in slices, within budgets, until the judge has a verdict.
+// Runs a method: in slices, within budgets, until the termination test has a verdict.
 #ifndef UESA_SOLVER_DRIVER_H
 #define UESA_SOLVER_DRIVER_H
 
-#include "solver/examine.h"
-#include "solver/judge.h"
+#include "solver/final_probes.h"
 #include "solver/method.h"
+#include "solver/termination.h"
 
 typedef struct driver {
   solve solve;
   void *state; // the method's
-  judge judge;
+  termination_test termination;
   bool started, has_record;
   bool host_failed;   // in the last run, though perhaps after the solve was over
   bool keeps_threads; // between runs; whoever sets it dismisses them
@@ -17,9 +17,9 @@ typedef struct driver {
   double time;
   uint64_t revision; // of f and h, when the solve began
 
-  examination exam;
-  bool is_examined;
-  status pending; // the verdict that waits on it, or RUNNING
+  final_probes probes;
+  bool is_probed;
+  status pending; // the verdict that waits on them, or RUNNING
 } driver;
 
 // What the host does during a run. Each returns RUNNING, or the status to end the run with.
@@ -39,7 +39,7 @@ void driver_restart(driver *d, double mu, double L);
 // Returns true if f or h has been changed since the restart.
 bool driver_is_stale(const driver *d);
 
-static inline bool driver_is_done(const driver *d) { return d->solve.status >= CERTIFIED; }
+static inline bool driver_is_done(const driver *d) { return status_is_final(d->solve.status); }
 
 // What the solve has shown of f and h as they are now.
 typedef struct standing {

@@ -2,20 +2,6 @@
 
 #include <stdio.h>
 
-const char *status_name(status which) {
-  static const char *const names[] = {
-      [RUNNING] = "running",         [MAX_ITERATIONS] = "max_iterations",
-      [MAX_TIME] = "max_time",       [STOPPED] = "stopped",
-      [HOST_FAILED] = "running",     [CHANGED] = "running",
-      [CERTIFIED] = "certified",     [STALLED] = "stalled",
-      [STUCK] = "stalled",           [NO_CURVATURE] = "wrong_mu",
-      [WRONG_GRADIENT] = "wrong_mu", [WRONG_MU] = "wrong_mu",
-      [WRONG_L] = "wrong_L",         [WRONG_PROX] = "wrong_prox",
-      [F_NOT_FINITE] = "not_finite", [H_NOT_FINITE] = "not_finite",
-      [F_INFINITE] = "not_finite"};
-  return names[which];
-}
-
 const char *method_name(const driver *d) {
   const settings *set = &d->solve.set;
   if (set->method->describe)
@@ -32,7 +18,7 @@ static int digits(double a, double b) { return fabs(a - b) > 1e-4 * b ? 6 : 15; 
 
 static void explain_stall(const driver *d, char *message) {
   const solve *s = &d->solve;
-  double gap = driver_standing(d).gap, noise = observed_noise(&s->watch, s->value_error);
+  double gap = driver_standing(d).gap, noise = observed_noise(&s->check, s->value_error);
   if (noise > gap / 10)
     SAY("The gap stalled at %.3g, because the values of f disagree with its gradient by about "
         "%.1g. If that is more than rounding, test the gradient with uesa.check; otherwise ask "
@@ -50,27 +36,28 @@ static void explain_stall(const driver *d, char *message) {
 }
 
 static void explain_mu(const solve *s, char *message) {
-  int shown = digits(s->culprit, s->set.mu);
+  int shown = digits(s->offending_value, s->set.mu);
   const char *advice = s->objective->exact
                            ? "Leave mu out, as a built-in proves its own; raise its l2 for more."
-                       : s->culprit < 1e-3 * s->set.mu
+                       : s->offending_value < 1e-3 * s->set.mu
                            ? "So little suggests a wrong gradient: test it with uesa.check. If it "
                              "is right, lower mu."
                            : "Lower mu; if it is right, then f's values are noisy, or its gradient "
                              "or the prox is wrong: test them with uesa.check.";
-  SAY("f allows a mu of at most %.*g, not %.*g. %s", shown, s->culprit, shown, s->set.mu, advice);
+  SAY("f allows a mu of at most %.*g, not %.*g. %s", shown, s->offending_value, shown, s->set.mu,
+      advice);
 }
 
 void explain(const driver *d, char message[MESSAGE_SIZE]) {
   const solve *s = &d->solve;
   standing now = driver_standing(d);
   double gap = now.gap;
-  status outcome = now.status;
-  if (outcome >= MAX_ITERATIONS && outcome <= STOPPED && gap == INFINITY) {
+  bool is_early = now.status == MAX_ITERATIONS || now.status == MAX_TIME || now.status == STOPPED;
+  if (is_early && gap == INFINITY) {
     SAY("The solve ended before it had a bound for a feasible point. Let it run longer.");
     return;
   }
-  switch (outcome) {
+  switch (now.status) {
   case CERTIFIED:
     SAY("The value is proven to be within %.3g of the optimum; x is ready to use.", gap);
     break;
@@ -95,7 +82,7 @@ void explain(const driver *d, char message[MESSAGE_SIZE]) {
   case NO_CURVATURE:
     SAY("The gradient shows a curvature of %.3g, so no mu above 0 fits: f is not convex, or its "
         "gradient is wrong, perhaps in sign. Test it with uesa.check.",
-        s->culprit);
+        s->offending_value);
     break;
   case WRONG_GRADIENT:
     SAY("f fell below its own tangent, so no mu above 0 fits: its gradient does not match its "
@@ -104,8 +91,8 @@ void explain(const driver *d, char message[MESSAGE_SIZE]) {
   case WRONG_L:
     SAY("The evaluations need an L of at least %.*g, not %.*g. Raise L, or let method \"%s\" find "
         "it; if L is right, test the gradient with uesa.check.",
-        digits(s->culprit, s->set.L), s->culprit, digits(s->culprit, s->set.L), s->set.L,
-        s->set.method->adaptive_name);
+        digits(s->offending_value, s->set.L), s->offending_value,
+        digits(s->offending_value, s->set.L), s->set.L, s->set.method->adaptive_name);
     break;
   case WRONG_PROX:
     SAY("The prox of h does not match its value, or h is not convex. Check that the prox scales "

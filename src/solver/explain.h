@@ -6,7 +6,6 @@
 
 enum { MESSAGE_SIZE = 400 };
 
-const char *status_name(status which);
 const char *method_name(const driver *d);
 
 // Writes a sentence or two on what happened and what to do next.

@@ -12,6 +12,8 @@ struct method {
   // Returns the state, with all the memory that the method will ever need.
   void *(*open)(solve *s, allocator *memory);
 
+  // These two return false after solve_end too.
+
   // Starts from s->x, with an evaluation there. Returns true if that completes iteration 0.
   bool (*start)(solve *s, void *state);
 

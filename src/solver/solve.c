@@ -2,13 +2,21 @@
 
 #include <string.h>
 
-static bool end(solve *s, status why) {
+outcome solve_end(solve *s, status why) {
   s->status = why;
-  return false;
+  return ENDED;
 }
 
-// Takes a callback's answers to be nearly those of the true f at a point next to x.
-static void assume_errors(size_t n, point *p, double steepness) {
+outcome solve_refute(solve *s, status why, double offending_value) {
+  s->offending_value = offending_value;
+  return solve_end(s, why);
+}
+
+void solve_resume(solve *s) { s->status = RUNNING; }
+
+// Takes a callback to be backward stable: its answers are nearly those of the true f at a point
+// next to x. Without a gradient, the norm of the last one stands in.
+static void assume_errors(size_t n, point *p, double last_gradient_norm) {
   double sensitivity = 0;
   if (p->has_gradient) {
 #pragma omp simd reduction(+ : sensitivity)
@@ -16,92 +24,114 @@ static void assume_errors(size_t n, point *p, double steepness) {
       sensitivity += fabs(p->gradient[j] * p->x[j]);
     p->gradient_error += assumed_error(n) / 4 * vector_norm(n, p->gradient);
   } else {
-    sensitivity = steepness * vector_norm(n, p->x);
+    sensitivity = last_gradient_norm * vector_norm(n, p->x);
   }
   p->value_error += assumed_error(n) * (fabs(p->value) + sensitivity / 4);
 }
 
-static bool has_nan(size_t n, const double *x) { return isnan(vector_dot(n, x, x)); }
-
-static bool agrees_with_earlier(solve *s, const point *p) {
-  evidence found = watch_point(&s->watch, p, s->set.mu, s->L);
-  s->culprit = lesser(found.by_values, found.by_gradients);
-  if (!(s->culprit < s->set.mu))
-    return true;
-  return end(s, s->culprit > 0            ? WRONG_MU
-                : found.by_gradients <= 0 ? NO_CURVATURE
-                                          : WRONG_GRADIENT);
+static outcome compare_with_earlier(solve *s, const point *p) {
+  curvature_limits most = check_point(&s->check, p, s->set.mu, s->L);
+  double mu = lesser(most.by_values, most.by_gradients);
+  if (!(mu < s->set.mu))
+    return SUCCEEDED;
+  status why = mu > 0 ? WRONG_MU : most.by_gradients <= 0 ? NO_CURVATURE : WRONG_GRADIENT;
+  return solve_refute(s, why, mu);
 }
 
-// Outside h's set f need not be defined, so a NaN there only means "not here".
-static bool is_feasible(solve *s, const double *x) {
+outcome solve_evaluate_h(solve *s, const double *x, double *h) {
+  *h = 0;
+  if (s->h && !s->h->value(s->h, s->call, x, h))
+    return solve_end(s, HOST_FAILED);
+  return *h < INFINITY ? SUCCEEDED : BACK_OFF;
+}
+
+// An overflow only means "not here". So does a NaN outside h's set, where f need not be defined.
+static outcome handle_not_finite(solve *s, const point *p) {
+  bool is_overflow = s->objective->exact || p->value == INFINITY ||
+                     (isfinite(p->value) && !isnan(vector_dot(s->n, p->gradient, p->gradient)));
+  if (is_overflow)
+    return BACK_OFF;
   double h = 0;
-  return (!s->h || s->h->value(s->h, s->call, x, &h) || end(s, HOST_FAILED)) && h != INFINITY;
+  if (solve_evaluate_h(s, p->x, &h) == ENDED)
+    return ENDED;
+  return h == INFINITY ? BACK_OFF : solve_end(s, F_NOT_FINITE);
 }
 
-static bool evaluate(solve *s, point *p, bool with_gradient) {
+static outcome evaluate(solve *s, point *p, bool with_gradient) {
   p->has_gradient = with_gradient;
   p->value_error = p->gradient_error = 0;
   p->stamp = 0;
   if (!vector_is_finite(s->n, p->x))
-    return false;
+    return BACK_OFF;
   if (!s->f->evaluate(s->f, s->call.host, p))
-    return end(s, HOST_FAILED);
+    return solve_end(s, HOST_FAILED);
   s->evaluations++;
   if (!isfinite(p->value + p->value_error) ||
       (with_gradient && !vector_is_finite(s->n, p->gradient))) {
     p->stamp = 0;
-    bool overflow = s->objective->exact || p->value == INFINITY ||
-                    (isfinite(p->value) && !has_nan(s->n, p->gradient));
-    return !overflow && is_feasible(s, p->x) && end(s, F_NOT_FINITE);
+    return handle_not_finite(s, p);
   }
   if (!s->objective->exact)
-    assume_errors(s->n, p, s->watch.last.present ? s->watch.last.gradient : 0);
-  return isfinite(p->value_error) && (!s->watching || agrees_with_earlier(s, p));
+    assume_errors(s->n, p, s->check.last.present ? s->check.last.gradient_norm : 0);
+  if (!isfinite(p->value_error))
+    return BACK_OFF;
+  return s->is_mu_claimed ? compare_with_earlier(s, p) : SUCCEEDED;
 }
 
-bool solve_evaluate(solve *s, point *p, bool with_gradient) {
+outcome solve_evaluate(solve *s, point *p, bool with_gradient) {
   p->has_image = false;
   return evaluate(s, p, with_gradient);
 }
 
-bool solve_evaluate_from_image(solve *s, point *p, bool with_gradient) {
+outcome solve_evaluate_from_image(solve *s, point *p, bool with_gradient) {
   p->has_image = true;
   return evaluate(s, p, with_gradient);
 }
 
-bool solve_prox(solve *s, const double *z, double step, double *out, double *h) {
-  *h = 0;
-  if (!vector_is_finite(s->n, z))
-    return false;
-  if (!s->h) {
-    vector_copy(s->n, z, out);
-    return true;
-  }
-  if (!s->h->prox(s->h, s->call, z, step, out, h))
-    return end(s, HOST_FAILED);
-  return (isfinite(*h) && vector_is_finite(s->n, out)) || (s->h->foreign && end(s, H_NOT_FINITE));
+double solve_slope_between(solve *s, const point *a, const point *b, double t) {
+  s->evaluations++;
+  return s->f->slope_between(s->f, a, b, t);
 }
 
-bool solve_start(solve *s, point *p, bool feasible) {
-  double h = 0;
-  bool is_known = p->stamp != 0 && !s->watching && memcmp(p->x, s->x, s->n * sizeof *s->x) == 0;
-  vector_copy(s->n, s->x, p->x);
-  if (!is_known)
+outcome solve_prox(solve *s, const double *z, double step, double *out, double *h) {
+  *h = 0;
+  if (!vector_is_finite(s->n, z))
+    return BACK_OFF;
+  if (!s->h) {
+    vector_copy(s->n, z, out);
+    return SUCCEEDED;
+  }
+  if (!s->h->prox(s->h, s->call, z, step, out, h))
+    return solve_end(s, HOST_FAILED);
+  if (isfinite(*h) && vector_is_finite(s->n, out))
+    return SUCCEEDED;
+  return s->h->foreign ? solve_end(s, H_NOT_FINITE) : BACK_OFF;
+}
+
+// A warm start is often at the last point evaluated, which f may be able to bring up to date.
+static outcome evaluate_start(solve *s, point *p) {
+  bool is_revised = p->stamp != 0 && s->f->revise && s->f->revise(s->f, p);
+  return is_revised ? SUCCEEDED : solve_evaluate(s, p, true);
+}
+
+outcome solve_start(solve *s, point *p, bool feasible) {
+  if (p->stamp != 0 && (s->is_mu_claimed || memcmp(p->x, s->x, s->n * sizeof *s->x) != 0))
     p->stamp = 0;
-  if (s->h && !s->h->value(s->h, s->call, p->x, &h))
-    return end(s, HOST_FAILED);
+  vector_copy(s->n, s->x, p->x);
+  double h = 0;
+  if (solve_evaluate_h(s, p->x, &h) == ENDED)
+    return ENDED;
   if (!(h > -INFINITY))
-    return end(s, H_NOT_FINITE);
-  bool usable = (h < INFINITY || !feasible) &&
-                ((is_known && s->f->revise && s->f->revise(s->f, p)) || solve_evaluate(s, p, true));
-  if (!usable && s->status == RUNNING && h == INFINITY)
-    usable = solve_prox(s, s->x, 1 / s->L, p->x, &h) && solve_evaluate(s, p, true);
-  if (usable)
+    return solve_end(s, H_NOT_FINITE);
+  outcome got = h == INFINITY && feasible ? BACK_OFF : evaluate_start(s, p);
+  if (got == BACK_OFF && h == INFINITY) {
+    got = solve_prox(s, s->x, 1 / s->L, p->x, &h);
+    if (got == SUCCEEDED)
+      got = solve_evaluate(s, p, true);
+  }
+  if (got == SUCCEEDED)
     solve_take(s, p, h);
-  else if (s->status == RUNNING)
-    s->status = F_INFINITE;
-  return usable;
+  return got == BACK_OFF ? solve_end(s, F_INFINITE) : got;
 }
 
 // The built-ins that use LAPACK need the whole assumed error; a user's prox is taken to need less.
@@ -109,7 +139,8 @@ static double prox_accuracy(const solve *s) {
   return !s->h || s->h->separate ? 0 : assumed_error(s->n) / (s->h->foreign ? 4 : 1);
 }
 
-bool solve_step(solve *s, const point *y, double L, double *x, prox_step *step) {
+// Equations (7) to (9).
+outcome solve_step(solve *s, const point *y, double L, double *x, prox_step *step) {
   const double *from = y->x, *g = y->gradient;
   double *z = s->h ? s->z : x, size = 1 / L;
 #pragma omp simd
@@ -120,38 +151,40 @@ bool solve_step(solve *s, const point *y, double L, double *x, prox_step *step) 
                       .L = L,
                       .offset = regularizer_offset(s->h, s->n),
                       .accuracy = prox_accuracy(s)};
-  if (!solve_prox(s, z, size, x, &step->h))
-    return false;
+  outcome got = solve_prox(s, z, size, x, &step->h);
+  if (got != SUCCEEDED)
+    return got;
   prox_step_measure(step, s->n);
-  if (!isfinite(step->model + step->slope + step->size))
-    return false;
-  return !s->h || !s->h->foreign || watch_prox(&s->watch, step) || end(s, WRONG_PROX);
+  if (!isfinite(step->model + step->subgradient_norm + step->x_norm))
+    return BACK_OFF;
+  bool is_wrong = s->h && s->h->foreign && !check_prox(&s->check, step);
+  return is_wrong ? solve_end(s, WRONG_PROX) : SUCCEEDED;
 }
 
-bool solve_pointwise(solve *s, const point *y) {
-  prox_step step;
-  if (!s->h)
+outcome solve_pointwise(solve *s, const point *y) {
+  if (!s->h) {
     bound_from_gradient(&s->fresh, y);
-  else if (solve_step(s, y, s->set.mu, s->long_x, &step))
+    return SUCCEEDED;
+  }
+  prox_step step;
+  outcome got = solve_step(s, y, s->set.mu, s->long_x, &step);
+  if (got == SUCCEEDED)
     bound_from_step(&s->fresh, &step, step.model);
   else
-    bound_forget(&s->fresh, s->set.mu);
-  return s->status == RUNNING;
+    bound_forget(&s->fresh, s->set.mu); // −∞ is a bound too
+  return got == ENDED ? ENDED : SUCCEEDED;
 }
 
-bool solve_keep_pointwise(solve *s, const point *y) {
-  if (!solve_pointwise(s, y))
-    return false;
-  if (bound_floor(&s->fresh) > bound_floor(&s->bound))
+outcome solve_keep_pointwise(solve *s, const point *y) {
+  outcome got = solve_pointwise(s, y);
+  if (got == SUCCEEDED && bound_phi(&s->fresh) > bound_phi(&s->bound))
     bound_copy(&s->fresh, &s->bound);
-  return true;
+  return got;
 }
 
 void solve_take(solve *s, const point *p, double h) {
-  size_t intercepts = s->objective->intercepts;
   vector_copy(s->n, p->x, s->x);
-  if (intercepts > 0)
-    vector_copy(intercepts, p->image + s->f->image_size - intercepts, s->intercepts);
+  vector_copy(s->objective->intercepts, p->intercepts, s->intercepts);
   s->h_at_x = h;
   s->value = p->value + h;
   s->value_error =

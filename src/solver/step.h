@@ -1,4 +1,5 @@
-// The proximal gradient step, the test that its L was large enough, and the search for such an L.
+// The short step y⁺, the test that its L was large enough, and the backtracking search for such a
+// Lipschitz estimate, which is the paper's Algorithm 5.
 #ifndef UESA_SOLVER_STEP_H
 #define UESA_SOLVER_STEP_H
 
@@ -6,28 +7,45 @@
 
 typedef struct short_step {
   prox_step step;
-  double ceiling; // f at the new point, less whatever noise put above the model
-  double needed;  // after a rejection: an L that would have passed, or 0 where f was infinite
-  bool is_clear;  // the step was long enough for the test to mean something
+  double f_at_x;       // f(y⁺), less whatever noise put above the model
+  double needed_L;     // after a rejection: one that would have passed, or 0 where f was infinite
+  bool is_informative; // the step was long enough for the test to mean something
 } short_step;
 
-// Steps from y to `next` and evaluates f there. Returns true if L passes.
-bool step_try(solve *s, const point *y, double L, point *next, bool with_gradient, short_step *out);
+// Steps from y to `next` and evaluates f there. Backs off unless L passes the descent lemma (3):
+//     f(y⁺) ≤ f(y) + ⟨∇f(y), y⁺ − y⟩ + (L/2)‖y⁺ − y‖².
+outcome step_try(solve *s, const point *y, double L, point *next, bool with_gradient,
+                 short_step *out);
 
-// Sets s->fresh to the paper's bound for an accepted step: the composite one or the smooth one.
+// Sets s->fresh to φ(·; y) for an accepted step: the composite one (17) or the smooth one (33).
 void step_bound(solve *s, const short_step *taken, bool composite);
 
-typedef struct L_search {
+// With s the step between two points and y the change in the gradient of f − (shift/2)‖·‖².
+typedef struct secant {
+  double sy, yy;
+} secant;
+
+secant secant_between(size_t n, const point *from, const point *to, double shift);
+
+// Returns true if a step's gradients could have shown that its L was too low, or do show that it is
+// far too high.
+bool step_is_informative(const prox_step *step, secant pair, double gradient_noise);
+
+typedef struct lipschitz_search {
   double L; // to try next
   size_t rejections;
-} L_search;
+} lipschitz_search;
 
-void search_begin(const solve *s, L_search *search);
+// An estimate above this is taken as infinite: one more increase could overflow.
+#define LARGEST_L 1e300
 
-// Lowers the next L, but only while the test can still tell one that is too low.
-void search_accept(solve *s, L_search *search, bool is_clear);
+void lipschitz_begin(const solve *s, lipschitz_search *search);
 
-// Raises L, or ends the solve if L is fixed or cannot rise. `needed` is as above.
-void search_reject(solve *s, L_search *search, double needed);
+// Line 2 of Algorithm 5: the next L is max(L₀, L/d). It stays where the test can no longer tell an
+// L that is too low.
+void lipschitz_accept(solve *s, lipschitz_search *search, bool is_informative);
+
+// Line 10: L ← u·L. Backs off, or ends the solve if L is fixed or cannot rise.
+outcome lipschitz_reject(solve *s, lipschitz_search *search, double needed_L);
 
 #endif

@@ -5,12 +5,16 @@
 // followed by such steps. At worst the optimal rate is slowed ROUND + 1 times.
 #include "solver/methods/auto.h"
 
+#include "solver/accelerated_step.h"
 #include "solver/method.h"
-#include "solver/stride.h"
 
 #include <stdio.h>
 
-enum { ROUND = 8, FIRST_ROUND = 3 * ROUND, MOST_CREDIT = 16 };
+enum {
+  ROUND = 8,               // long enough for a line search, and for the safeguard to cost little
+  FIRST_ROUND = 3 * ROUND, // a proposer may need to build something first
+  MOST_CREDIT = 16         // rounds of lull that earlier gains can pay for
+};
 
 typedef struct automatic {
   plan plan;
@@ -19,7 +23,7 @@ typedef struct automatic {
   size_t round_left, round_evaluations;
   double promised; // the gap that the guarantee allows
 
-  stride walk;
+  accelerated_step step;
   size_t steps_due, penalty; // the penalty doubles while the proposer keeps falling short
   bool safeguarded;
   char name[64];
@@ -32,7 +36,7 @@ void *auto_open_with(solve *s, plan chosen, allocator *memory) {
   a->plan = chosen;
   point_init(&a->at.here, s->n, s->f, memory);
   point_init(&a->at.trial, s->n, s->f, memory);
-  stride_init(&a->walk, s, memory);
+  accelerated_step_init(&a->step, s, memory);
   return a;
 }
 
@@ -42,11 +46,11 @@ static void *open_state(solve *s, allocator *memory) {
 
 static bool begin_proposer(solve *s, automatic *a) {
   a->at.h = s->h_at_x;
-  if (!learn_from(s, &a->at.here))
+  if (learn_from(s, &a->at.here) == ENDED)
     return false;
   proposer *current = plan_proposer(&a->plan);
   current->begin(current, s, &a->at);
-  a->lost = s->status != RUNNING;
+  a->lost = !solve_is_running(s);
   return !a->lost;
 }
 
@@ -54,13 +58,13 @@ static bool start(solve *s, void *state) {
   automatic *a = state;
   if (s->f->describe) {
     structure form = s->f->describe(s->f);
-    s->L = greater(s->L, form.stiffest);
+    s->L = greater(s->L, form.largest_diagonal);
   }
   a->steps_due = a->penalty = 0;
   a->round_left = FIRST_ROUND;
   a->safeguarded = false;
   plan_restart(&a->plan);
-  if (!solve_start(s, &a->at.here, true) || !begin_proposer(s, a))
+  if (solve_start(s, &a->at.here, true) == ENDED || !begin_proposer(s, a))
     return false;
   a->promised = solve_raw_gap(s);
   return true;
@@ -71,38 +75,38 @@ static void end_round(solve *s, automatic *a) {
   bool was_busy = s->evaluations == a->round_evaluations; // with a Hessian, say
   a->round_left = ROUND;
   a->promised *= factor;
-  if (gap <= a->promised && gap < INFINITY) { // early gains may pay for a later lull, up to a point
+  if (gap <= a->promised && gap < INFINITY) {
     a->promised = lesser(a->promised, gap / pow(greater(factor, 0.5), MOST_CREDIT));
     a->penalty = 0;
     return;
   }
   a->steps_due = a->penalty = was_busy ? 1 : min_size(ROUND, max_size(1, 2 * a->penalty));
   a->safeguarded = true;
-  stride_begin(&a->walk, s);
+  accelerated_step_begin(&a->step, s);
 }
 
 static bool take_safeguard_step(solve *s, automatic *a) {
-  stride *walk = &a->walk;
-  vector_copy(s->n, s->x, walk->x.x);
-  if (!stride_advance(walk, s, bound_floor(&s->bound) > -INFINITY ? s->bound.center : s->x))
+  accelerated_step *step = &a->step;
+  vector_copy(s->n, s->x, step->x.x);
+  if (!accelerated_step_advance(step, s, bound_phi(&s->bound) > -INFINITY ? s->bound.v : s->x))
     return false;
-  step_bound(s, &walk->taken, s->h != NULL);
-  bound_mix_best(&s->bound, &s->fresh);
-  solve_offer(s, &walk->next, walk->taken.step.h);
+  step_bound(s, &step->taken, s->h != NULL);
+  bound_average_optimally(&s->bound, &s->fresh);
+  solve_offer(s, &step->next, step->taken.step.h);
   a->promised = solve_raw_gap(s);
   a->steps_due--;
-  return !s->h || learn_from(s, &walk->y);
+  return !s->h || learn_from(s, &step->y) == SUCCEEDED;
 }
 
 static void propose(solve *s, automatic *a) {
   a->lost |= plan_review(&a->plan, s);
   if (!a->lost) {
     proposer *current = plan_proposer(&a->plan);
-    a->lost = !current->advance(current, s, &a->at) || s->status != RUNNING;
+    a->lost = current->advance(current, s, &a->at) != SUCCEEDED;
     return;
   }
   vector_copy(s->n, s->x, a->at.here.x);
-  if (solve_evaluate(s, &a->at.here, true))
+  if (solve_evaluate(s, &a->at.here, true) == SUCCEEDED)
     begin_proposer(s, a);
 }
 

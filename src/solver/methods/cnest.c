@@ -9,9 +9,9 @@
 typedef struct cnest {
   point y, next;
   double *v, *target, *new_target;
-  double A;
+  double A; // the sum of the weights a
   bool has_y;
-  L_search search;
+  lipschitz_search search;
 } cnest;
 
 static void *open_state(solve *s, allocator *memory) {
@@ -34,46 +34,64 @@ static void begin_scheme(const solve *s, cnest *c) {
 
 static bool start(solve *s, void *state) {
   cnest *c = state;
-  search_begin(s, &c->search);
+  lipschitz_begin(s, &c->search);
   c->has_y = true;
-  if (!solve_start(s, &c->y, true)) // the scheme needs a feasible x₀
+  if (solve_start(s, &c->y, true) == ENDED) // the scheme needs a feasible x₀
     return false;
   begin_scheme(s, c);
-  return solve_keep_pointwise(s, &c->y);
+  return solve_keep_pointwise(s, &c->y) == SUCCEEDED;
 }
 
-// The scheme's test comes to ⟨Δ, d⟩ ≥ ‖Δ‖²/L, with d the step and Δ the change in ∇f̃. Returns the
+// The scheme's test comes to sᵀy ≥ ‖y‖²/L, with s the step and y the change in ∇f̃. Returns the
 // least L that passes it, rounding in its favour.
-static double least_L(const solve *s, const cnest *c, double length, double noise) {
-  double along = 0, squares = 0, mu = s->set.adaptive ? s->set.mu : 0; // blame L for L alone
-  for (size_t j = 0; j < s->n; j++) {
-    double d = c->next.x[j] - c->y.x[j];
-    double change = c->next.gradient[j] - c->y.gradient[j] - mu * d;
-    along += change * d;
-    squares += change * change;
-  }
-  double change = greater(0, sqrt(squares) - noise);
-  return change > 0 ? change * change / (greater(0, along) + noise * length + DBL_MIN) : 0;
+static double least_L(secant pair, double length, double noise) {
+  double change = greater(0, sqrt(pair.yy) - noise);
+  return change > 0 ? change * change / (greater(0, pair.sy) + noise * length + DBL_MIN) : 0;
 }
 
-static bool move(solve *s, cnest *c, double a, double h) {
+// Steps from y to `next`. Backs off unless L passes the scheme's test.
+static outcome try_step(solve *s, cnest *c, short_step *out) {
+  double L = c->search.L;
+  out->needed_L = 0;
+  outcome got = solve_step(s, &c->y, L + s->set.mu, c->next.x, &out->step);
+  if (got == SUCCEEDED)
+    got = solve_evaluate(s, &c->next, true);
+  if (got != SUCCEEDED)
+    return got;
+  double shift = s->set.adaptive ? s->set.mu : 0; // blame a fixed L for L alone
+  secant pair = secant_between(s->n, &c->y, &c->next, shift);
+  double noise = solve_gradient_noise(s, &c->next, L) + c->y.gradient_error;
+  out->needed_L = least_L(pair, out->step.length, noise);
+  out->is_informative = step_is_informative(&out->step, pair, noise);
+  return out->needed_L <= L ? SUCCEEDED : BACK_OFF;
+}
+
+// Adds the tangent at `next` to the estimate sequence, with weight a, and moves x there.
+static outcome move(solve *s, cnest *c, double a, double h) {
   double mu = s->set.mu, shrink = 1 / (1 + mu * a), h_at_v = 0;
   for (size_t j = 0; j < s->n; j++)
     c->new_target[j] = shrink * (c->target[j] - a * (c->next.gradient[j] - mu * c->next.x[j]));
-  if (!solve_keep_pointwise(s, &c->next) ||
-      !solve_prox(s, c->new_target, shrink * (c->A + a), c->v, &h_at_v))
-    return false;
+  outcome got = solve_keep_pointwise(s, &c->next);
+  if (got == SUCCEEDED)
+    got = solve_prox(s, c->new_target, shrink * (c->A + a), c->v, &h_at_v);
+  if (got != SUCCEEDED)
+    return got;
   vector_copy(s->n, c->new_target, c->target);
   c->A = shrink * (c->A + a);
-  s->owed += sqrt(mu / c->search.L);
+  s->guaranteed_decay += sqrt(mu / c->search.L);
   solve_take(s, &c->next, h);
-  return true;
+  return SUCCEEDED;
 }
 
-// f is infinite at y, so v has left its domain. Starts the scheme anew from x.
-static void retreat(solve *s, cnest *c) {
+// Where f is infinite at y, v has left its domain, and the scheme starts anew from x.
+static void choose_y(solve *s, cnest *c, double a) {
+  vector_between(s->n, s->x, c->v, a / (c->A + a), c->y.x);
+  outcome got = solve_evaluate(s, &c->y, true);
+  c->has_y = got == SUCCEEDED;
+  if (got != BACK_OFF)
+    return;
   if (!s->set.adaptive || c->A == 0)
-    s->status = F_INFINITE;
+    solve_end(s, F_INFINITE);
   begin_scheme(s, c);
 }
 
@@ -82,24 +100,19 @@ static bool advance(solve *s, void *state) {
   double L = c->search.L;
   double a = (1 + sqrt(1 + 2 * L * c->A)) / L; // a²/(A + a) = 2/L
   if (!c->has_y) {
-    vector_between(s->n, s->x, c->v, a / (c->A + a), c->y.x);
-    c->has_y = solve_evaluate(s, &c->y, true);
-    if (!c->has_y && s->status == RUNNING)
-      retreat(s, c);
+    choose_y(s, c, a);
     return false;
   }
-  prox_step step;
-  bool finite =
-      solve_step(s, &c->y, L + s->set.mu, c->next.x, &step) && solve_evaluate(s, &c->next, true);
-  double noise = finite ? solve_gradient_noise(s, &c->next, L) + c->y.gradient_error : 0;
-  double needed = finite ? least_L(s, c, step.length, noise) : 0;
-  bool moved = finite && needed <= L && move(s, c, a, step.h);
+  short_step taken;
+  outcome got = try_step(s, c, &taken);
+  if (got == SUCCEEDED)
+    got = move(s, c, a, taken.step.h);
   c->has_y = c->A == 0; // until the first step, y is x₀ whatever L is
-  if (moved)
-    search_accept(s, &c->search, L * step.length > 8 * noise);
-  else
-    search_reject(s, &c->search, needed);
-  return moved;
+  if (got == SUCCEEDED)
+    lipschitz_accept(s, &c->search, taken.is_informative);
+  else if (got == BACK_OFF)
+    lipschitz_reject(s, &c->search, taken.needed_L);
+  return got == SUCCEEDED;
 }
 
 const method cnest_method = {"cnest", "cnest+", true, true, open_state, start, advance, NULL};

@@ -1,27 +1,30 @@
-// Gradient descent, x ← x⁺, proximal when there is an h. It stops on the pointwise bound.
+// Gradient descent, and with an h the proximal gradient method (ISTA, in Beck and Teboulle 2009):
+//     x ← argmin ⟨∇f(x), u − x⟩ + (L/2)‖u − x‖² + h(u).
+// It stops on the pointwise bound.
+#include "solver/accelerated_step.h"
 #include "solver/method.h"
-#include "solver/stride.h"
 
 static void *open_state(solve *s, allocator *memory) {
-  stride *walk = allocate(memory, 1, sizeof *walk);
-  if (walk)
-    stride_init(walk, s, memory);
-  return walk;
+  accelerated_step *step = allocate(memory, 1, sizeof *step);
+  if (step)
+    accelerated_step_init(step, s, memory);
+  return step;
 }
 
 static bool start(solve *s, void *state) {
-  stride *walk = state;
-  stride_begin(walk, s);
-  return solve_start(s, &walk->x, false) && solve_keep_pointwise(s, &walk->x);
+  accelerated_step *step = state;
+  accelerated_step_begin(step, s);
+  return solve_start(s, &step->x, false) == SUCCEEDED &&
+         solve_keep_pointwise(s, &step->x) == SUCCEEDED;
 }
 
 static bool advance(solve *s, void *state) {
-  stride *walk = state;
-  if (!stride_advance(walk, s, NULL))
+  accelerated_step *step = state;
+  if (!accelerated_step_advance(step, s, NULL))
     return false;
-  stride_commit(walk);
-  solve_take(s, &walk->x, walk->taken.step.h);
-  return solve_keep_pointwise(s, &walk->x);
+  accelerated_step_commit(step);
+  solve_take(s, &step->x, step->taken.step.h);
+  return solve_keep_pointwise(s, &step->x) == SUCCEEDED;
 }
 
 const method gd_method = {"gd", "gd+", false, true, open_state, start, advance, NULL};

@@ -1,45 +1,48 @@
-// Nesterov's accelerated method: ASUESA's iteration from v₀ = x₀ and φ₀ = f(x₀). That φ is an
-// estimate from above and proves nothing, so the method stops on the pointwise bound.
+// Nesterov's accelerated gradient method (Introductory Lectures on Convex Optimization, 2004,
+// §2.2):
+//     y ← (x + αv)/(1 + α),   x ← argmin ⟨∇f(y), u − y⟩ + (L/2)‖u − y‖².
+// It is ASUESA's iteration from v₀ = x₀ and φ₀* = f(x₀). That estimate sequence starts above f and
+// proves nothing, so the method stops on the pointwise bound.
+#include "solver/accelerated_step.h"
 #include "solver/method.h"
-#include "solver/stride.h"
 
 typedef struct nest {
-  stride walk;
+  accelerated_step step;
   bound estimate;
 } nest;
 
 static void *open_state(solve *s, allocator *memory) {
   nest *state = allocate(memory, 1, sizeof *state);
   if (state) {
-    stride_init(&state->walk, s, memory);
+    accelerated_step_init(&state->step, s, memory);
     bound_init(&state->estimate, s->n, memory);
   }
   return state;
 }
 
 static bool start(solve *s, void *state) {
-  stride *walk = &((nest *)state)->walk;
+  accelerated_step *step = &((nest *)state)->step;
   bound *estimate = &((nest *)state)->estimate;
-  stride_begin(walk, s);
-  if (!solve_start(s, &walk->x, false))
+  accelerated_step_begin(step, s);
+  if (solve_start(s, &step->x, false) == ENDED)
     return false;
   bound_forget(estimate, s->set.mu);
-  estimate->floor.high = s->value;
-  vector_copy(s->n, s->x, estimate->center);
+  estimate->phi.high = s->value;
+  vector_copy(s->n, s->x, estimate->v);
   s->sequence = estimate;
-  return solve_keep_pointwise(s, &walk->x);
+  return solve_keep_pointwise(s, &step->x) == SUCCEEDED;
 }
 
 static bool advance(solve *s, void *state) {
-  stride *walk = &((nest *)state)->walk;
+  accelerated_step *step = &((nest *)state)->step;
   bound *estimate = &((nest *)state)->estimate;
-  if (!stride_advance(walk, s, estimate->center) || !solve_keep_pointwise(s, &walk->y))
+  if (!accelerated_step_advance(step, s, estimate->v) || solve_keep_pointwise(s, &step->y) == ENDED)
     return false;
-  bound_mix(estimate, &s->fresh, walk->alpha);
-  if (!walk->was_accelerated) // v has left f's domain
-    vector_copy(s->n, walk->next.x, estimate->center);
-  stride_commit(walk);
-  solve_take(s, &walk->x, 0);
+  bound_average(estimate, &s->fresh, step->alpha);
+  if (!step->was_accelerated) // v has left f's domain
+    vector_copy(s->n, step->next.x, estimate->v);
+  accelerated_step_commit(step);
+  solve_take(s, &step->x, 0);
   return true;
 }
 

@@ -3,13 +3,13 @@
 //     φ ← the best average of φ and the bound at y,
 //     x ← y⁺, or in OQA+ the minimum of f between y and y⁺⁺.
 #include "solver/bundle.h"
-#include "solver/line.h"
+#include "solver/line_search.h"
 #include "solver/method.h"
 #include "solver/step.h"
 
 typedef struct oqa {
   point x, y, far_end;
-  line search;
+  line_search search;
   bundle memory;
   bool has_y;
 } oqa;
@@ -26,8 +26,8 @@ static void *open_state(solve *s, allocator *memory) {
 }
 
 static void search_toward(solve *s, oqa *o, const point *from, const bound *b, size_t bisections) {
-  vector_copy(s->n, b->center, o->far_end.x);
-  line_begin(&o->search, s, from, &o->far_end, bisections);
+  vector_copy(s->n, b->v, o->far_end.x);
+  line_search_begin(&o->search, s, from, &o->far_end, bisections);
 }
 
 static void average(solve *s, oqa *o) {
@@ -41,7 +41,7 @@ static void average(solve *s, oqa *o) {
 static bool start(solve *s, void *state) {
   oqa *o = state;
   o->memory.count = 0;
-  if (!solve_start(s, &o->y, false))
+  if (solve_start(s, &o->y, false) == ENDED)
     return false;
   average(s, o);
   return true;
@@ -49,29 +49,29 @@ static bool start(solve *s, void *state) {
 
 static bool take_short_step(solve *s, oqa *o) {
   if (s->set.adaptive) {
-    if (!line_advance(&o->search, s, &o->x))
+    if (!line_search_advance(&o->search, s, &o->x))
       return false;
     s->L = o->search.t > 0 ? s->set.mu / o->search.t : s->L;
     return true;
   }
   short_step taken;
-  if (step_try(s, &o->y, s->L, &o->x, true, &taken))
-    return true;
-  search_reject(s, &(L_search){s->L, 0}, taken.needed);
-  return false;
+  outcome got = step_try(s, &o->y, s->L, &o->x, true, &taken);
+  if (got == BACK_OFF)
+    lipschitz_reject(s, &(lipschitz_search){s->L, 0}, taken.needed_L);
+  return got == SUCCEEDED;
 }
 
 static bool advance(solve *s, void *state) {
   oqa *o = state;
   if (!o->has_y) {
-    if (line_advance(&o->search, s, &o->y))
+    if (line_search_advance(&o->search, s, &o->y))
       average(s, o);
     return false;
   }
   if (!take_short_step(s, o))
     return false;
   solve_take(s, &o->x, 0);
-  s->owed += sqrt(s->set.mu / s->L);
+  s->guaranteed_decay += sqrt(s->set.mu / s->L);
   o->has_y = false;
   search_toward(s, o, &o->x, &s->bound, s->set.bisections);
   return true;

@@ -1,45 +1,66 @@
-// The paper's four underestimate-sequence methods. They are one iteration,
-//     x ← y⁺,    φ ← (1 − α)·φ + α·(the bound at y),
-// with two choices: y = x and α = μ/L, or y between x and v and α = √(μ/L); and which bound.
+// The paper's four underestimate-sequence methods, which are one iteration with two choices:
+//
+//                          y = x, α = μ/L         y = (x + αv)/(1 + α), α = √(μ/L)
+//     composite bound      CUESA, Algorithm 1     ACUESA, Algorithm 2
+//     smooth bound         SUESA, Algorithm 3     ASUESA, Algorithm 4
+//
+// Each step solves  min ⟨∇f(y), x − y⟩ + (L/2)‖x − y‖² + h(x),  and shrinks the gap by 1 − α
+// (Theorems 1 to 4). The forms with a + find L by Algorithm 5. Line numbers are Algorithm 2's.
+#include "solver/accelerated_step.h"
 #include "solver/method.h"
-#include "solver/stride.h"
 
 typedef struct ues {
-  stride walk;
+  accelerated_step step;
   bool has_bound;
 } ues;
 
 static void *open_state(solve *s, allocator *memory) {
   ues *u = allocate(memory, 1, sizeof *u);
   if (u)
-    stride_init(&u->walk, s, memory);
+    accelerated_step_init(&u->step, s, memory);
   return u;
 }
 
+// Line 1.
 static bool start(solve *s, void *state) {
   ues *u = state;
   u->has_bound = false;
-  stride_begin(&u->walk, s);
-  solve_start(s, &u->walk.x, false);
+  accelerated_step_begin(&u->step, s);
+  solve_start(s, &u->step.x, false);
   return false; // φ₀ needs an accepted step too
+}
+
+// Line 2: φ₀ = φ(·; x₀), equations (21) and (22). The step only tests L; x stays.
+static bool find_first_bound(solve *s, ues *u) {
+  if (!accelerated_step_advance(&u->step, s, NULL))
+    return false;
+  step_bound(s, &u->step.taken, s->set.method->composite);
+  bound_average(&s->bound, &s->fresh, 1);
+  u->has_bound = true;
+  return true;
 }
 
 static bool advance(solve *s, void *state) {
   ues *u = state;
-  bool accelerated = s->set.method->accelerated && u->has_bound;
-  if (!stride_advance(&u->walk, s, accelerated ? s->bound.center : NULL))
+  accelerated_step *step = &u->step;
+  if (!u->has_bound)
+    return find_first_bound(s, u);
+
+  // Lines 4 and 5: y, and x ← y⁺.
+  bool accelerated = s->set.method->accelerated;
+  if (!accelerated_step_advance(step, s, accelerated ? s->bound.v : NULL))
     return false;
-  step_bound(s, &u->walk.taken, s->set.method->composite);
-  if (accelerated &&
-      !u->walk.was_accelerated) // v has left f's domain, and α would be slow to fetch it
-    bound_mix_best(&s->bound, &s->fresh);
+
+  // Line 6: φ ← (1 − α)·φ + α·φ(·; y).
+  step_bound(s, &step->taken, s->set.method->composite);
+  if (accelerated && !step->was_accelerated) // v has left f's domain; α would be slow to fetch it
+    bound_average_optimally(&s->bound, &s->fresh);
   else
-    bound_mix(&s->bound, &s->fresh, u->walk.alpha);
-  if (u->has_bound) {
-    stride_commit(&u->walk);
-    solve_take(s, &u->walk.x, u->walk.taken.step.h);
-  }
-  u->has_bound = true;
+    bound_average(&s->bound, &s->fresh, step->alpha);
+
+  // Line 7.
+  accelerated_step_commit(step);
+  solve_take(s, &step->x, step->taken.step.h);
   return true;
 }
 

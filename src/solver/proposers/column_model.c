@@ -18,7 +18,7 @@ typedef struct column_model {
   matrix columns; // Aᵀ, built at first need
   size_t transposed_rows;
   double *curvatures, total_curvature; // D and its sum
-  double *pulls, total_pull;           // D·A·(target − x) and its sum
+  double *DAd, DAd_sum;                // D·A·(target − x) and its sum
   bool has_curvatures;
   bool is_even; // all of D is the same
   column *measured;
@@ -26,7 +26,7 @@ typedef struct column_model {
   uint32_t moving; // the first so many of `working` are free, and are all that most sweeps visit
   bool is_full;    // the next sweep visits them all
   size_t sweeps;
-  double goal, next_look; // for the imbalance that a sweep meets
+  double goal, next_look; // for the KKT violation that a sweep meets
   uint64_t seed;
 } column_model;
 
@@ -44,12 +44,12 @@ static void refresh_curvatures(column_model *m, const subproblem *p) {
     for (size_t j = 0; j < p->solve->n; j++)
       m->measured[j].curvature = -1;
   }
-  vector_fill(rows, 0, m->pulls);
-  m->total_pull = 0;
+  vector_fill(rows, 0, m->DAd);
+  m->DAd_sum = 0;
 }
 
-// A coordinate's imbalance is its slope beyond what h can hold, squared; they add up to 2·mu·gap.
-// Those near to breaking free join too, which mostly saves another round.
+// A coordinate's KKT violation is its slope beyond what h can hold, squared; they add up to
+// 2·mu·gap. Those near to breaking free join too, which mostly saves another round.
 static void begin(model *self, const subproblem *p) {
   column_model *m = (column_model *)self;
   const solve *s = p->solve;
@@ -60,13 +60,13 @@ static void begin(model *self, const subproblem *p) {
     double x = p->at->x[j], slope = p->at->gradient[j];
     if (x == 0 && fabs(slope) < 0.9 * coordinate(p->h.l1, j))
       continue;
-    double pull = mu * (minimize_coordinate(&p->h, j, x, slope, mu) - x);
+    double violation = mu * (minimize_coordinate(&p->h, j, x, slope, mu) - x);
     bool was_free = is_free(&p->h, j, x);
-    if (was_free || pull != 0 || coordinate(p->h.l1, j) > 0)
+    if (was_free || violation != 0 || coordinate(p->h.l1, j) > 0)
       m->working[m->count++] = j;
-    total += pull * pull;
+    total += violation * violation;
     free_count += was_free;
-    entering += !was_free && pull != 0;
+    entering += !was_free && violation != 0;
   }
   // Accuracy is wasted while the model, or the set of coordinates, is still likely to change.
   double share = entering > 20 + free_count / 2 ? 1e-3 : p->form.is_quadratic ? 0 : 1e-4;
@@ -91,20 +91,20 @@ static void add_column(column_model *m, size_t j, double change) {
   const matrix *columns = &m->columns;
   size_t first = matrix_row_start(columns, j), end = matrix_row_start(columns, j + 1);
   if (m->is_even) {
-    row_axpy(columns, j, change * m->curvatures[0], m->pulls);
+    row_axpy(columns, j, change * m->curvatures[0], m->DAd);
   } else if (matrix_is_sparse(columns)) {
     for (size_t k = first; k < end; k++)
-      m->pulls[columns->index[k]] +=
+      m->DAd[columns->index[k]] +=
           change * matrix_value(columns, k) * m->curvatures[columns->index[k]];
   } else {
 #pragma omp simd
     for (size_t i = 0; i < end - first; i++)
-      m->pulls[i] += change * columns->values[first + i] * m->curvatures[i];
+      m->DAd[i] += change * columns->values[first + i] * m->curvatures[i];
   }
-  m->total_pull += change * m->measured[j].mean * m->total_curvature;
+  m->DAd_sum += change * m->measured[j].mean * m->total_curvature;
 }
 
-// Minimizes over one coordinate, and returns its imbalance. The intercept follows, unstored.
+// Minimizes over one coordinate, and returns its KKT violation. The intercept follows, unstored.
 static double visit(column_model *m, const subproblem *p, size_t j) {
   const matrix *columns = &m->columns;
   const column *measured = &m->measured[j];
@@ -112,8 +112,8 @@ static double visit(column_model *m, const subproblem *p, size_t j) {
     measure_column(m, p, j);
   double u = p->target[j], ridge = p->form.ridge;
   double curvature = greater(measured->curvature + ridge, p->solve->set.mu);
-  double slope = p->at->gradient[j] + ridge * (u - p->at->x[j]) - measured->mean * m->total_pull;
-  slope += row_dot(columns, j, m->pulls);
+  double slope = p->at->gradient[j] + ridge * (u - p->at->x[j]) - measured->mean * m->DAd_sum;
+  slope += row_dot(columns, j, m->DAd);
   p->target[j] = minimize_coordinate(&p->h, j, u, slope, curvature);
   double change = p->target[j] - u;
   if (change != 0)
@@ -121,7 +121,7 @@ static double visit(column_model *m, const subproblem *p, size_t j) {
   return curvature * change * curvature * change;
 }
 
-// Returns the imbalance that it met, and leaves the free coordinates first.
+// Returns the KKT violation that it met, and leaves the free coordinates first.
 static double sweep(column_model *m, const subproblem *p, double *budget) {
   uint32_t count = m->is_full ? m->count : m->moving;
   double met = 0;
@@ -166,7 +166,7 @@ model *column_model_open(solve *s, const structure *form, allocator *memory) {
   m->base = (model){"coordinate descent", begin, advance};
   transpose_init(&m->columns, form->A, memory);
   m->curvatures = allocate_doubles(memory, form->A->rows);
-  m->pulls = allocate_doubles(memory, form->A->rows);
+  m->DAd = allocate_doubles(memory, form->A->rows);
   m->measured = allocate(memory, s->n, sizeof *m->measured);
   m->working = allocate(memory, s->n, sizeof(uint32_t));
   return &m->base;

@@ -80,7 +80,7 @@ static void choose_face(dense_model *m, const subproblem *p) {
   m->factored_ridge = p->form.ridge;
 }
 
-// Returns u, stopped at the nearest wall or kink of h on the way there from the target.
+// Returns u, stopped at the nearest bound or kink of h on the way there from the target.
 static double stop_at_edge(const subproblem *p, size_t j, double u) {
   if (coordinate(p->h.l1, j) > 0 && (u < 0) != (p->target[j] < 0))
     u = 0;

@@ -33,31 +33,34 @@ static double predicted_change(const subproblem *p) {
   return change;
 }
 
-static bool advance(proposer *self, solve *s, position *at) {
+static outcome advance(proposer *self, solve *s, position *at) {
   newton *w = (newton *)self;
   if (w->t == 0) {
     w->t =
         w->minimizer->advance(w->minimizer, &w->problem, slice_budget(s, &w->problem.form)) ? 1 : 0;
-    return true;
+    return SUCCEEDED;
   }
   if (w->t == 1)
     vector_copy(s->n, w->problem.target, at->trial.x); // keeps its exact zeros and bounds
   else
     vector_between(s->n, at->here.x, w->problem.target, w->t, at->trial.x);
   double h = 0, share = 0.1;
-  if (try_point(s, &at->trial, &h)) {
+  outcome got = try_point(s, &at->trial, &h);
+  if (got == ENDED)
+    return ENDED;
+  if (got == SUCCEEDED) {
     double change = (at->trial.value + h) - (at->here.value + at->h);
     double predicted = w->t * predicted_change(&w->problem);
-    if (change <= 1e-4 * predicted + 2 * solve_noise(s, &at->here) + assumed_error(s->n) * h) {
+    if (change <= ARMIJO * predicted + 2 * solve_noise(s, &at->here) + assumed_error(s->n) * h) {
       point_swap(&at->here, &at->trial);
       at->h = h;
       begin_model(w, at);
-      return true;
+      return SUCCEEDED;
     }
     share = -predicted / (2 * (change - predicted)); // the minimum of a parabola
   }
   w->t *= share > 0.1 ? lesser(share, 0.5) : 0.1;
-  return w->t > 1e-12;
+  return w->t > 1e-12 ? SUCCEEDED : BACK_OFF;
 }
 
 proposer *newton_open(solve *s, model *minimizer, allocator *memory) {

@@ -38,7 +38,7 @@ static inline double minimize_coordinate(const separable *h, size_t j, double x,
   return clamp(shrunk, coordinate(h->low, j), coordinate(h->high, j));
 }
 
-// Returns true if h has neither a kink nor a wall at u in coordinate j.
+// Returns true if h has neither a kink nor a bound at u in coordinate j.
 static inline bool is_free(const separable *h, size_t j, double u) {
   return u > coordinate(h->low, j) && u < coordinate(h->high, j) &&
          (u != 0 || coordinate(h->l1, j) == 0);

@@ -27,18 +27,18 @@ static bool is_plain_l1(const regularizer *h) {
          coordinate(form.high, 0) == INFINITY;
 }
 
-// Dual ascent needs about 1 + stiffness/ridge epochs for each digit, or fewer however small the
+// Dual ascent needs about 1 + row_lipschitz/ridge epochs for each digit, or fewer however small the
 // ridge when the rows are few enough to be nearly independent.
-static bool suits_dual_ascent(const solve *s, const structure *form) {
+static bool suits_sdca(const solve *s, const structure *form) {
   if (!s->f->row_slope || form->ridge == 0)
     return false;
-  bool is_loose = form->row_stiffness < 20 * form->ridge && matrix_is_sparse(form->A);
+  bool is_loose = form->row_lipschitz < 20 * form->ridge && matrix_is_sparse(form->A);
   return s->h ? is_loose && is_plain_l1(s->h) : is_loose || form->A->rows < form->A->cols;
 }
 
 plan plan_choose(solve *s, allocator *memory) {
   if (!s->f->describe || (s->h && !s->h->separate))
-    return (plan){.main = quasi_newton_open(s, memory)};
+    return (plan){.main = lbfgs_open(s, memory)};
   structure form = s->f->describe(s->f);
   double cost = newton_cost(s, &form);
   bool has_hessian = cost < DEAR_NEWTON;
@@ -48,17 +48,17 @@ plan plan_choose(solve *s, allocator *memory) {
   else if (form.A && s->h)
     chosen.main = newton_open(s, column_model_open(s, &form, memory), memory);
   else
-    chosen.main = quasi_newton_open(s, memory);
+    chosen.main = lbfgs_open(s, memory);
   if (cost <= CHEAP_NEWTON)
     return chosen;
   if (matrix_bytes(form.A ? form.A : form.Q) > CACHE_BYTES)
     cost /= 3; // a pass then waits for memory, and a Hessian does not
-  if (form.A && suits_dual_ascent(s, &form)) {
-    chosen.opening = dual_ascent_open(s, &form, memory);
+  if (form.A && suits_sdca(s, &form)) {
+    chosen.opening = sdca_open(s, &form, memory);
     chosen.main_passes = lesser(cost, SLOW_SOLVE);
     chosen.opens_once = s->h != NULL; // columns can leave out what h keeps at zero
   } else if (has_hessian) {
-    chosen.opening = quasi_newton_open(s, memory);
+    chosen.opening = lbfgs_open(s, memory);
     chosen.main_passes = cost;
   }
   return chosen;

@@ -18,31 +18,34 @@ struct proposer {
   // Starts from at->here. f and h may have changed since the last time.
   void (*begin)(proposer *self, solve *s, position *at);
 
-  // Does about one pass over the data. Returns false if it has lost its way and must begin again.
-  bool (*advance)(proposer *self, solve *s, position *at);
+  // Does about one pass over the data. Backs off if it has lost its way and must begin again.
+  outcome (*advance)(proposer *self, solve *s, position *at);
 };
 
+// Armijo's condition: a step must gain this share of what the slope at its start predicts.
+#define ARMIJO 1e-4
+
 // Raises the bound by what an evaluated point shows.
-static inline bool learn_from(solve *s, const point *p) {
-  if (!solve_pointwise(s, p))
-    return false;
-  bound_mix_best(&s->bound, &s->fresh);
-  return true;
+static inline outcome learn_from(solve *s, const point *p) {
+  outcome got = solve_pointwise(s, p);
+  if (got == SUCCEEDED)
+    bound_average_optimally(&s->bound, &s->fresh);
+  return got;
 }
 
-// Evaluates f and h at p->x, and keeps whatever improves the answer. Fails as solve_evaluate does.
-static inline bool try_point(solve *s, point *p, double *h) {
-  *h = 0;
-  if (s->h && !s->h->value(s->h, s->call, p->x, h))
-    s->status = HOST_FAILED;
-  if (s->status != RUNNING || !(*h < INFINITY) || !solve_evaluate(s, p, true))
-    return false;
+// Evaluates f and h at p->x, and keeps whatever improves the answer. Backs off where F is infinite.
+static inline outcome try_point(solve *s, point *p, double *h) {
+  outcome got = solve_evaluate_h(s, p->x, h);
+  if (got == SUCCEEDED)
+    got = solve_evaluate(s, p, true);
+  if (got != SUCCEEDED)
+    return got;
   solve_offer(s, p, *h);
   return learn_from(s, p);
 }
 
 // These return NULL without memory.
-proposer *quasi_newton_open(solve *s, allocator *memory);
-proposer *dual_ascent_open(solve *s, const structure *form, allocator *memory);
+proposer *lbfgs_open(solve *s, allocator *memory);
+proposer *sdca_open(solve *s, const structure *form, allocator *memory);
 
 #endif

@@ -1,10 +1,10 @@
-// Minimizing f on a segment, one probe of its slope at a time.
-#ifndef UESA_SOLVER_LINE_H
-#define UESA_SOLVER_LINE_H
+// An exact line search: minimizes f on a segment, one probe of its slope at a time.
+#ifndef UESA_SOLVER_LINE_SEARCH_H
+#define UESA_SOLVER_LINE_SEARCH_H
 
 #include "solver/solve.h"
 
-typedef struct line {
+typedef struct line_search {
   const point *from;
   point *to;
   size_t bisections; // 0: interpolate until the slope is negligible
@@ -14,12 +14,13 @@ typedef struct line {
   double first_slope;
   int last_side;
   double t; // the next probe, and at the end the answer
-} line;
+} line_search;
 
 // `from` is evaluated, with its gradient; of `to` only x is set.
-void line_begin(line *search, const solve *s, const point *from, point *to, size_t bisections);
+void line_search_begin(line_search *search, const solve *s, const point *from, point *to,
+                       size_t bisections);
 
 // Makes one evaluation, and returns true once `found` is the minimum, with its gradient.
-bool line_advance(line *search, solve *s, point *found);
+bool line_search_advance(line_search *search, solve *s, point *found);
 
 #endif

@@ -11,15 +11,15 @@
 enum { EPOCHS_PER_ANSWER = 11, PREFETCHED_ENTRIES = 256 };
 
 // Understating how a margin responds makes each visit overshoot a little, which converges faster.
-static const double RESPONSE = 0.7;
+static const double RELAXATION = 0.7;
 
 typedef struct tangent {
-  double at, slope, curvature;
+  double at, alpha, curvature;
   double leverage; // how far the margin moves with the slope, about ‖aᵢ‖²/ridge; −1 until needed
-  double unrest; // the share of the gap that the last visit found
+  double gap; // the share of the gap that the last visit found
 } tangent;
 
-typedef struct dual_ascent {
+typedef struct sdca {
   proposer base;
   const matrix *A;
   double inverse_ridge, threshold;
@@ -29,25 +29,25 @@ typedef struct dual_ascent {
   uint64_t seed;
   size_t epochs; // since the last answer
   bool must_revisit;
-  double unrest, expected; // what the last epoch found, and the gap that this suggests is left
-  double correction;       // the true gap over the expected one, when last compared
-} dual_ascent;
+  double gap, expected; // what the last epoch found, and the gap that this suggests is left
+  double correction;    // the true gap over the expected one, when last compared
+} sdca;
 
 // From a good x its own tangents are a good start; otherwise none at all are better.
 static void begin(proposer *self, solve *s, position *at) {
-  dual_ascent *d = (dual_ascent *)self;
+  sdca *d = (sdca *)self;
   d->inverse_ridge = 1 / s->f->describe(s->f).ridge;
   if (s->h) {
     separable h;
     s->h->separate(s->h, &h);
     d->threshold = coordinate(h.l1, 0) * d->inverse_ridge;
   }
-  bool warm = bound_floor(&s->fresh) > 0;
+  bool warm = bound_phi(&s->fresh) > 0;
   for (uint32_t i = 0; i < d->A->rows; i++) {
     tangent *row = &d->rows[i];
-    *row = (tangent){.at = at->here.image[i], .leverage = -1};
+    *row = (tangent){.at = s->f->row_margin(s->f, &at->here, i), .leverage = -1};
     if (warm)
-      row->slope = s->f->row_slope(s->f, i, row->at, &row->curvature);
+      row->alpha = s->f->row_slope(s->f, i, row->at, &row->curvature);
     d->order[i] = i;
   }
   vector_fill(s->n, 0, d->u);
@@ -57,12 +57,12 @@ static void begin(proposer *self, solve *s, position *at) {
   }
   d->seed = d->epochs = 0;
   d->must_revisit = false;
-  d->unrest = d->expected = INFINITY;
+  d->gap = d->expected = INFINITY;
   d->correction = 1.6;
 }
 
 // Only sparse data comes here with an l1 term.
-static double margin(const dual_ascent *d, size_t i) {
+static double margin(const sdca *d, size_t i) {
   if (d->threshold == 0)
     return row_dot(d->A, i, d->u);
   sparse_row row = sparse_row_of(d->A, i);
@@ -85,13 +85,13 @@ static double margin(const dual_ascent *d, size_t i) {
 
 // Solves t + leverage·(ℓ'(t) − old slope) = z roughly, by Newton's method inside a bracket.
 static void move_tangent(const oracle *f, size_t i, tangent *row, double z) {
-  double old_slope = row->slope, miss = row->at - z, enough = 0.1 * fabs(miss);
+  double old_alpha = row->alpha, miss = row->at - z, enough = 0.1 * fabs(miss);
   double low = -INFINITY, high = INFINITY;
   for (int steps = 0; steps < 30; steps++) {
     double t = row->at - miss * (1 / (1 + row->leverage * row->curvature));
     row->at = t > low && t < high ? t : (low + high) / 2;
-    row->slope = f->row_slope(f, i, row->at, &row->curvature);
-    miss = row->at + row->leverage * (row->slope - old_slope) - z;
+    row->alpha = f->row_slope(f, i, row->at, &row->curvature);
+    miss = row->at + row->leverage * (row->alpha - old_alpha) - z;
     if (steps == 0)
       enough = greater(enough, 0.1 * fabs(miss)) + 1e-15 * fabs(z);
     if (!(fabs(miss) > enough))
@@ -101,22 +101,22 @@ static void move_tangent(const oracle *f, size_t i, tangent *row, double z) {
   }
 }
 
-static double visit(dual_ascent *d, const oracle *f, size_t i) {
+static double visit(sdca *d, const oracle *f, size_t i) {
   tangent *row = &d->rows[i];
   if (row->leverage < 0)
-    row->leverage = RESPONSE * row_squares(d->A, i) * d->inverse_ridge;
-  double old_slope = row->slope;
+    row->leverage = RELAXATION * row_squares(d->A, i) * d->inverse_ridge;
+  double old_alpha = row->alpha;
   move_tangent(f, i, row, margin(d, i));
-  double change = row->slope - old_slope;
+  double change = row->alpha - old_alpha;
   if (change != 0)
     row_axpy(d->A, i, -change * d->inverse_ridge, d->u);
   double mismatch = change * (1 + row->leverage * row->curvature);
-  return row->unrest = row->leverage * mismatch * mismatch / 2;
+  return row->gap = row->leverage * mismatch * mismatch / 2;
 }
 
 // No hardware prefetcher foresees a random order. Unless inlined, GCC drops this as having no
 // effect.
-ALWAYS_INLINE void prefetch(const dual_ascent *d, size_t soon, size_t later) {
+ALWAYS_INLINE void prefetch(const sdca *d, size_t soon, size_t later) {
   __builtin_prefetch(&d->A->start[later]);
   __builtin_prefetch(&d->rows[later]);
   sparse_row row = sparse_row_of(d->A, soon);
@@ -129,43 +129,43 @@ ALWAYS_INLINE void prefetch(const dual_ascent *d, size_t soon, size_t later) {
   }
 }
 
-// Visits the first `count` rows of the order, shuffled, and returns their unrest.
-static double visit_first(dual_ascent *d, const oracle *f, uint32_t count) {
-  double unrest = 0;
+// Visits the first `count` rows of the order, shuffled, and returns their gap.
+static double visit_first(sdca *d, const oracle *f, uint32_t count) {
+  double gap = 0;
   shuffle(&d->seed, d->order, count);
   for (uint32_t k = 0; k < count; k++) {
     if (count - k > 4 && matrix_is_sparse(d->A))
       prefetch(d, d->order[k + 2], d->order[k + 4]);
-    unrest += visit(d, f, d->order[k]);
+    gap += visit(d, f, d->order[k]);
   }
-  return unrest;
+  return gap;
 }
 
-static void run_epoch(dual_ascent *d, const oracle *f) {
-  double unrest = visit_first(d, f, (uint32_t)d->A->rows);
-  d->must_revisit = d->unrest < INFINITY; // the first epoch moves every row
-  d->expected = d->must_revisit ? unrest * lesser(1, unrest / d->unrest) : unrest;
-  d->unrest = unrest;
+static void run_epoch(sdca *d, const oracle *f) {
+  double gap = visit_first(d, f, (uint32_t)d->A->rows);
+  d->must_revisit = d->gap < INFINITY; // the first epoch moves every row
+  d->expected = d->must_revisit ? gap * lesser(1, gap / d->gap) : gap;
+  d->gap = gap;
   d->epochs++;
 }
 
-// Moves the rows with more unrest than `least` to the front, and returns their count.
-static uint32_t gather_restless(dual_ascent *d, uint32_t count, double least) {
+// Moves the rows with more gap than `least` to the front, and returns their count.
+static uint32_t gather_unsettled(sdca *d, uint32_t count, double least) {
   uint32_t kept = 0;
   for (uint32_t k = 0; k < count; k++) {
     uint32_t i = d->order[k];
     d->order[k] = d->order[kept];
     d->order[kept] = i;
-    kept += d->rows[i].unrest > least;
+    kept += d->rows[i].gap > least;
   }
   return kept;
 }
 
-static void revisit(dual_ascent *d, const oracle *f) {
+static void revisit(sdca *d, const oracle *f) {
   uint32_t count = (uint32_t)d->A->rows;
-  double least = 0.3 * d->unrest / count;
+  double least = 0.3 * d->gap / count;
   for (size_t spent = 0; count > 0; least *= 0.15) {
-    count = gather_restless(d, count, least);
+    count = gather_unsettled(d, count, least);
     spent += count + 8;
     if (spent > d->A->rows)
       break;
@@ -174,21 +174,20 @@ static void revisit(dual_ascent *d, const oracle *f) {
   d->must_revisit = false;
 }
 
-static bool answer(dual_ascent *d, solve *s, position *at) {
+static outcome answer(sdca *d, solve *s, position *at) {
   double *x = at->trial.x, h = 0;
 #pragma omp simd
   for (size_t j = 0; j < s->n; j++)
     x[j] = soft_threshold(d->u[j], d->threshold);
   d->epochs = 0;
-  if (!try_point(s, &at->trial, &h))
-    return false;
+  outcome got = try_point(s, &at->trial, &h);
   d->correction = solve_raw_gap(s) / d->expected;
-  return true;
+  return got;
 }
 
 // An answer costs as much as an epoch, so it waits until it is likely to be the last.
-static bool advance(proposer *self, solve *s, position *at) {
-  dual_ascent *d = (dual_ascent *)self;
+static outcome advance(proposer *self, solve *s, position *at) {
+  sdca *d = (sdca *)self;
   bool promising = d->correction * d->expected <= solve_tolerance(s);
   if (d->must_revisit)
     revisit(d, s->f);
@@ -196,11 +195,11 @@ static bool advance(proposer *self, solve *s, position *at) {
     run_epoch(d, s->f);
   else
     return answer(d, s, at);
-  return true;
+  return SUCCEEDED;
 }
 
-proposer *dual_ascent_open(solve *s, const structure *form, allocator *memory) {
-  dual_ascent *d = allocate_zeros(memory, 1, sizeof *d);
+proposer *sdca_open(solve *s, const structure *form, allocator *memory) {
+  sdca *d = allocate_zeros(memory, 1, sizeof *d);
   if (!d)
     return NULL;
   d->base = (proposer){"dual coordinate ascent", begin, advance};

@@ -1,16 +1,22 @@
-#include "solver/line.h"
+#include "solver/line_search.h"
 
-enum { MOST_PROBES = 100 };
+// The search ends when the slope or the bracket has shrunk by this factor, which leaves a 1e-12th
+// of the decrease untaken.
+static const double ACCURACY = 1e-6;
 
-static double slope_along(size_t n, const line *search, const double *gradient) {
+// Every fourth probe bisects, so 100 are enough for that however interpolation fares.
+enum { BISECTION_PERIOD = 4, MOST_PROBES = 100 };
+
+static double slope_along(size_t n, const line_search *search, const double *gradient) {
   double slope = 0;
   for (size_t j = 0; j < n; j++)
     slope += gradient[j] * (search->to->x[j] - search->from->x[j]);
   return slope;
 }
 
-void line_begin(line *search, const solve *s, const point *from, point *to, size_t bisections) {
-  *search = (line){.from = from, .to = to, .bisections = bisections, .high = 1};
+void line_search_begin(line_search *search, const solve *s, const point *from, point *to,
+                       size_t bisections) {
+  *search = (line_search){.from = from, .to = to, .bisections = bisections, .high = 1};
   search->first_slope = search->low_slope = slope_along(s->n, search, from->gradient);
   search->high_slope = INFINITY;
   search->t = bisections > 0 ? 0.5 : 1;
@@ -19,7 +25,7 @@ void line_begin(line *search, const solve *s, const point *from, point *to, size
 }
 
 // Narrows the bracket by the slope at t. Interpolation is regula falsi, with the Illinois rule.
-static void narrow(line *search, double slope) {
+static void narrow(line_search *search, double slope) {
   int side = slope < 0 ? -1 : 1;
   *(side < 0 ? &search->low : &search->high) = search->t;
   *(side < 0 ? &search->low_slope : &search->high_slope) = slope;
@@ -27,40 +33,38 @@ static void narrow(line *search, double slope) {
     *(side < 0 ? &search->high_slope : &search->low_slope) /= 2;
   search->last_side = side;
   search->probes++;
-  if (search->bisections == 0 && fabs(slope) <= -1e-6 * search->first_slope) {
+  if (search->bisections == 0 && fabs(slope) <= -ACCURACY * search->first_slope) {
     search->low = search->high = search->t;
     return;
   }
   double share = search->low_slope / (search->low_slope - search->high_slope);
-  if (search->bisections > 0 || !(share > 0 && share < 1) || search->probes % 4 == 0)
+  if (search->bisections > 0 || !(share > 0 && share < 1) || search->probes % BISECTION_PERIOD == 0)
     share = 0.5;
   search->t = search->low + share * (search->high - search->low);
 }
 
-static bool is_settled(const line *search) {
+static bool is_settled(const line_search *search) {
   if (search->bisections > 0)
     return search->probes >= search->bisections;
-  return search->high - search->low <= 1e-6 * search->high || search->probes >= MOST_PROBES;
+  return search->high - search->low <= ACCURACY * search->high || search->probes >= MOST_PROBES;
 }
 
-bool line_advance(line *search, solve *s, point *found) {
+bool line_search_advance(line_search *search, solve *s, point *found) {
   bool settled = is_settled(search);
   if (s->f->slope_between && !settled) { // one product with the data serves every probe
-    if (!search->prepared) {
-      solve_evaluate(s, search->to, false);
-      search->prepared = s->status == RUNNING;
-    } else {
-      s->evaluations++;
-      narrow(search, s->f->slope_between(s->f, search->from, search->to, search->t));
-    }
+    if (search->prepared)
+      narrow(search, solve_slope_between(s, search->from, search->to, search->t));
+    else
+      search->prepared = solve_evaluate(s, search->to, false) != ENDED;
     return false;
   }
   vector_between(s->n, search->from->x, search->to->x, search->t, found->x);
-  bool finite = solve_evaluate(s, found, true);
-  if (s->status != RUNNING)
+  outcome got = solve_evaluate(s, found, true);
+  if (got == ENDED)
     return false;
+  bool finite = got == SUCCEEDED;
   if (settled && !finite && search->t == 0)
-    s->status = F_INFINITE;
+    solve_end(s, F_INFINITE);
   else if (settled && !finite)
     search->t = search->t > search->low ? search->low : 0;
   else if (!settled)

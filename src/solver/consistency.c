@@ -1,0 +1,166 @@
+#include "solver/consistency.h"
+
+// How far beyond the assumed errors a disagreement must go before it is called a contradiction.
+static const double BENEFIT_OF_DOUBT = 1e5;
+
+// The largest noise that was seen comes off the bound this many times: a few samples miss the worst
+// case, and those of a solve that has barely moved miss it by far.
+enum { LEAST_NOISE_FACTOR = 4, MOST_NOISE_FACTOR = 1024 };
+
+// The margin on estimates of rounding that rest on a Lipschitz estimate, which may be too low.
+enum { SAFETY = 16 };
+
+void check_init(consistency_check *c, size_t n, allocator *memory) {
+  static const oracle no_image = {0};
+  *c = (consistency_check){.n = n};
+  point_init(&c->last.at, n, &no_image, memory);
+  point_init(&c->anchor.at, n, &no_image, memory);
+  c->last_prox.x = allocate_doubles(memory, n);
+  c->last_prox.subgradient = allocate_doubles(memory, n);
+}
+
+void check_reset(consistency_check *c) {
+  c->seen = c->to_measure = 0;
+  c->is_measured = false;
+  c->lipschitz = c->noisiness = c->x_norm = 0;
+  c->last.present = c->anchor.present = c->last_prox.present = false;
+}
+
+void check_measure_lipschitz(consistency_check *c) { c->to_measure = 2; }
+
+// Returns how much a value may lose when large terms cancel, as in ½xᵀQx + cᵀx + constant. The 1 is
+// for the likes of cosh x − 1.
+static double cancellation(const consistency_check *c, double lipschitz, double x_norm) {
+  return assumed_error(c->n) * lipschitz * (x_norm + 1) * (x_norm + 1);
+}
+
+double possible_noise(const consistency_check *c) {
+  return 4 * DBL_EPSILON * c->lipschitz * c->x_norm * c->x_norm;
+}
+
+// A little noise is often the edge of more, as far as cancellation can supply it.
+double observed_noise(const consistency_check *c, double value_error) {
+  double scale = value_error + cancellation(c, c->lipschitz, c->x_norm);
+  double seen = c->noisiness > 0 ? c->noisiness * scale : 0;
+  return clamp(possible_noise(c), LEAST_NOISE_FACTOR * seen, MOST_NOISE_FACTOR * seen);
+}
+
+static double plausible_at(const consistency_check *c, double value_error, double lipschitz,
+                           double x_norm) {
+  return BENEFIT_OF_DOUBT * value_error + SAFETY * cancellation(c, lipschitz, x_norm) + DBL_MIN;
+}
+
+double plausible_noise(const consistency_check *c, double value_error) {
+  return plausible_at(c, value_error, c->lipschitz, c->x_norm);
+}
+
+double gradient_noise(size_t n, const point *p, double L, double x_norm) {
+  return SAFETY *
+         (p->gradient_error + assumed_error(n) * (L * x_norm + sqrt(L) * sqrt(fabs(p->value))));
+}
+
+// With s the step from a to b, y is the change in gradient.
+// Strong convexity puts each point (mu/2)·distance² above the other's tangent. Returns
+// ‖Δg‖/‖Δx‖ between the two.
+static double compare(consistency_check *c, const sample *old, const sample *new, double mu,
+                      curvature_limits *found) {
+  const point *a = &old->at, *b = &new->at;
+  const double *gb = b->has_gradient ? b->gradient : a->gradient;
+  double ss = 0, slope_a = 0, sy = 0, yy = 0;
+#pragma omp simd reduction(+ : ss, slope_a, sy, yy)
+  for (size_t j = 0; j < c->n; j++) {
+    double d = b->x[j] - a->x[j], change = gb[j] - a->gradient[j];
+    ss += d * d;
+    slope_a += a->gradient[j] * d;
+    sy += change * d;
+    yy += change * change;
+  }
+  if (!(ss > DBL_MIN / DBL_EPSILON && isfinite(ss + yy)))
+    return 0;
+  double distance = sqrt(ss), secant = sqrt(yy) / distance;
+  double lipschitz = greater(c->lipschitz, secant), x_norm = greater(old->x_norm, new->x_norm);
+  double height = b->value - a->value - slope_a;
+  if (b->has_gradient) {
+    double noise = gradient_noise(c->n, a, lipschitz, x_norm + 1) +
+                   gradient_noise(c->n, b, lipschitz, x_norm + 1);
+    found->by_gradients =
+        lesser(found->by_gradients, (sy + GRADIENT_DOUBT * noise * distance) / ss);
+    height = lesser(height, sy - height);
+  }
+  double error =
+      a->value_error + b->value_error +
+      distance * (a->gradient_error + (b->has_gradient ? b->gradient_error : 0) +
+                  assumed_error(c->n) * (old->gradient_norm + new->gradient_norm + mu *distance));
+  double plausible = plausible_at(c, error, lipschitz, x_norm);
+  found->by_values = lesser(found->by_values, 2 * (height + plausible) / ss);
+
+  // A value that has not moved at all should have, by about half of sᵀy.
+  bool is_stuck = b->has_gradient && a->value == b->value && sy < plausible;
+  double shortfall = greater(mu * ss, is_stuck ? sy : 0) / 2 - height;
+  if (shortfall > error)
+    c->noisiness = greater(c->noisiness, shortfall / (error + cancellation(c, lipschitz, x_norm)));
+  return secant;
+}
+
+static void remember(sample *kept, const sample *new, size_t n) {
+  double *x = kept->at.x, *gradient = kept->at.gradient;
+  vector_copy(n, new->at.x, x);
+  vector_copy(n, new->at.gradient, gradient);
+  *kept = *new;
+  kept->at.x = x;
+  kept->at.gradient = gradient;
+}
+
+curvature_limits check_point(consistency_check *c, const point *p, double mu, double L) {
+  sample new = {*p, vector_norm(c->n, p->x), 0, true};
+  new.gradient_norm = p->has_gradient ? vector_norm(c->n, p->gradient) : 0;
+  c->x_norm = new.x_norm;
+  if (!c->is_measured)
+    c->lipschitz = L;
+  curvature_limits found = {INFINITY, INFINITY};
+  double secant = c->last.present ? compare(c, &c->last, &new, mu, &found) : 0;
+  if (c->to_measure > 0 && --c->to_measure == 0 && secant > 0) {
+    c->lipschitz = clamp(L, secant, 2 * sqrt((double)c->n) * secant); // one direction sees 1/√n
+    c->is_measured = true;
+  }
+  if (c->anchor.present)
+    compare(c, &c->anchor, &new, mu, &found);
+  if (p->has_gradient) {
+    remember(&c->last, &new, c->n);
+    c->seen++;
+    if ((c->seen & (c->seen - 1)) == 0)
+      remember(&c->anchor, &new, c->n);
+  }
+  return found;
+}
+
+// Each result must lie above the tangent of h that the other implies.
+bool check_prox(consistency_check *c, const prox_step *step) {
+  const point *y = step->y;
+  double forward = 0, backward = 0, ss = 0;
+  for (size_t j = 0; j < c->n; j++) {
+    double slope = step->L * (y->x[j] - step->x[j]) - y->gradient[j];
+    if (c->last_prox.present) {
+      double d = step->x[j] - c->last_prox.x[j];
+      forward += c->last_prox.subgradient[j] * d;
+      backward += slope * d;
+      ss += d * d;
+    }
+    c->last_prox.x[j] = step->x[j];
+    c->last_prox.subgradient[j] = slope;
+  }
+  double magnitude = 2 * step->x_norm + step->offset + step->length + step->gradient_norm / step->L;
+  double rise = step->h - c->last_prox.h;
+  double scale = fabs(step->h) + fabs(c->last_prox.h) +
+                 (magnitude + c->last_prox.magnitude) *
+                     (step->subgradient_norm + c->last_prox.subgradient_norm) +
+                 (step->L * magnitude + c->last_prox.L * c->last_prox.magnitude) * sqrt(ss);
+  double slack = BENEFIT_OF_DOUBT * assumed_error(c->n) * scale + DBL_MIN / DBL_EPSILON;
+  bool contradicted = c->last_prox.present && (rise < forward - slack || rise > backward + slack);
+  c->last_prox.present = true;
+  c->last_prox.h = step->h;
+  c->last_prox.magnitude = magnitude;
+  c->last_prox.L = step->L;
+  c->last_prox.subgradient_norm = step->subgradient_norm;
+  return !contradicted;
+}

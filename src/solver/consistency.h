@@ -1,0 +1,65 @@
+// Checks what the user claims of f and h against the evaluations that the solve makes anyway.
+//
+// A disagreement that rounding could explain is taken as noise, and widens the allowance. A larger
+// one is a contradiction.
+#ifndef UESA_SOLVER_CONSISTENCY_H
+#define UESA_SOLVER_CONSISTENCY_H
+
+#include "solver/bound.h"
+
+// How far beyond its noise a gradient must go before it is called a contradiction.
+enum { GRADIENT_DOUBT = 64 };
+
+typedef struct sample {
+  point at;
+  double x_norm, gradient_norm;
+  bool present;
+} sample;
+
+// A result of the prox, and the tangent of h there that it implies.
+typedef struct prox_sample {
+  double *x, *subgradient;
+  double h, L, subgradient_norm;
+  double magnitude; // of the numbers that x was computed from
+  bool present;
+} prox_sample;
+
+typedef struct consistency_check {
+  size_t n, seen;
+  sample last, anchor; // a near point shows fine detail, a far one the flat directions
+  prox_sample last_prox;
+  double x_norm;     // at the latest point
+  double lipschitz;  // a local estimate there
+  size_t to_measure; // points to go until that is measured, and no longer taken from the solve's L
+  bool is_measured;
+  double noisiness; // the largest disagreement seen, over the error that cancellation could cause
+} consistency_check;
+
+// The largest μ that the points allow, rounding in their favour.
+typedef struct curvature_limits {
+  double by_values, by_gradients;
+} curvature_limits;
+
+void check_init(consistency_check *c, size_t n, allocator *memory);
+void check_reset(consistency_check *c);
+
+// Compares p with earlier points. `L` is the solve's own estimate of the Lipschitz constant.
+curvature_limits check_point(consistency_check *c, const point *p, double mu, double L);
+
+// Returns false if this step and the last cannot both come from the prox of one convex h.
+bool check_prox(consistency_check *c, const prox_step *step);
+
+// Takes the Lipschitz estimate from the next two points, as the solve's L may date from far away.
+void check_measure_lipschitz(consistency_check *c);
+
+// Return the noise seen in values like this one, and the most that rounding could explain.
+double observed_noise(const consistency_check *c, double value_error);
+double plausible_noise(const consistency_check *c, double value_error);
+
+// Returns what cancellation would cost a value here, if f has any.
+double possible_noise(const consistency_check *c);
+
+// Returns what rounding may do to the gradient at p, where the curvature is about L.
+double gradient_noise(size_t n, const point *p, double L, double x_norm);
+
+#endif

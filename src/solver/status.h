@@ -1,0 +1,46 @@
+// The ways in which a solve pauses or ends. Their order means nothing; status.c has a row for each.
+#ifndef UESA_SOLVER_STATUS_H
+#define UESA_SOLVER_STATUS_H
+
+#include <stdbool.h>
+
+typedef enum status {
+  RUNNING,
+  MAX_ITERATIONS,
+  MAX_TIME,
+  STOPPED,     // by the progress function
+  HOST_FAILED, // a callback raised an error
+  CHANGED,     // a callback changed f or h
+  CERTIFIED,
+  STALLED, // by rounding
+  STUCK,   // far behind the method's guaranteed rate
+  NO_CURVATURE,
+  WRONG_GRADIENT,
+  WRONG_MU,
+  WRONG_L,
+  WRONG_PROX,
+  F_NOT_FINITE,
+  H_NOT_FINITE,
+  F_INFINITE,
+  STATUS_COUNT
+} status;
+
+// Returns the name that users see, which several may have in common.
+const char *status_name(status which);
+
+// Returns true if running again would do nothing.
+bool status_is_final(status which);
+
+// Returns true if the solve has met evidence against what its bound rests on.
+bool status_voids_bound(status which);
+
+static inline bool status_is_stall(status which) { return which == STALLED || which == STUCK; }
+
+// What came of an attempt within a solve, such as an evaluation or a step.
+typedef enum outcome {
+  SUCCEEDED,
+  BACK_OFF, // not here, or not so far; the solve goes on
+  ENDED     // solve_end has been called; do nothing more
+} outcome;
+
+#endif
