@@ -115,6 +115,7 @@ problem check_problem(arena *storage, const char *taker) {
                .history = boolean_field(L, 1, "history", false)};
   lua_getfield(L, 1, "f");
   p.f = check_smooth(L, -1, "f");
+  p.set.floor = p.f->nonnegative ? 0 : -INFINITY;
   arena_keep(storage, -1);
   if (push_field(L, 1, "h")) {
     p.h = check_regularizer(L, -1, "h");

@@ -71,6 +71,12 @@ double bound_at(const bound *b, const double *x);
 // Returns the largest μ with which a traced bound would have been `excess` lower at x.
 double bound_mu_allowing(const bound *b, const double *x, double excess);
 
+// A bound that needs no strong convexity.
+typedef struct dual_bound {
+  double lower;     // −INFINITY when nothing is known
+  double allowance; // how much has been given up to rounding
+} dual_bound;
+
 // Returns a number below the least of f's tangent at y plus h, which needs no strong convexity;
 // −INFINITY if h knows none. h is at most `budget` at the optimum.
 double bound_from_tangent(const point *y, const regularizer *h, prox_call call, double budget);

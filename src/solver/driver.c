@@ -63,6 +63,7 @@ void driver_restart(driver *d, double mu, double L) {
   s->bound.is_traced = s->fresh.is_traced = s->is_mu_claimed;
   bound_forget(&s->bound, mu);
   bound_forget(&s->fresh, mu);
+  s->dual = (dual_bound){-INFINITY, 0};
   check_reset(&s->check);
   d->started = d->has_record = d->is_probed = false;
   termination_reset(&d->termination);

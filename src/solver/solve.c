@@ -182,6 +182,13 @@ outcome solve_keep_pointwise(solve *s, const point *y) {
   return got;
 }
 
+void solve_keep_dual(solve *s, const point *y) {
+  double budget = (s->value + s->value_error - s->set.floor) * (1 + 4 * ROUNDOFF);
+  double lower = bound_from_tangent(y, s->h, s->call, budget);
+  if (lower > s->dual.lower)
+    s->dual = (dual_bound){lower, y->value_error};
+}
+
 void solve_take(solve *s, const point *p, double h) {
   vector_copy(s->n, p->x, s->x);
   vector_copy(s->objective->intercepts, p->intercepts, s->intercepts);

@@ -14,6 +14,7 @@ typedef struct settings {
   double mu, L;                  // L is 0 when unknown
   double L0, increase, decrease; // L₀, u and d of the paper's Algorithm 5
   double tol, rtol;
+  double floor;                       // a number that f is never below, or −INFINITY
   size_t threads, bisections, memory; // 0 for the defaults
 } settings;
 
@@ -31,6 +32,7 @@ typedef struct solve {
   double value, value_error; // F(x); INFINITY until it is known
   double h_at_x;
   bound bound;           // φₖ
+  dual_bound dual;       // the best so far; it is all there is when μ = 0
   const bound *sequence; // the method's own (v, φ*), which is usually `bound`
   double L;              // the latest estimate of the Lipschitz constant
   size_t evaluations;
@@ -84,6 +86,9 @@ outcome solve_pointwise(solve *s, const point *y);
 // Also makes it the bound, if it is higher.
 outcome solve_keep_pointwise(solve *s, const point *y);
 
+// Keeps the dual bound at y, if it is higher.
+void solve_keep_dual(solve *s, const point *y);
+
 // Makes p the answer; `h` is h there.
 void solve_take(solve *s, const point *p, double h);
 
@@ -96,8 +101,11 @@ double solve_gradient_noise(const solve *s, const point *p, double L);
 // Returns the gap that would certify the answer.
 double solve_tolerance(const solve *s);
 
-// Returns F(x) − φ*, before the last allowances.
-static inline double solve_raw_gap(const solve *s) { return s->value - bound_phi(&s->bound); }
+// Return the best bound, and the gap to it, before the last allowances.
+static inline double solve_raw_lower(const solve *s) {
+  return greater(bound_phi(&s->bound), s->dual.lower);
+}
+static inline double solve_raw_gap(const solve *s) { return s->value - solve_raw_lower(s); }
 
 // Returns how far rounding and noise may have moved the value at p.
 static inline double solve_noise(const solve *s, const point *p) {

@@ -17,7 +17,7 @@ void termination_reset(termination_test *t) {
 
 // The value's own error comes off the bound too, so that value − lower covers F(x) − F*.
 static void update_lower(termination_test *t, const solve *s) {
-  double noise = observed_noise(&s->check, s->value_error), phi = bound_phi(&s->bound);
+  double noise = observed_noise(&s->check, s->value_error), phi = solve_raw_lower(s);
   if (!s->objective->exact) // a quarter of the tolerance guards against noise not yet seen
     noise = greater(noise, lesser(possible_noise(&s->check), solve_tolerance(s) / 4));
   double lower = phi - (s->value_error + noise + 4 * ROUNDOFF * fabs(phi));
