@@ -2,8 +2,6 @@
 
 #include "bind/check.h"
 #include "bind/exchange.h"
-#include "bind/loss.h"
-#include "bind/prox.h"
 #include "linalg/vector.h"
 #include "prox/foreign.h"
 
@@ -146,11 +144,8 @@ static void *replace_by_adapter(lua_State *L, int index, size_t size, lua_State 
   return adapter;
 }
 
-smooth *check_smooth(lua_State *L, int index, const char *name) {
+smooth *wrap_smooth(lua_State *L, int index, const char *name) {
   index = lua_absindex(L, index);
-  smooth *built_in = test_smooth(L, index);
-  if (built_in)
-    return built_in;
   reserve_stack(L, 8);
   lua_smooth f = {.base = {.open = open_oracle}, .oracle = {.evaluate = evaluate}};
   if (lua_isfunction(L, index)) {
@@ -173,11 +168,8 @@ smooth *check_smooth(lua_State *L, int index, const char *name) {
   return &adapter->base;
 }
 
-const regularizer *check_regularizer(lua_State *L, int index, const char *name) {
+const regularizer *wrap_regularizer(lua_State *L, int index, const char *name) {
   index = lua_absindex(L, index);
-  const regularizer *built_in = test_regularizer(L, index);
-  if (built_in)
-    return built_in;
   reserve_stack(L, 8);
   if (!lua_istable(L, index))
     fail(L,

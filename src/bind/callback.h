@@ -14,12 +14,9 @@ typedef struct caller {
   bool tables; // callbacks get tables rather than vectors
 } caller;
 
-// Returns f from a built-in, a function or a table of functions. It lives as long as the value that
-// is at `index` afterwards.
-smooth *check_smooth(lua_State *L, int index, const char *name);
-
-// Returns h from a built-in or a table of functions. It lives as long as the value that is at
-// `index` afterwards.
-const regularizer *check_regularizer(lua_State *L, int index, const char *name);
+// These replace the function or the table of functions at `index` by a userdata, and return the f
+// or h that lives in it. They raise at any other value.
+smooth *wrap_smooth(lua_State *L, int index, const char *name);
+const regularizer *wrap_regularizer(lua_State *L, int index, const char *name);
 
 #endif

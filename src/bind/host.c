@@ -71,8 +71,8 @@ static bool value(const regularizer *h, prox_call call, const double *x, double 
   return true;
 }
 
-static bool prox(const regularizer *h, prox_call call, const double *z, double step, double *out,
-                 double *h_value) {
+static bool apply_prox(const regularizer *h, prox_call call, const double *z, double step,
+                       double *out, double *h_value) {
   const uesa_regularizer *own = &((const host_regularizer *)h)->own;
   if (own->prox)
     own->prox(own->data, call.n, z, step, out);
@@ -88,7 +88,7 @@ static void push_host_regularizer(lua_State *L, const uesa_regularizer *own) {
     fail(L, "a uesa_regularizer needs prox, and n of at most %I", (lua_Integer)MAX_DIMENSION);
   arena storage = arena_push(L);
   host_regularizer *h = arena_new(&storage, 1, sizeof *h);
-  *h = (host_regularizer){foreign_regularizer(prox, own->value ? value : NULL), *own, 0, h};
+  *h = (host_regularizer){foreign_regularizer(apply_prox, own->value ? value : NULL), *own, 0, h};
   h->base.revision = h_revision;
   if (own->n > 0)
     h->base.min_n = h->base.max_n = own->n;

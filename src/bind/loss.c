@@ -30,6 +30,11 @@ smooth *test_smooth(lua_State *L, int index) {
   return object ? object->f : NULL;
 }
 
+smooth *check_smooth(lua_State *L, int index, const char *name) {
+  smooth *built_in = test_smooth(L, index);
+  return built_in ? built_in : wrap_smooth(L, index, name);
+}
+
 // Returns the object that the running function belongs to.
 static loss_object *owner(lua_State *L, const char *function) {
   if (lua_rawequal(L, 1, SELF))

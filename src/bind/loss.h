@@ -14,6 +14,10 @@ typedef struct loss_kind {
 // Returns the built-in f at `index`, or NULL.
 smooth *test_smooth(lua_State *L, int index);
 
+// Returns f from a built-in, a function or a table of functions. It lives as long as the value that
+// is at `index` afterwards.
+smooth *check_smooth(lua_State *L, int index, const char *name);
+
 // Pushes the object through which scripts use `f`. It keeps `storage` alive.
 void push_smooth(arena *storage, smooth *f, const char *name, const loss_kind *kind);
 

@@ -1,6 +1,5 @@
 // uesa.loss: making each built-in f, and changing it in place.
 #include "bind/array.h"
-#include "bind/callback.h"
 #include "bind/loss.h"
 #include "bind/matrix.h"
 #include "bind/module.h"

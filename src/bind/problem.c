@@ -1,7 +1,8 @@
 #include "bind/problem.h"
 
 #include "bind/array.h"
-#include "bind/callback.h"
+#include "bind/loss.h"
+#include "bind/prox.h"
 #include "parse/span.h"
 
 #include <string.h>

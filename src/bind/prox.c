@@ -1,11 +1,8 @@
-// uesa.prox, and the functions of the objects that it makes.
+// The members of a built-in h.
 #include "bind/prox.h"
 
 #include "bind/array.h"
 #include "bind/callback.h"
-#include "bind/module.h"
-#include "bind/prox_arguments.h"
-#include "prox/catalog.h"
 
 #define PROX_TYPE "uesa.prox"
 #define SELF lua_upvalueindex(1)
@@ -13,6 +10,7 @@
 typedef struct prox_object {
   const regularizer *h;
   prox *built_in; // the same, or NULL for a host's h
+  prox_setter *set;
 } prox_object;
 
 enum { STORAGE = 1, FUNCTIONS, WORKSPACE, USER_VALUES = WORKSPACE };
@@ -20,6 +18,20 @@ enum { STORAGE = 1, FUNCTIONS, WORKSPACE, USER_VALUES = WORKSPACE };
 const regularizer *test_regularizer(lua_State *L, int index) {
   const prox_object *object = luaL_testudata(L, index, PROX_TYPE);
   return object ? object->h : NULL;
+}
+
+const regularizer *check_regularizer(lua_State *L, int index, const char *name) {
+  const regularizer *built_in = test_regularizer(L, index);
+  return built_in ? built_in : wrap_regularizer(L, index, name);
+}
+
+void check_prox_length(lua_State *L, const regularizer *h, const char *name, size_t n) {
+  if (n >= h->min_n && n <= h->max_n)
+    return;
+  const char *limit = h->min_n == h->max_n ? "" : n < h->min_n ? "at least " : "at most ";
+  size_t needed = n < h->min_n ? h->min_n : h->max_n;
+  fail(L, "%s must have %s%I %s, but has %I", name, limit, (lua_Integer)needed,
+       needed == 1 ? "entry" : "entries", (lua_Integer)n);
 }
 
 // Returns the object that the running function belongs to.
@@ -103,7 +115,8 @@ static int call_project(lua_State *L) { return return_prox(L, owner(L, "project"
 
 // h.set{ name = value, ... }
 static int call_set(lua_State *L) {
-  change_prox(L, 1, owner(L, "set")->built_in);
+  const prox_object *object = owner(L, "set");
+  object->set(L, object->built_in);
   return 0;
 }
 
@@ -114,26 +127,32 @@ static void add_function(lua_State *L, const char *name, lua_CFunction function)
   lua_setfield(L, -2, name);
 }
 
-static void push_object(arena *storage, const regularizer *h, prox *built_in) {
+static void push_object(arena *storage, prox_object members) {
   lua_State *L = storage->L;
   arena_check(storage);
   reserve_stack(L, 4);
   prox_object *object = lua_newuserdatauv(L, sizeof *object, USER_VALUES);
-  *object = (prox_object){h, built_in};
+  *object = members;
   lua_pushvalue(L, storage->slot);
   lua_setiuservalue(L, -2, STORAGE);
   lua_createtable(L, 0, 4);
   add_function(L, "value", call_value);
   add_function(L, "prox", call_prox);
-  if (built_in)
+  if (members.set)
     add_function(L, "set", call_set);
-  if (built_in && built_in->is_set)
+  if (members.built_in && members.built_in->is_set)
     add_function(L, "project", call_project);
   lua_setiuservalue(L, -2, FUNCTIONS);
   luaL_setmetatable(L, PROX_TYPE);
 }
 
-void push_regularizer(arena *storage, const regularizer *h) { push_object(storage, h, NULL); }
+void push_regularizer(arena *storage, const regularizer *h) {
+  push_object(storage, (prox_object){.h = h});
+}
+
+void push_prox(arena *storage, prox *h, prox_setter *set) {
+  push_object(storage, (prox_object){&h->base, h, set});
+}
 
 static int get(lua_State *L) {
   check_self(L, PROX_TYPE);
@@ -191,35 +210,9 @@ static int tostring(lua_State *L) {
   return 1;
 }
 
-#define LIST_PROX(name) &prox_##name,
-static const prox_kind *const kinds[] = {FOR_EACH_PROX(LIST_PROX)};
-
-// Any constructor. Its upvalues are its place in `kinds` and its full name.
-static int new_prox(lua_State *L) {
-  const prox_kind *kind = kinds[lua_tointeger(L, lua_upvalueindex(1))];
-  const char *name = lua_tostring(L, lua_upvalueindex(2));
-  check_dot_call(L, name);
-  int count = (int)parameter_count(kind);
-  if (lua_gettop(L) > count)
-    fail(L, "%s takes %d argument%s, got %d", name, count, count == 1 ? "" : "s", lua_gettop(L));
-  lua_settop(L, count);
-  arena storage = arena_push(L);
-  prox *h = check_new_prox(&storage, kind);
-  push_object(&storage, &h->base, h);
-  return 1;
-}
-
-void open_prox(lua_State *L) {
+void open_prox_type(lua_State *L) {
   static const luaL_Reg metamethods[] = {
       {"__index", get}, {"__newindex", put}, {"__tostring", tostring}, {NULL, NULL}};
   new_type(L, PROX_TYPE, metamethods);
   lua_pop(L, 1);
-  lua_newtable(L);
-  for (size_t k = 0; k < sizeof kinds / sizeof kinds[0]; k++) {
-    lua_pushinteger(L, (lua_Integer)k);
-    lua_pushfstring(L, "uesa.prox.%s", kinds[k]->name);
-    lua_pushcclosure(L, new_prox, 2);
-    lua_setfield(L, -2, kinds[k]->name);
-  }
-  lua_setfield(L, -2, "prox");
 }

@@ -1,9 +1,10 @@
-#include "bind/prox_arguments.h"
-
+// uesa.prox: making each built-in h from the arguments that its kind declares, and changing it.
 #include "bind/array.h"
-#include "bind/callback.h"
 #include "bind/matrix.h"
+#include "bind/module.h"
+#include "bind/prox.h"
 #include "linalg/vector.h"
+#include "prox/catalog.h"
 
 #include <string.h>
 
@@ -15,15 +16,6 @@ static void raise_if_refused(lua_State *L, const prox *h, objection verdict) {
     fail(L, "%s, entry %I: %s", h->kind->name, (lua_Integer)verdict.entry, verdict.reason);
   if (verdict.reason)
     fail(L, "%s: %s", h->kind->name, verdict.reason);
-}
-
-void check_prox_length(lua_State *L, const regularizer *h, const char *name, size_t n) {
-  if (n >= h->min_n && n <= h->max_n)
-    return;
-  const char *limit = h->min_n == h->max_n ? "" : n < h->min_n ? "at least " : "at most ";
-  size_t needed = n < h->min_n ? h->min_n : h->max_n;
-  fail(L, "%s must have %s%I %s, but has %I", name, limit, (lua_Integer)needed,
-       needed == 1 ? "entry" : "entries", (lua_Integer)n);
 }
 
 // Fills `a` from a number, or if it is a vector also from an array.
@@ -170,7 +162,8 @@ static void new_argument(arena *storage, prox *h, size_t k) {
   }
 }
 
-prox *check_new_prox(arena *storage, const prox_kind *kind) {
+// Returns a new h from the arguments at index 1 and up, one for each parameter.
+static prox *check_new_prox(arena *storage, const prox_kind *kind) {
   reserve_stack(storage->L, LUA_MINSTACK);
   prox *h = arena_new(storage, 1, sizeof *h);
   prox_start(h, kind);
@@ -196,16 +189,45 @@ static void propose(lua_State *L, const prox *h, size_t k, argument *proposed) {
 
 // It walks the table, since looking up a name that is absent would create the string. As nothing
 // here allocates or calls a metamethod, no script can run between the checks and the change.
-void change_prox(lua_State *L, int index, prox *h) {
+static void change_prox(lua_State *L, prox *h) {
   const char *names[MAX_PARAMETERS + 1] = {NULL};
   for (size_t k = 0; k < MAX_PARAMETERS; k++)
     names[k] = h->kind->parameters[k].name;
-  check_fields(L, index, "h.set", names);
+  check_fields(L, 1, "h.set", names);
   argument proposed[MAX_PARAMETERS];
   memcpy(proposed, h->arguments, sizeof proposed);
-  for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1))
+  for (lua_pushnil(L); lua_next(L, 1); lua_pop(L, 1))
     for (size_t k = 0; names[k]; k++)
       if (strcmp(names[k], lua_tostring(L, -2)) == 0)
         propose(L, h, k, &proposed[k]);
   raise_if_refused(L, h, prox_change(h, proposed));
+}
+
+#define LIST_PROX(name) &prox_##name,
+static const prox_kind *const kinds[] = {FOR_EACH_PROX(LIST_PROX)};
+
+// Any constructor. Its upvalues are its place in `kinds` and its full name.
+static int new_prox(lua_State *L) {
+  const prox_kind *kind = kinds[lua_tointeger(L, lua_upvalueindex(1))];
+  const char *name = lua_tostring(L, lua_upvalueindex(2));
+  check_dot_call(L, name);
+  int count = (int)parameter_count(kind);
+  if (lua_gettop(L) > count)
+    fail(L, "%s takes %d argument%s, got %d", name, count, count == 1 ? "" : "s", lua_gettop(L));
+  lua_settop(L, count);
+  arena storage = arena_push(L);
+  push_prox(&storage, check_new_prox(&storage, kind), change_prox);
+  return 1;
+}
+
+void open_prox(lua_State *L) {
+  open_prox_type(L);
+  lua_newtable(L);
+  for (size_t k = 0; k < sizeof kinds / sizeof kinds[0]; k++) {
+    lua_pushinteger(L, (lua_Integer)k);
+    lua_pushfstring(L, "uesa.prox.%s", kinds[k]->name);
+    lua_pushcclosure(L, new_prox, 2);
+    lua_setfield(L, -2, kinds[k]->name);
+  }
+  lua_setfield(L, -2, "prox");
 }
