@@ -4,6 +4,7 @@
 ---@class uesa.Core
 ---@field loss uesa.Losses
 ---@field prox uesa.Proxes
+---@field problem_fields string[] those that uesa.minimize takes
 local core = {}
 
 ---@param entries integer|uesa.Array a length, for zeros, or the entries
@@ -42,6 +43,48 @@ function core.clock() end
 ---Raises an error at the nearest line outside the library.
 ---@param message string
 function core.fail(message) end
+
+---Raises "<name> must be <wanted>, got ...".
+---@param name string
+---@param wanted string
+---@param value any
+function core.refuse(name, wanted, value) end
+
+---@alias uesa.Range "finite"|"nonnegative"|"positive"|"budget"|"share"
+
+---@param value any
+---@param name string
+---@param range uesa.Range
+---@return number
+function core.check_number(value, name, range) end
+
+---@param value any
+---@param name string
+---@param least integer
+---@param most integer
+---@return integer
+function core.check_count(value, name, least, most) end
+
+---@param value any
+---@param name string
+---@return boolean
+function core.check_boolean(value, name) end
+
+---Raises unless y has a finite number for each row.
+---@param y any
+---@param rows integer
+function core.check_targets(y, rows) end
+
+---Raises unless each row has a weight of 0 or more, and some row counts.
+---@param weights any
+---@param rows integer
+function core.check_weights(weights, rows) end
+
+---Checks the problem, and returns its size, mu or L, or else f's; 0 if neither has one.
+---@param problem uesa.Problem
+---@param name "n"|"mu"|"L"
+---@return number
+function core.resolve(problem, name) end
 
 ---Raises unless `fields` is a table with no keys but those listed.
 ---@param fields any

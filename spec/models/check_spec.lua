@@ -272,4 +272,29 @@ function T.errors_and_misuse_are_raised()
   support.assert_misuse("did you mean 'x0'", function() uesa.check { f = bowl, X0 = { 0 } } end)
 end
 
+function T.options_are_refused_as_minimize_refuses_them()
+  local function complaint(call, fields)
+    local done, message = pcall(call, merge({ f = bowl, x0 = { 0 }, mu = 1 }, fields))
+    lu.assertFalse(done, next(fields))
+    return assert(message:match("uesa: .*"))
+  end
+  for _, fields in ipairs {
+    { method = "acusa" }, { method = "gd" }, { method = "asuesa+", h = uesa.prox.l1(1) },
+    { tol = -1 }, { rtol = "0" }, { max_iterations = 0.5 }, { max_time = 0 / 0 }, { L0 = 0 },
+    { increase = 1 }, { decrease = 0.5 }, { threads = 0 }, { history = 1 }, { progress = "bar" },
+    { memory = 1.5 }, { mu = uesa.vector(1) }, { L = 0 }, { x0 = {} }, { x0 = 3 },
+    { x0 = { [0] = 1, 1 } }, { x0 = { 0 / 0 } },
+  } do
+    lu.assertEquals(complaint(uesa.check, fields), complaint(uesa.minimize, fields))
+  end
+  for _, fields in ipairs { { floor = math.huge }, { stationarity = -1 } } do
+    lu.assertEquals(complaint(uesa.check, fields), complaint(uesa.catalyst, fields))
+  end
+end
+
+function T.constants_that_minimize_refuses_are_still_tested()
+  assert_passes { f = bowl, x0 = { 0 }, mu = 0, floor = 0, stationarity = 1e-3 }
+  assert_finds("mu is too large", { f = bowl, x0 = { 0 }, mu = 2, L = 1 })
+end
+
 return T

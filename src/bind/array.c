@@ -86,6 +86,22 @@ const double *array_view(arena *temporary, int index, const char *name, size_t n
   return stays ? v->data : copy;
 }
 
+void check_one_per_row(lua_State *L, int index, const char *name, size_t rows) {
+  size_t length = array_length(L, index, name);
+  if (length != rows)
+    fail(L, "%s has %I entries but A has %I rows; give one for each row", name, (lua_Integer)length,
+         (lua_Integer)rows);
+}
+
+const double *check_weights(arena *temporary, int index, size_t n) {
+  check_one_per_row(temporary->L, index, "weights", n);
+  double *weights = arena_new(temporary, n, sizeof *weights);
+  array_read(temporary->L, index, "weights", n, NONNEGATIVE, weights);
+  if (vector_is_zero(n, weights))
+    fail(temporary->L, "weights are all 0; at least one row must count");
+  return weights;
+}
+
 void array_check_not_longer(lua_State *L, int index, const char *name, size_t n) {
   if (array_length(L, index, name) > n)
     check_length(L, index, name, n);

@@ -39,6 +39,12 @@ void array_read(lua_State *L, int index, const char *name, size_t n, range allow
 // Checks it and returns its numbers: a vector's own, or a copy that lives in `temporary`.
 const double *array_view(arena *temporary, int index, const char *name, size_t n, range allowed);
 
+// Raises unless it has an entry for each row of A.
+void check_one_per_row(lua_State *L, int index, const char *name, size_t rows);
+
+// Checks the weights of n rows, and returns a copy that lives in `temporary`.
+const double *check_weights(arena *temporary, int index, size_t n);
+
 // Refuses an output that is longer than n. A short table is fine: array_write makes it grow.
 void array_check_not_longer(lua_State *L, int index, const char *name, size_t n);
 

@@ -20,6 +20,12 @@ void reserve_stack(lua_State *L, int slots) {
 
 static const char HOME[] = "uesa.home"; // in the registry: how our Lua files' chunk names begin
 
+void set_home(lua_State *L, const char *chunk_name) {
+  const char *last_slash = strrchr(chunk_name, '/');
+  lua_pushlstring(L, chunk_name, last_slash ? (size_t)(last_slash - chunk_name) + 1 : 0);
+  lua_setfield(L, LUA_REGISTRYINDEX, HOME);
+}
+
 // Pushes the position of the nearest call from Lua code that is not ours.
 static void push_caller_position(lua_State *L) {
   size_t length = 0;
@@ -85,6 +91,7 @@ static const struct {
     [NONNEGATIVE] = {0, DBL_MAX, "a finite number, 0 or more"},
     [POSITIVE] = {DBL_MIN, DBL_MAX, "a finite number above 0"},
     [BUDGET] = {0, INFINITY, "a number, 0 or more"},
+    [SHARE] = {DBL_TRUE_MIN, 1, "a number above 0 and at most 1"},
 };
 
 bool in_range(double value, range allowed) {
@@ -93,9 +100,13 @@ bool in_range(double value, range allowed) {
 
 const char *range_text(range allowed) { return ranges[allowed].text; }
 
+_Noreturn void refuse(lua_State *L, int index, const char *name, const char *wanted) {
+  fail(L, "%s must be %s, got %s", name, wanted, describe(L, index));
+}
+
 double check_number(lua_State *L, int index, const char *name, range allowed) {
   if (lua_type(L, index) != LUA_TNUMBER || !in_range(lua_tonumber(L, index), allowed))
-    fail(L, "%s must be %s, got %s", name, range_text(allowed), describe(L, index));
+    refuse(L, index, name, range_text(allowed));
   return lua_tonumber(L, index);
 }
 
@@ -110,7 +121,7 @@ size_t check_count(lua_State *L, int index, const char *name, size_t least, size
 
 bool check_boolean(lua_State *L, int index, const char *name) {
   if (!lua_isboolean(L, index))
-    fail(L, "%s must be true or false, got %s", name, describe(L, index));
+    refuse(L, index, name, "true or false");
   return lua_toboolean(L, index);
 }
 
@@ -150,10 +161,10 @@ static const char *nearest_name(const char *word, const char *const *known) {
   const char *nearest = NULL;
   size_t fewest = max_size(2, strlen(word) / 3 + 1);
   for (; *known; known++) {
-    size_t edits = edit_distance(word, *known), shared = min_size(strlen(word), strlen(*known));
+    size_t edits = edit_distance(word, *known), shorter = min_size(strlen(word), strlen(*known));
     if (edits >= max_size(strlen(word), strlen(*known)))
       continue;
-    if (shared >= 3 && (strstr(word, *known) || strstr(*known, word) || abbreviates(word, *known)))
+    if (shorter >= 3 && (strstr(word, *known) || strstr(*known, word) || abbreviates(word, *known)))
       edits = min_size(edits, 1);
     if (edits < fewest) {
       fewest = edits;
@@ -254,36 +265,4 @@ void new_type(lua_State *L, const char *type, const luaL_Reg *metamethods) {
   luaL_setfuncs(L, metamethods, 0);
   lua_pushstring(L, type);
   lua_setfield(L, -2, "__metatable");
-}
-
-// set_home(): marks the folder of the calling file as the library's.
-static int set_home(lua_State *L) {
-  lua_Debug frame;
-  if (lua_getstack(L, 1, &frame) && lua_getinfo(L, "S", &frame)) {
-    const char *last_slash = strrchr(frame.source, '/');
-    lua_pushlstring(L, frame.source, last_slash ? (size_t)(last_slash - frame.source) + 1 : 0);
-    lua_setfield(L, LUA_REGISTRYINDEX, HOME);
-  }
-  return 0;
-}
-
-// fail(message)
-static int fail_from_lua(lua_State *L) { fail(L, "%s", luaL_checkstring(L, 1)); }
-
-// check_fields(table, name, field...)
-static int check_fields_from_lua(lua_State *L) {
-  const char *fields[LONGEST_NAME + 1] = {NULL};
-  luaL_argcheck(L, lua_gettop(L) - 2 <= LONGEST_NAME, 3, "too many fields");
-  for (int i = 3; i <= lua_gettop(L); i++)
-    fields[i - 3] = luaL_checkstring(L, i);
-  check_fields(L, 1, luaL_checkstring(L, 2), fields);
-  return 0;
-}
-
-void open_checks(lua_State *L) {
-  static const luaL_Reg functions[] = {{"set_home", set_home},
-                                       {"fail", fail_from_lua},
-                                       {"check_fields", check_fields_from_lua},
-                                       {NULL, NULL}};
-  luaL_setfuncs(L, functions, 0);
 }

@@ -9,6 +9,9 @@
 // Raises "uesa: <message>" at the nearest line outside the library. Formats as lua_pushfstring.
 _Noreturn void fail(lua_State *L, const char *format, ...);
 
+// Makes the folder of that Lua file, with its subfolders, count as the library.
+void set_home(lua_State *L, const char *chunk_name);
+
 _Noreturn void fail_memory(lua_State *L);
 
 // Makes room on the stack. Unlike luaL_checkstack, it fails with a memory error.
@@ -17,13 +20,17 @@ void reserve_stack(lua_State *L, int slots);
 // Pushes and returns a short description of a value, for "got ...".
 const char *describe(lua_State *L, int index);
 
+// Raises "<name> must be <wanted>, got ...".
+_Noreturn void refuse(lua_State *L, int index, const char *name, const char *wanted);
+
 typedef enum range {
   ANY_NUMBER,
   NOT_NAN,
   FINITE,
   NONNEGATIVE, // and finite
   POSITIVE,    // and finite
-  BUDGET       // nonnegative or infinite
+  BUDGET,      // nonnegative or infinite
+  SHARE        // above 0 and at most 1
 } range;
 
 bool in_range(double value, range allowed);
@@ -60,8 +67,5 @@ void keep_names(lua_State *L, const char *const *names);
 
 // Registers a metatable that scripts cannot reach, and leaves it on the stack.
 void new_type(lua_State *L, const char *type, const luaL_Reg *metamethods);
-
-// Adds to the table on top what the Lua half of the library needs to report errors the same way.
-void open_checks(lua_State *L);
 
 #endif

@@ -12,10 +12,8 @@
 
 // Takes the targets on top of the stack.
 static void take_targets(lua_State *L, data_loss *f) {
-  size_t m = f->A->rows, length = array_length(L, -1, "y");
-  if (length != m)
-    fail(L, "y has %I entries but A has %I rows; give one for each row", (lua_Integer)length,
-         (lua_Integer)m);
+  size_t m = f->A->rows;
+  check_one_per_row(L, -1, "y", m);
   array_check(L, -1, "y", m, FINITE);
   array_read(L, -1, "y", m, ANY_NUMBER, f->new_y);
   const char *name = f->loss->name;
@@ -75,16 +73,6 @@ static const matrix *matrix_field(arena *storage, const char *name) {
   return A;
 }
 
-static const double *weights_field(arena *temporary, size_t m) {
-  if (!push_field(temporary->L, 1, "weights"))
-    return NULL;
-  double *weights = arena_new(temporary, m, sizeof *weights);
-  array_read(temporary->L, -1, "weights", m, NONNEGATIVE, weights);
-  if (vector_is_zero(m, weights))
-    fail(temporary->L, "weights are all 0; at least one row must count");
-  return weights;
-}
-
 // Any data loss. Its upvalues are its place in `row_losses` and its full name.
 static int new_data_loss(lua_State *L) {
   static const loss_kind kind = {set_data_loss, push_labels};
@@ -99,7 +87,8 @@ static int new_data_loss(lua_State *L) {
   lua_settop(L, 1);
   arena storage = arena_push(L), temporary = arena_push(L);
   const matrix *A = matrix_field(&storage, "A");
-  const double *weights = weights_field(&temporary, A->rows);
+  const double *weights =
+      push_field(L, 1, "weights") ? check_weights(&temporary, -1, A->rows) : NULL;
   bool intercept = boolean_field(L, 1, "intercept", false);
   double l2 = number_field(L, 1, "l2", NONNEGATIVE, 0), parameter = 0;
   if (loss->parameter) {

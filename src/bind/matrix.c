@@ -183,12 +183,7 @@ static int moments(lua_State *L) {
   arena temporary = arena_push(L);
   double *scratch = arena_new(&temporary, A->cols, sizeof *scratch);
   vector *means = push_vector(L, A->cols), *deviations = push_vector(L, A->cols);
-  const double *weights = NULL;
-  if (!lua_isnil(L, 2)) {
-    weights = array_view(&temporary, 2, "weights", A->rows, NONNEGATIVE);
-    if (vector_norm(A->rows, weights) == 0)
-      fail(L, "weights are all 0");
-  }
+  const double *weights = lua_isnil(L, 2) ? NULL : check_weights(&temporary, 2, A->rows);
   column_moments(A, weights, means->data, deviations->data, scratch);
   return 2;
 }

@@ -1,7 +1,8 @@
 #include "bind/module.h"
 
-#include "bind/check.h"
 #include "linalg/clock.h"
+
+#include <lauxlib.h>
 
 __attribute__((visibility("default"))) int luaopen_uesa_core(lua_State *L);
 
@@ -18,6 +19,7 @@ int luaopen_uesa_core(lua_State *L) {
   open_matrix(L);
   open_loss(L);
   open_prox(L);
+  open_problem(L);
   open_solver(L);
   open_host(L);
   open_read(L);

@@ -4,10 +4,12 @@
 
 #include <lua.h>
 
+void open_checks(lua_State *L);
 void open_vector(lua_State *L);
 void open_matrix(lua_State *L);
 void open_loss(lua_State *L);
 void open_prox(lua_State *L);
+void open_problem(lua_State *L);
 void open_solver(lua_State *L);
 void open_host(lua_State *L);
 void open_read(lua_State *L);

@@ -2,6 +2,7 @@
 
 #include "bind/array.h"
 #include "bind/loss.h"
+#include "bind/module.h"
 #include "bind/prox.h"
 #include "parse/span.h"
 
@@ -101,16 +102,17 @@ static size_t check_length(lua_State *L, const problem *p) {
   return n;
 }
 
+static const char *const FIELDS[] = {"f",        "h",          "x0",
+                                     "mu",       "L",          "method",
+                                     "tol",      "rtol",       "max_iterations",
+                                     "max_time", "L0",         "increase",
+                                     "decrease", "threads",    "history",
+                                     "progress", "bisections", "memory",
+                                     NULL};
+
 problem check_problem(arena *storage, const char *taker) {
-  static const char *const fields[] = {"f",        "h",          "x0",
-                                       "mu",       "L",          "method",
-                                       "tol",      "rtol",       "max_iterations",
-                                       "max_time", "L0",         "increase",
-                                       "decrease", "threads",    "history",
-                                       "progress", "bisections", "memory",
-                                       NULL};
   lua_State *L = storage->L;
-  check_fields(L, 1, taker, fields);
+  check_fields(L, 1, taker, FIELDS);
   problem p = {.set = check_settings(L),
                .limit = check_budget(L, 1, (budget){DEFAULT_ITERATIONS, INFINITY}),
                .history = boolean_field(L, 1, "history", false)};
@@ -130,11 +132,19 @@ problem check_problem(arena *storage, const char *taker) {
   return p;
 }
 
+static double problem_mu(const problem *p, allocator *temporary) {
+  return p->set.mu > 0 ? p->set.mu : smooth_mu(p->f, temporary);
+}
+
+static double problem_L(const problem *p, allocator *temporary) {
+  return p->set.L > 0 ? p->set.L : smooth_L(p->f, temporary);
+}
+
 void find_constants(lua_State *L, const problem *p, double *mu, double *smoothness) {
   arena temporary = arena_push(L);
   bool needs_L = !p->set.adaptive && p->set.L == 0;
-  *smoothness = needs_L ? smooth_L(p->f, &temporary.memory) : p->set.L;
-  *mu = p->set.mu > 0 ? p->set.mu : smooth_mu(p->f, &temporary.memory);
+  *smoothness = needs_L ? problem_L(p, &temporary.memory) : p->set.L;
+  *mu = problem_mu(p, &temporary.memory);
   arena_check(&temporary);
   lua_pop(L, 2);
   if (!(*mu >= DBL_MIN && isfinite(*mu)) && p->f->lacking_mu)
@@ -150,4 +160,29 @@ void find_constants(lua_State *L, const problem *p, double *mu, double *smoothne
          p->set.method->name, p->set.method->adaptive_name);
   if (*smoothness > 0 && *smoothness < *mu && !(needs_L && p->f->find_L))
     fail(L, "L must be at least mu, but L is %f and mu is %f", *smoothness, *mu);
+}
+
+// resolve(problem, "n", "mu" or "L") returns the problem's, or else f's; 0 if neither has one.
+static int resolve(lua_State *L) {
+  enum { LENGTH, MU };
+  int wanted = luaL_checkoption(L, 2, NULL, (const char *const[]){"n", "mu", "L", NULL});
+  arena temporary = arena_push(L);
+  problem p = check_problem(&temporary, "resolve");
+  if (wanted == LENGTH)
+    lua_pushinteger(L, (lua_Integer)p.n);
+  else
+    lua_pushnumber(L, (wanted == MU ? problem_mu : problem_L)(&p, &temporary.memory));
+  arena_check(&temporary);
+  return 1;
+}
+
+void open_problem(lua_State *L) {
+  lua_pushcfunction(L, resolve);
+  lua_setfield(L, -2, "resolve");
+  lua_newtable(L);
+  for (int k = 0; FIELDS[k]; k++) {
+    lua_pushstring(L, FIELDS[k]);
+    lua_rawseti(L, -2, k + 1);
+  }
+  lua_setfield(L, -2, "problem_fields");
 }

@@ -1,5 +1,6 @@
 -- Calls a problem's f and h for uesa.check, just as a solve would. A fault that one of the checks
 -- finds, or a callback's slip, ends the checking at once with a sentence.
+local argument = require "uesa.argument"
 local core = require "uesa.core"
 local problem = require "uesa.problem"
 
@@ -19,18 +20,22 @@ local problem = require "uesa.problem"
 local probe = {}
 
 local FAULT = {}
+local SHOWN_ENTRIES = 6 -- of a point in a message, so that it fits a line or two
+-- Stands in for the problem's mu, which may be missing, as for uesa.catalyst. A mu above L is then
+-- tested, not refused.
+local LEAST_MU = 2 ^ -1022
 
 ---Ends the checking. Vectors among the values are shown as points.
 ---@param format string
 ---@param ... any
 function probe.fault(format, ...)
-  local SHOWN = 6
   local values = { ... }
   for k, value in ipairs(values) do
     if type(value) == "userdata" then
       local entries = {}
-      for j = 1, math.min(#value, SHOWN) do entries[j] = ("%.6g"):format(value[j]) end
-      values[k] = ("{ %s%s }"):format(table.concat(entries, ", "), #value > SHOWN and ", ..." or "")
+      for j = 1, math.min(#value, SHOWN_ENTRIES) do entries[j] = ("%.6g"):format(value[j]) end
+      if #value > SHOWN_ENTRIES then entries[#entries + 1] = "..." end
+      values[k] = ("{ %s }"):format(table.concat(entries, ", "))
     end
   end
   error(setmetatable({ format:format(table.unpack(values)) }, FAULT))
@@ -40,12 +45,12 @@ end
 ---@param own any
 ---@param state { inside: boolean }
 ---@return any
-local function watched(own, state)
+local function instrumented(own, state)
   if type(own) == "table" then
     local copy = setmetatable({}, { __index = own })
     for name, member in pairs(own) do copy[name] = member end
     for _, name in ipairs { "value", "gradient", "prox", "project" } do
-      if type(own[name]) == "function" then copy[name] = watched(own[name], state) end
+      if type(own[name]) == "function" then copy[name] = instrumented(own[name], state) end
     end
     return copy
   end
@@ -58,13 +63,24 @@ local function watched(own, state)
   end
 end
 
+---Raises what uesa.minimize would raise about the options, and returns the start.
+---@param given uesa.Problem
+---@return uesa.Vector
+local function validate(given)
+  argument.optional(given.floor, "floor", "finite")
+  argument.optional(given.stationarity, "stationarity", "nonnegative")
+  local options = argument.forward(given, core.problem_fields, {})
+  options.mu = LEAST_MU
+  return core.vector(core.solver(options).x)
+end
+
 ---@param given uesa.Problem
 ---@return uesa.Probe
 local function open(given)
   local state, tables = { inside = false }, type(given.x0) == "table"
-  local f, is_data_loss = problem.proximal(watched(given.f, state), given.x0)
-  local start = core.solver { f = f, h = given.h, x0 = given.x0, method = "acuesa+" }.x
-  local h = given.h and core.prox.blocks { { f.n, watched(given.h, state) } }
+  local f, is_data_loss = problem.proximal(instrumented(given.f, state), given.x0)
+  local start = validate(given)
+  local h = given.h and core.prox.blocks { { f.n, instrumented(given.h, state) } }
   local is_set = h and given.h.project and (type(given.h) ~= "table" or not given.h.prox)
 
   -- The core raises a callback's slips; an error of the callback's own goes on to the user.
@@ -79,7 +95,7 @@ local function open(given)
   local function evaluate(x)
     if not (x:norm() < math.huge) then return nil end -- luacheck: ignore 581 (NaN)
     local gradient = core.vector(f.n)
-    f.set { center = x } -- so that the pull adds nothing
+    f.set { center = x } -- so that the proximal term adds nothing
     local value = call(f.gradient, x, gradient)
     if value == math.huge then return nil end
     if value ~= value or value == -math.huge then return nil, "f is NaN or -inf" end
@@ -90,7 +106,7 @@ local function open(given)
   end
 
   return {
-    start = core.vector(start),
+    start = start,
     f = evaluate,
     prox = h and function(z, step) return call(h.prox, z, step, core.vector(f.n)) end,
     h = h and function(x) return call(h.value, x) end,

@@ -40,32 +40,6 @@ local function number_text_labels(labels)
   return y, classes
 end
 
----@param value any
----@param name string
----@param rows integer
----@return any[]
-local function one_for_each_row(value, name, rows)
-  local list = argument.list(value, name)
-  if #list ~= rows then
-    core.fail(("%s has %d entries but A has %d rows; give one for each row")
-      :format(name, #list, rows))
-  end
-  return list
-end
-
----@param list any[]
----@param name string
----@param range "finite"|"nonnegative"
-local function check_numbers(list, name, range)
-  local least, huge = range == "finite" and -math.huge or 0, math.huge
-  for i = 1, #list do
-    local a = list[i]
-    if not (type(a) == "number" and a > least and a < huge or a == 0) then
-      argument.number(a, ("%s[%d]"):format(name, i), range)
-    end
-  end
-end
-
 ---@param classes any
 ---@param y number[]
 local function check_classes(classes, y)
@@ -82,16 +56,13 @@ end
 ---@return uesa.Data
 function data.check(options)
   local A = argument.matrix(options.A, "A")
-  local y, classes, weights = one_for_each_row(options.y, "y", A.rows), options.classes, nil
+  local y, classes, weights = argument.list(options.y, "y"), options.classes, nil
   if type(y[1]) == "string" then y, classes = number_text_labels(y) end
-  check_numbers(y, "y", "finite")
+  core.check_targets(y, A.rows)
   if classes ~= nil then check_classes(classes, y) end
   if options.weights ~= nil then
-    weights = one_for_each_row(options.weights, "weights", A.rows)
-    check_numbers(weights, "weights", "nonnegative")
-    if core.vector(weights):norm() == 0 then
-      core.fail("weights are all 0; at least one row must count")
-    end
+    weights = argument.list(options.weights, "weights")
+    core.check_weights(weights, A.rows)
   end
   return { A = A, y = y, weights = weights, classes = classes }
 end
