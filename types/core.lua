@@ -92,6 +92,15 @@ function core.resolve(problem, name) end
 ---@param ... string
 function core.check_fields(fields, taker, ...) end
 
+---Returns the unit vectors along which a symmetric operator is least and greatest, as far as the
+---Lanczos iteration finds them. It ends at the first product that is missing or not finite.
+---@param apply fun(v: uesa.Vector): uesa.Array?
+---@param start uesa.Array
+---@param most_steps integer
+---@return uesa.Vector? least
+---@return uesa.Vector? greatest
+function core.extreme_directions(apply, start, most_steps) end
+
 ---Marks the calling file's folder as the library's.
 function core.set_home() end
 

@@ -7,8 +7,11 @@ local new_random = require "uesa.random"
 local probe = require "uesa.check.probe"
 local problem = require "uesa.problem"
 
+-- The samples' distances from the start span what a solve is likely to cover, the likeliest first.
 local RADII = { 1, 0.1, 10, 0.01 }
-local MOST_RETREATS = 30
+local INTERIOR = 0.9 -- the share of the way to go, as its end may be on the boundary of a set
+-- Where f is infinite the way is cut to a quarter, until it is lost in rounding: 4^-30 is 2^-60.
+local RETREAT, MOST_RETREATS = 4, 30
 
 ---Returns f at x, or nil where it is infinite.
 ---@param calls uesa.Probe
@@ -22,8 +25,7 @@ local function sample(calls, x)
   return found
 end
 
----Returns a sample on the way from `from` to x, as far as f is finite. It stops short of x, which
----may be on the boundary of a set.
+---Returns a sample on the way from `from` to x, as far as f is finite.
 ---@param calls uesa.Probe
 ---@param from uesa.Vector
 ---@param x uesa.Vector
@@ -31,7 +33,7 @@ end
 local function sample_towards(calls, from, x)
   local way = probe.along(probe.feasible(calls, x), -1, from)
   for retreats = 0, MOST_RETREATS do
-    local found = sample(calls, probe.along(from, 0.9 * 4 ^ -retreats, way))
+    local found = sample(calls, probe.along(from, INTERIOR * RETREAT ^ -retreats, way))
     if found then return found end
   end
 end

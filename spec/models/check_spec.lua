@@ -179,6 +179,22 @@ function T.one_flat_or_stiff_direction_among_many_is_found()
     { f = uesa.loss.logistic { A = A, y = labels.two, l2 = 0.1 }, mu = 0.11 })
 end
 
+function T.the_extreme_directions_are_eigenvectors()
+  local extreme_directions = require("uesa.core").extreme_directions
+  local ones = list(5, function() return 1 end)
+  for _, scale in ipairs { 1, 1e-200, 1e200 } do
+    local function apply(v)
+      for j, eigenvalue in ipairs { 3, -2, 1e9, 0, 3 } do v[j] = scale * eigenvalue * v[j] end
+      return v
+    end
+    local least, greatest = extreme_directions(apply, ones, 40)
+    support.assert_close(least:scale(least[2]), { 0, 1, 0, 0, 0 }, 1e-6)
+    support.assert_close(greatest:scale(greatest[3]), { 0, 0, 1, 0, 0 }, 1e-12)
+  end
+  lu.assertNil(extreme_directions(function() end, ones, 40))
+  lu.assertNil(extreme_directions(function(v) return v:scale(math.huge) end, ones, 40))
+end
+
 function T.what_is_not_convex_is_reported()
   assert_finds("f is not convex", { f = tilted { 5, -0.01, 9 }, x0 = zeros(3) })
   local function huber_without_its_constant(x, g)

@@ -17,6 +17,7 @@ int luaopen_uesa_core(lua_State *L) {
   open_checks(L);
   open_vector(L);
   open_matrix(L);
+  open_lanczos(L);
   open_loss(L);
   open_prox(L);
   open_problem(L);

@@ -7,6 +7,7 @@
 void open_checks(lua_State *L);
 void open_vector(lua_State *L);
 void open_matrix(lua_State *L);
+void open_lanczos(lua_State *L);
 void open_loss(lua_State *L);
 void open_prox(lua_State *L);
 void open_problem(lua_State *L);

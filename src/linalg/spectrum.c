@@ -1,66 +1,74 @@
 #include "linalg/spectrum.h"
 
+#include "linalg/lanczos.h"
 #include "linalg/random.h"
 #include "linalg/vector.h"
 
 #include <math.h>
 
 // LAPACK, which libopenblas exports under its Fortran names only.
-void dsterf_(const int *n, double *diagonal, double *off_diagonal, int *info);
 void dpbtrf_(const char *uplo, const int *n, const int *bandwidth, double *values,
              const int *stride, int *info, size_t uplo_length);
 void dpbtrs_(const char *uplo, const int *n, const int *bandwidth, const int *count,
              const double *values, const int *stride, double *b, const int *b_stride, int *info,
              size_t uplo_length);
 
-enum { MAX_STEPS = 200, STEPS_PER_LOOK = 4 };
+// A Ritz value can linger for a step before it rises again, so convergence is tested over several.
+enum { STEPS_PER_TEST = 4 };
 
-static double top_of_tridiagonal(int n, const double *diagonal, const double *off_diagonal) {
-  double eigenvalues[MAX_STEPS], spoiled[MAX_STEPS];
-  int info = 0;
-  vector_copy((size_t)n, diagonal, eigenvalues);
-  vector_copy((size_t)n, off_diagonal, spoiled);
-  dsterf_(&n, eigenvalues, spoiled, &info);
-  return eigenvalues[n - 1];
-}
+// Entries of the start are uniform in [0, 1), less this. Their mean is then not 0, which favours
+// the top eigenvector of data with no negative entries.
+static const double START_OFFSET = 0.4;
 
-// Lanczos' method. Lost orthogonality only repeats eigenvalues, so three vectors are enough.
-double largest_eigenvalue(size_t n, linear_map *map, void *context, double settled,
-                          allocator *temporary) {
-  double *q = allocate_doubles(temporary, n), *next = allocate_doubles(temporary, n);
-  double *previous = allocate_zeros(temporary, n, sizeof(double));
-  if (temporary->failed)
-    return 0;
+// What a band may cost to store (800 MB) and to factor (some seconds).
+static const double MOST_BAND_ENTRIES = 1e8, MOST_FACTORING_FLOPS = 3e11;
+
+// The shifts to try, as shares of the estimate of the smallest eigenvalue. Each costs a
+// factorization, so they start just below it and fall ever faster.
+static const double SHIFT_SHARES[] = {0.999, 0.98, 0.9, 0.5, 0.1, 1e-3};
+
+// That estimate need be no finer than the first of them.
+static const double ESTIMATE_SETTLED = 1e-3;
+
+// Exceeds all that a factorization can lose to underflow.
+static const double UNDERFLOW_MARGIN = DBL_MIN / ROUNDOFF;
+
+// A singular M must pass for semidefinite, so it is lifted by the margin that is_above takes off,
+// by the factorization's error, and by as much again for its own entries' rounding.
+static const double SEMIDEFINITE_MARGINS = 4;
+
+static void fill_start(size_t n, double *start) {
+  enum { LEVELS = 1 << 30 };
   uint64_t seed = 1;
   for (size_t j = 0; j < n; j++)
-    q[j] = (double)random_below(&seed, 1U << 30) / (1U << 30) - 0.4;
-  vector_scale(n, 1 / vector_norm(n, q), q);
+    start[j] = (double)random_below(&seed, LEVELS) / LEVELS - START_OFFSET;
+}
 
-  double diagonal[MAX_STEPS], off_diagonal[MAX_STEPS], estimate = 0;
-  for (int k = 0;; k++) {
-    map(context, q, next);
-    diagonal[k] = vector_dot(n, q, next);
-    vector_axpy(n, -diagonal[k], q, next);
-    vector_axpy(n, k > 0 ? -off_diagonal[k - 1] : 0, previous, next);
-    off_diagonal[k] = vector_norm(n, next);
-    if (!isfinite(off_diagonal[k]))
+double largest_eigenvalue(size_t n, linear_map *map, void *context, double settled,
+                          allocator *temporary) {
+  lanczos l;
+  lanczos_init(&l, n, MAX_LANCZOS_STEPS, false, temporary);
+  if (temporary->failed)
+    return 0;
+  fill_start(n, l.latest);
+  lanczos_start(&l);
+  for (double estimate = 0;;) {
+    map(context, l.latest, l.product);
+    lanczos_outcome outcome = lanczos_step(&l);
+    if (outcome == LANCZOS_NOT_FINITE)
       return INFINITY;
-    bool last = k + 1 == MAX_STEPS || off_diagonal[k] <= 1e-12 * fabs(diagonal[k]) + DBL_MIN;
-    if (last || (k + 1) % STEPS_PER_LOOK == 0) {
+    if (outcome == LANCZOS_DONE || l.steps % STEPS_PER_TEST == 0) {
       double before = estimate;
-      estimate = top_of_tridiagonal(k + 1, diagonal, off_diagonal);
-      if (last || estimate - before <= settled * estimate)
+      estimate = largest_ritz_value(&l);
+      if (outcome == LANCZOS_DONE || estimate - before <= settled * estimate)
         return estimate;
     }
-    vector_copy(n, q, previous);
-    vector_copy(n, next, q);
-    vector_scale(n, 1 / off_diagonal[k], q);
   }
 }
 
 bool band_is_affordable(size_t n, size_t bandwidth) {
   double entries = (double)n * (double)(bandwidth + 1);
-  return entries <= 1e8 && entries * (double)bandwidth <= 3e11;
+  return entries <= MOST_BAND_ENTRIES && entries * (double)bandwidth <= MOST_FACTORING_FLOPS;
 }
 
 // The factorization's error in entry (i, j) is at most (bandwidth + 2)·ROUNDOFF·√(MᵢᵢMⱼⱼ). Returns
@@ -83,7 +91,7 @@ static bool is_above(const band *M, const double *doubt, double shift, band *fac
   for (size_t i = 0; i < M->n; i++) {
     double *diagonal = factor->values + i * stride;
     *diagonal -= margin * fabs(*diagonal) + (doubt ? doubt[i] : 0) +
-                 (i < M->n - M->eliminated ? shift : 0) + DBL_MIN / ROUNDOFF;
+                 (i < M->n - M->eliminated ? shift : 0) + UNDERFLOW_MARGIN;
   }
   int n = (int)M->n, bandwidth = (int)M->bandwidth, rows = bandwidth + 1, info = 0;
   dpbtrf_("L", &n, &bandwidth, factor->values, &rows, &info, 1);
@@ -102,14 +110,14 @@ static void apply_inverse(void *context, const double *x, double *out) {
 }
 
 double smallest_eigenvalue_bound(const band *M, const double *doubt, allocator *temporary) {
-  static const double fractions[] = {0.999, 0.98, 0.9, 0.5, 0.1, 1e-3};
   band factor = room_to_factor(M, temporary);
   if (!factor.values || !is_above(M, doubt, 0, &factor))
     return 0;
-  double estimate = 1 / largest_eigenvalue(M->n, apply_inverse, &factor, 1e-3, temporary);
-  for (size_t k = 0; isfinite(estimate) && k < sizeof fractions / sizeof *fractions; k++)
-    if (is_above(M, doubt, fractions[k] * estimate, &factor))
-      return fractions[k] * estimate;
+  double estimate =
+      1 / largest_eigenvalue(M->n, apply_inverse, &factor, ESTIMATE_SETTLED, temporary);
+  for (size_t k = 0; isfinite(estimate) && k < sizeof SHIFT_SHARES / sizeof *SHIFT_SHARES; k++)
+    if (is_above(M, doubt, SHIFT_SHARES[k] * estimate, &factor))
+      return SHIFT_SHARES[k] * estimate;
   return 0;
 }
 
@@ -118,6 +126,6 @@ bool is_nearly_semidefinite(const band *M, allocator *temporary) {
   double largest = 0;
   for (size_t i = 0; i < M->n; i++)
     largest = greater(largest, M->values[i * (M->bandwidth + 1)]);
-  double slack = 4 * (factoring_error(M) * largest + DBL_MIN / ROUNDOFF);
+  double slack = SEMIDEFINITE_MARGINS * (factoring_error(M) * largest + UNDERFLOW_MARGIN);
   return factor.values && is_above(M, NULL, -slack, &factor);
 }

@@ -7,14 +7,24 @@ local probe = require "uesa.check.probe"
 
 local abs = math.abs
 
-local ROUNDING = 64 * 0x1p-52
-local HARMLESS = 1e-6 -- a relative error in a slope
-local MOST_GROUPS = 16
+local ROUNDING = probe.ROUNDING
+local HARMLESS = 1e-6 -- a relative error in a slope, too small for a slip in a formula
+local MOST_GROUPS = 16 -- of entries, so that the cost does not grow with n
+
+-- Each step is an eighth of the last, from the entry's size down to some 1,000 of its roundings.
+local SHRINK, MOST_SHRINKS = 8, 14
+-- A wrong gradient misses by the same amount at any step, while noise grows as it shrinks. So
+-- a miss must recur at steps this many times shorter, to within this share of itself.
+local CONFIRMING_SHRINKS, MISS_VARIATION = { 4, 16 }, 0.2
+-- A miss this many times what longer steps left room for is noise that was underestimated.
+local IMPLAUSIBLE = 4
+-- A miss and its allowance may each be HARMLESS before shorter steps are worth trying.
+local SETTLED = 2 * HARMLESS
 
 ---@class uesa.Secant
 ---@field slope number From the values.
 ---@field claimed number The mean of the gradient's slopes at the ends.
----@field bend number How far curvature can put those apart.
+---@field truncation number How far curvature can put those apart.
 ---@field noise number How far rounding can.
 
 ---Returns a function that compares the slopes over the step t·direction.
@@ -24,15 +34,17 @@ local MOST_GROUPS = 16
 ---@param sensitivity number Σ|g[j]·x[j]|
 ---@return fun(t: number): uesa.Secant?
 local function secants(calls, at, direction, sensitivity)
-  local reach = at.x:dot(direction) / direction:dot(direction)
+  local from_origin = at.x:dot(direction) / direction:dot(direction) -- in units of t
   return function(t)
     local there = calls.f(probe.along(at.x, t, direction))
     if not there then return nil end
     local step = probe.along(there.x, -1, at.x)
     local near, far = at.gradient:dot(step) / t, there.gradient:dot(step) / t
-    local cancelled = abs(far - near) / t * math.max(1, reach ^ 2) -- as in ½xᵀQx + cᵀx + constant
+    -- The size of the terms that cancel in ½xᵀQx + cᵀx + constant.
+    local cancelled = abs(far - near) / t * math.max(1, from_origin ^ 2)
     return {
-      slope = (there.value - at.value) / t, claimed = (near + far) / 2, bend = abs(far - near) / 2,
+      slope = (there.value - at.value) / t, claimed = (near + far) / 2,
+      truncation = abs(far - near) / 2,
       noise = ROUNDING * (abs(at.value) + abs(there.value) + sensitivity + cancelled) / t,
     }
   end
@@ -45,9 +57,11 @@ end
 ---@return uesa.Secant?
 local function confirm(secant, t, miss)
   local found
-  for _, shorter in ipairs { t / 4, t / 16 } do
-    found = secant(shorter)
-    if not found or abs(found.slope - found.claimed - miss) > abs(miss) / 5 then return nil end
+  for _, shrink in ipairs(CONFIRMING_SHRINKS) do
+    found = secant(t / shrink)
+    if not found or abs(found.slope - found.claimed - miss) > MISS_VARIATION * abs(miss) then
+      return nil
+    end
   end
   return found
 end
@@ -58,16 +72,17 @@ end
 ---@return uesa.Secant?
 local function find_mismatch(secant)
   local possible = math.huge -- the largest error that the longer steps leave room for
-  for rung = 0, 14 do
-    local t = 8 ^ -rung
+  for shrinks = 0, MOST_SHRINKS do
+    local t = SHRINK ^ -shrinks
     local s = secant(t)
     if s then
-      local miss, doubt = s.slope - s.claimed, s.bend + s.noise
-      local stands_out = abs(miss) > doubt + HARMLESS * abs(s.claimed) and abs(miss) < 4 * possible
+      local miss, allowance = s.slope - s.claimed, s.truncation + s.noise
+      local stands_out = abs(miss) > allowance + HARMLESS * abs(s.claimed)
+        and abs(miss) < IMPLAUSIBLE * possible
       local found = stands_out and confirm(secant, t, miss)
       if found then return found end
-      possible = math.min(possible, abs(miss) + doubt)
-      if possible <= 2 * HARMLESS * abs(s.claimed) or s.noise > possible then return nil end
+      possible = math.min(possible, abs(miss) + allowance)
+      if possible <= SETTLED * abs(s.claimed) or s.noise > possible then return nil end
     end
   end
 end
@@ -81,6 +96,7 @@ return function(calls, at, random)
   local n, steps = #x, {}
   for j = 1, n do
     sensitivity = sensitivity + abs(gradient[j] * x[j])
+    -- Random lengths and signs keep the errors of a group from cancelling.
     local size = (x[j] ~= 0 and abs(x[j]) or 1) * (0.5 + random.uniform() / 2)
     steps[j] = random.uniform() < 0.5 and size or -size
   end

@@ -17,7 +17,8 @@ local problem = require "uesa.problem"
 ---@field is_set boolean
 ---@field is_data_loss boolean
 
-local probe = {}
+-- The relative error allowed in f's value and gradient: that of some dozens of operations.
+local probe = { ROUNDING = 64 * 2 ^ -52 }
 
 local FAULT = {}
 local SHOWN_ENTRIES = 6 -- of a point in a message, so that it fits a line or two

@@ -4,8 +4,17 @@ local core = require "uesa.core"
 local probe = require "uesa.check.probe"
 
 local HARMLESS = 1e-8 -- a relative error, so that an iterative prox passes
+-- A prox changes its form where the input or the step passes a threshold of unknown size, so both
+-- range widely. The usual sizes come first, as they make the clearest message.
 local RADII = { 1, 0.1, 10, 1e-2, 1e2, 1e-4, 1e4 }
 local STEPS = { 0.3, 1e-3, 1e3, 1e-6, 1e6 } -- times the radius
+-- A slightly wrong tangent is contradicted only nearby. So one witness comes from an input and a
+-- step this much smaller, and one from a step this much longer.
+local NUDGE, LONGER = 0.01, 2
+-- A translated h rounds at the size of its centre, which only |h|/slope gives away. That is plain
+-- rounding, so it counts this much less than the sizes that HARMLESS applies to.
+local CENTER_DISCOUNT = 1e-6
+local TINY = 1e-300 -- keeps a point's distance to itself from dividing by 0
 
 ---@class uesa.Witness
 ---@field u uesa.Vector
@@ -43,9 +52,8 @@ local function compare(calls, taken, others)
   for _, other in ipairs(others) do
     offset:set(other.u):axpy(-1, u)
     local tangent, distance = taken.h + slope:dot(offset), offset:norm()
-    -- A translated h rounds at the size of its centre, which only its value gives away.
-    local incline = math.max(steepness, math.abs(other.h - taken.h) / (distance + 1e-300))
-    local hidden = incline > 0 and 1e-6 * math.abs(taken.h) / incline or 0
+    local incline = math.max(steepness, math.abs(other.h - taken.h) / (distance + TINY))
+    local hidden = incline > 0 and CENTER_DISCOUNT * math.abs(taken.h) / incline or 0
     local terms = math.abs(taken.h) + math.abs(other.h) + (size + hidden) * distance / taken.step
       + steepness * (size + (other.z or other.u):norm())
     if tangent - other.h > HARMLESS * terms then
@@ -67,14 +75,14 @@ end
 ---@return uesa.Witness[]
 local function witnesses(calls, random, radius)
   local n, found = #calls.start, {}
-  for k, share in ipairs(STEPS) do
-    local z, step = probe.scatter(n, random):scale(radius), share * radius
+  for k, multiple in ipairs(STEPS) do
+    local z, step = probe.scatter(n, random):scale(radius), multiple * radius
     if k % 2 == 1 then z:axpy(1, calls.start) end
     local taken = take_prox(calls, z, step)
-    local nudged = probe.along(taken.u, radius / 100, probe.scatter(n, random))
+    local nudged = probe.along(taken.u, NUDGE * radius, probe.scatter(n, random))
     found[#found + 1] = taken
-    found[#found + 1] = take_prox(calls, calls.is_set and taken.u or z, 2 * step)
-    found[#found + 1] = take_prox(calls, nudged, step / 100)
+    found[#found + 1] = take_prox(calls, calls.is_set and taken.u or z, LONGER * step)
+    found[#found + 1] = take_prox(calls, nudged, NUDGE * step)
     local h = calls.is_set and math.huge or calls.h(z)
     if h ~= h or h == -math.huge then probe.fault("h.value is %g at %s", h, z) end
     if h < math.huge then found[#found + 1] = { u = z, h = h } end
