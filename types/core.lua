@@ -1,9 +1,20 @@
 ---@meta uesa.core
 
+---What a model needs to know of a data loss.
+---@class uesa.RowLoss
+---@field name uesa.LossName
+---@field parameter? string the name of its positive parameter, if it takes one
+---@field classifies boolean
+---@field has_probabilities boolean they are the softmax of the classes' scores
+---Returns each row's loss. `margins` has an array for each class, or just one. A classifier's y is
+---the place of a class, from 1; any other has an infinite loss.
+---@field values fun(margins: uesa.Array[], y: uesa.Array, parameter?: number): uesa.Vector
+
 ---The C module. Programs use it through `require "uesa"`; what that leaves out may change.
 ---@class uesa.Core
 ---@field loss uesa.Losses
 ---@field prox uesa.Proxes
+---@field row_losses uesa.RowLoss[]
 ---@field problem_fields string[] those that uesa.minimize takes
 local core = {}
 

@@ -1,5 +1,7 @@
 ---@meta
 
+---@alias uesa.LossName "logistic"|"softmax"|"squared_hinge"|"least_squares"|"huber"
+
 ---A built-in f. Call its functions with a dot.
 ---@class uesa.Loss
 ---@field n integer the length of x

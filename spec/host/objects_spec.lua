@@ -31,7 +31,7 @@ local function every_c_function(samples)
     for member in MEMBERS:gmatch("%S+") do add(object[member]) end
     for _, metamethod in pairs(debug.getmetatable(object)) do add(metamethod) end
   end
-  for _, module in ipairs { core, P, loss } do
+  for _, module in ipairs { core, P, loss, table.unpack(core.row_losses) } do
     for name, value in pairs(module) do add(name ~= "read" and value) end
   end
   return found

@@ -25,6 +25,35 @@ function T.the_mean_loss_and_the_penalties_add_up_to_the_solves_value()
   end)
 end
 
+function T.the_mean_loss_follows_each_formula()
+  local function log_loss(z, own)
+    local sum = 0
+    for _, score in ipairs(z) do sum = sum + math.exp(score) end
+    return math.log(sum) - z[own]
+  end
+  local formulas = {
+    softmax = log_loss,
+    logistic = function(z, own) return log_loss({ 0, z[1] }, own) end,
+    squared_hinge = function(z, own) return math.max(0, own == 1 and 1 + z[1] or 1 - z[1]) ^ 2 end,
+    least_squares = function(z, y) return (z[1] - y) ^ 2 end,
+    huber = function(z, y, delta)
+      local miss = math.abs(z[1] - y)
+      return miss <= delta and miss ^ 2 or 2 * delta * miss - delta ^ 2
+    end,
+  }
+  cases.each_loss(300, function(options)
+    local model, place, sum = uesa.fit(merge(options, { l2 = 0.1 })), {}, 0
+    local blocks, intercepts = model.coefficients, model.intercept
+    if type(intercepts) == "number" then blocks, intercepts = { blocks }, { intercepts } end
+    for k, label in ipairs(model.classes or {}) do place[label] = k end
+    for i, y in ipairs(options.y) do
+      local z = list(#blocks, function(k) return blocks[k]:dot(options.A[i]) + intercepts[k] end)
+      sum = sum + formulas[options.loss](z, place[y] or y, options.delta)
+    end
+    close(model:mean_loss { A = options.A, y = options.y }, sum / 300, 1e-12, options.loss)
+  end)
+end
+
 function T.a_line_is_recovered()
   local model = uesa.fit { A = { { 0 }, { 1 }, { 2 } }, y = { 1, 3, 5 }, loss = "least_squares" }
   close(model:predict { { 10 }, { -1 } }, { 21, -1 }, 1e-6)

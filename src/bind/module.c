@@ -19,6 +19,7 @@ int luaopen_uesa_core(lua_State *L) {
   open_matrix(L);
   open_lanczos(L);
   open_loss(L);
+  open_row_losses(L);
   open_prox(L);
   open_problem(L);
   open_solver(L);

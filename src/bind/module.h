@@ -9,6 +9,7 @@ void open_vector(lua_State *L);
 void open_matrix(lua_State *L);
 void open_lanczos(lua_State *L);
 void open_loss(lua_State *L);
+void open_row_losses(lua_State *L);
 void open_prox(lua_State *L);
 void open_problem(lua_State *L);
 void open_solver(lua_State *L);

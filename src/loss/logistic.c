@@ -18,5 +18,6 @@ const row_loss logistic_loss = {.name = "logistic",
                                 .targets = TWO_CLASSES,
                                 .most_curvature = 0.25,
                                 .flattens = true,
+                                .has_probabilities = true,
                                 .evaluate = evaluate,
                                 .slope = slope};

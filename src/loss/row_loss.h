@@ -32,7 +32,8 @@ typedef struct row_loss {
   targets targets;
   const char *parameter; // the name of a positive parameter, if it takes one
   double least_curvature, most_curvature;
-  bool flattens; // the curvature goes to 0 on both sides
+  bool flattens;          // the curvature goes to 0 on both sides
+  bool has_probabilities; // the softmax of z gives them; of two classes, the first has z = 0
   void (*evaluate)(const block *rows);
   slope_function *slope; // NULL with many classes
 } row_loss;

@@ -36,4 +36,5 @@ const row_loss softmax_loss = {.name = "softmax",
                                .targets = MANY_CLASSES,
                                .most_curvature = 0.5,
                                .flattens = true,
+                               .has_probabilities = true,
                                .evaluate = evaluate};

@@ -2,8 +2,8 @@
 local argument = require "uesa.argument"
 local core = require "uesa.core"
 local data = require "uesa.models.data"
-local family = require "uesa.models.family"
 local holdout = require "uesa.models.holdout"
+local losses = require "uesa.models.losses"
 local path = require "uesa.models.path"
 local penalties = require "uesa.models.penalties"
 
@@ -28,7 +28,7 @@ local function choose_measure(options)
   if options.measure == nil or options.measure == "loss" then
     return function(model, rows) return model:mean_loss(rows) end
   end
-  if options.measure ~= "error" or not family.named(options.loss).classifies then
+  if options.measure ~= "error" or not losses.named(options.loss).classifies then
     argument.refuse("measure", '"loss" or, for classes, "error"', options.measure)
   end
   return function(model, rows) return 1 - model:score(rows) end
@@ -55,7 +55,7 @@ end
 local function deal(options, rows)
   local order, fold, shares = holdout.order(rows, options.seed), {}, {}
   if #order < 2 then core.fail("cross-validation needs two or more rows with weight") end
-  if family.named(options.loss).classifies then refuse_lone_rows(rows, order) end
+  if losses.named(options.loss).classifies then refuse_lone_rows(rows, order) end
   local count = argument.count(options.folds, "folds", 2, #order, math.min(5, #order))
   for i = 1, #rows.y do fold[i] = 0 end
   for k, i in ipairs(order) do fold[i] = 1 + (k - 1) % count end

@@ -2,7 +2,7 @@
 local argument = require "uesa.argument"
 local core = require "uesa.core"
 local data = require "uesa.models.data"
-local family = require "uesa.models.family"
+local losses = require "uesa.models.losses"
 
 ---@class uesa.Model
 ---@field loss string
@@ -23,22 +23,33 @@ local function check_self(self)
   if getmetatable(self) ~= metatable then core.fail("call a model's methods with a colon") end
 end
 
----Returns a function that gives the scores of row i, one for each class, in a table that it reuses.
----Of two classes, the first scores 0.
+---Returns A·coefficients + intercept: a vector for each class under softmax, and otherwise one.
 ---@param self uesa.Model
 ---@param A uesa.Matrix
----@return fun(i: integer): number[]
-local function scorer(self, A)
+---@return uesa.Vector[]
+local function margins(self, A)
   local blocks, intercepts = self.coefficients, self.intercept
   if type(intercepts) == "number" then blocks, intercepts = { blocks }, { intercepts } end
   if A.cols ~= #blocks[1] then
     core.fail(("A has %d columns but the model has %d; uesa.read's option cols pads a LIBSVM file")
       :format(A.cols, #blocks[1]))
   end
-  local products, z, skipped = {}, { 0 }, self.classes and #self.classes - #blocks or 0
-  for k, block in ipairs(blocks) do products[k] = A:mul(block):totable() end
+  local found, ones = {}, core.vector(A.rows):fill(1)
+  for k, block in ipairs(blocks) do found[k] = A:mul(block):axpy(intercepts[k], ones) end
+  return found
+end
+
+---Returns a function that gives the scores of row i, one for each class, in a table that it reuses.
+---Of two classes, the first scores 0.
+---@param self uesa.Model
+---@param A uesa.Matrix
+---@return fun(i: integer): number[]
+local function scorer(self, A)
+  local columns = margins(self, A)
+  local z, skipped = { 0 }, self.classes and #self.classes - #columns or 0
+  for k, column in ipairs(columns) do columns[k] = column:totable() end
   return function(i)
-    for k = 1, #products do z[skipped + k] = products[k][i] + intercepts[k] end
+    for k = 1, #columns do z[skipped + k] = columns[k][i] end
     return z
   end
 end
@@ -72,6 +83,15 @@ local function highest(z)
   return best
 end
 
+---Returns log Σ exp(z[k]), without overflow.
+---@param z number[]
+---@return number
+local function log_sum_exp(z)
+  local top, sum = z[highest(z)], 0
+  for k = 1, #z do sum = sum + math.exp(z[k] - top) end
+  return top + math.log(sum)
+end
+
 ---Returns the label, or for a regression the number, that the model gives each row.
 ---@param A uesa.Matrix|number[][]
 ---@return uesa.Label[]
@@ -90,14 +110,14 @@ end
 ---@return table<uesa.Label, number>[]
 function Model:probabilities(A)
   check_self(self)
-  if not family.named(self.loss).has_probabilities then
+  if not losses.named(self.loss).has_probabilities then
     core.fail(("a %s model has no probabilities; logistic and softmax do"):format(self.loss))
   end
   A = argument.matrix(A, "A")
   local scores, rows = scorer(self, A), {}
   for i = 1, A.rows do
     local z, row = scores(i), {}
-    local total = family.log_sum_exp(z)
+    local total = log_sum_exp(z)
     for k, label in ipairs(self.classes) do row[label] = math.exp(z[k] - total) end
     rows[i] = row
   end
@@ -124,10 +144,9 @@ end
 ---@return number
 function Model:mean_loss(options)
   local rows = in_model_terms(self, options, "model:mean_loss")
-  local scores, y, loss = scorer(self, rows.A), rows.y, family.named(self.loss).loss
-  return data.mean(rows, function(i)
-    return self.classes and y[i] == 0 and math.huge or loss(scores(i), y[i], self.delta)
-  end)
+  local loss = losses.named(self.loss)
+  local values = loss.values(margins(self, rows.A), rows.y, self[loss.parameter]):totable()
+  return data.mean(rows, function(i) return values[i] end)
 end
 
 ---@param self uesa.Model

@@ -2,13 +2,13 @@
 local argument = require "uesa.argument"
 local core = require "uesa.core"
 local data = require "uesa.models.data"
-local family = require "uesa.models.family"
+local losses = require "uesa.models.losses"
 local new_model = require "uesa.models.model"
 local penalties = require "uesa.models.penalties"
 local standardize = require "uesa.models.standardize"
 
 ---@class uesa.ModelOptions: uesa.Data
----@field loss "logistic"|"softmax"|"squared_hinge"|"least_squares"|"huber"
+---@field loss uesa.LossName
 ---@field delta? number For huber.
 ---@field intercept? boolean Default: true.
 ---@field standardize? boolean Penalize the coefficients of standardized columns. Default: false.
@@ -34,9 +34,8 @@ local standardize = require "uesa.models.standardize"
 local SOLVER_FIELDS =
   { "method", "tol", "rtol", "max_iterations", "max_time", "threads", "history", "progress" }
 
-local path = {
-  MODEL_FIELDS = { "loss", "delta", "intercept", "standardize", table.unpack(SOLVER_FIELDS) },
-}
+local path = { MODEL_FIELDS = { "loss", "intercept", "standardize", table.unpack(SOLVER_FIELDS) } }
+for _, name in ipairs(losses.PARAMETERS) do table.insert(path.MODEL_FIELDS, name) end
 
 ---Returns the loss, and the columns' factors if they are standardized.
 ---@param options uesa.ModelOptions
@@ -44,7 +43,7 @@ local path = {
 ---@return uesa.Loss
 ---@return number[]?
 local function make_loss(options, rows)
-  if not family.named(options.loss).classifies and rows.classes then
+  if not losses.named(options.loss).classifies and rows.classes then
     core.fail(("y has text labels, but %s fits numbers; use logistic or softmax")
       :format(options.loss))
   end
@@ -52,10 +51,10 @@ local function make_loss(options, rows)
   if argument.boolean(options.standardize, "standardize", false) then
     A, factors = standardize(A, rows.weights)
   end
-  local f = core.loss[options.loss] {
-    A = A, y = rows.y, weights = rows.weights, delta = options.delta,
+  local f = core.loss[options.loss](argument.forward(options, losses.PARAMETERS, {
+    A = A, y = rows.y, weights = rows.weights,
     intercept = argument.boolean(options.intercept, "intercept", true),
-  }
+  }))
   return f, factors
 end
 
@@ -145,10 +144,10 @@ function path.trace(options, rows, strengths)
     solver:run()
     local result = solver:result()
     local coefficients, intercept = unpack(result)
-    models[k] = new_model {
-      loss = options.loss, l1 = l1[k], l2 = l2[k], delta = options.delta, result = result,
+    models[k] = new_model(argument.forward(options, losses.PARAMETERS, {
+      loss = options.loss, l1 = l1[k], l2 = l2[k], result = result,
       coefficients = coefficients, intercept = intercept, classes = classes, names = rows.classes,
-    }
+    }))
     models.certified = models.certified and result.certified
   end
   core.keep_threads(solver, function()
