@@ -154,14 +154,14 @@ function test.total_variation_is_optimal_on_long_signals()
       return walk
     end,
   } do
-    for _, reach in ipairs { 0.01, 1, 100 } do
+    for _, lambda in ipairs { 0.01, 1, 100 } do
       local z = list(n, signal)
-      local p, flow = P.total_variation(reach).prox(z, 1), 0
+      local p, flow = P.total_variation(lambda).prox(z, 1), 0
       for j = 1, n - 1 do
         flow = flow + (p[j] - z[j])
         local jump = p[j + 1] - p[j]
-        local expected = jump > 1e-12 and reach or jump < -1e-12 and -reach or flow
-        close(flow, slow.clamp(expected, -reach, reach), 1e-10)
+        local expected = jump > 1e-12 and lambda or jump < -1e-12 and -lambda or flow
+        close(flow, slow.clamp(expected, -lambda, lambda), 1e-10)
       end
       close(flow, z[n] - p[n], 1e-10)
     end

@@ -24,7 +24,7 @@ function slow.plus(x, a, y) return slow.map(x, function(b, j) return b + a * y[j
 function slow.slice(x, first, last) return table.move(x, first, last, 1, {}) end
 function slow.join(x, y) return table.move(y, 1, #y, #x + 1, slow.slice(x, 1, #x)) end
 function slow.clamp(a, low, high) return math.max(low, math.min(high, a)) end
-function slow.soft(a, reach) return a - slow.clamp(a, -reach, reach) end
+function slow.soft(a, limit) return a - slow.clamp(a, -limit, limit) end
 
 function slow.ball(z, radius)
   return slow.times(slow.norm(z) > radius and radius / slow.norm(z) or 1, z)
@@ -45,14 +45,14 @@ function slow.l1_ball(z, radius)
   return slow.map(z, function(a) return slow.soft(a, level) end)
 end
 
--- Coordinate descent on the dual: neighbours trade mass, at most `reach` across each border.
-function slow.total_variation(z, reach)
+-- Coordinate descent on the dual: neighbours trade mass, at most `limit` across each border.
+function slow.total_variation(z, limit)
   local flow = list(#z - 1, function() return 0 end)
   local function entry(a, j) return a + (flow[j] or 0) - (flow[j - 1] or 0) end
   for _ = 1, 6 * #z * #z do
     for j = 1, #flow do
       local level = (z[j + 1] + (flow[j + 1] or 0) - z[j] + (flow[j - 1] or 0)) / 2
-      flow[j] = slow.clamp(level, -reach, reach)
+      flow[j] = slow.clamp(level, -limit, limit)
     end
   end
   return slow.map(z, entry)
@@ -64,8 +64,8 @@ function slow.affine(z, rows, b)
   for i, row in ipairs(rows) do
     local level = b[i]
     for _, plane in ipairs(done) do
-      local share = slow.dot(row, plane.row) / slow.dot(plane.row, plane.row)
-      row, level = slow.plus(row, -share, plane.row), level - share * plane.level
+      local coefficient = slow.dot(row, plane.row) / slow.dot(plane.row, plane.row)
+      row, level = slow.plus(row, -coefficient, plane.row), level - coefficient * plane.level
     end
     done[i] = { row = row, level = level }
     z = slow.plus(z, (level - slow.dot(row, z)) / slow.dot(row, row), row)

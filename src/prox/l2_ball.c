@@ -16,8 +16,8 @@ static void project(const prox *h, prox_call call, const double *z, double *out)
 static double lowest(const regularizer *h, prox_call call, const double *g, double error,
                      double budget) {
   (void)budget;
-  double radius = number_of(as_prox(h), RADIUS), reach = radius * accurate_norm(call.n, g);
-  return lowest_on_set(-reach, reach, radius, error);
+  double radius = number_of(as_prox(h), RADIUS), support = radius * accurate_norm(call.n, g);
+  return lowest_on_set(-support, support, radius, error);
 }
 
 const prox_kind prox_l2_ball = {

@@ -5,7 +5,7 @@
 #include "prox/norms.h"
 
 // A step onto a plane misses it by the rounding of the point it came from, which matters when that
-// was far away. So projections step again; this many times reach across all the doubles.
+// was far away. So projections step again; this many steps span the range of the doubles.
 enum { MAX_CORRECTIONS = 256 };
 
 typedef struct excess {

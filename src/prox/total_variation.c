@@ -22,13 +22,13 @@ typedef struct chain {
 typedef struct taut_string {
   const compensated_sum *sums;
   size_t n;
-  double reach;
+  double radius; // the tube's
   point apex;
   double *out;
 } taut_string;
 
 static point on_side(const taut_string *s, const chain *c, size_t j) {
-  return (point){j, j < s->n ? c->side * s->reach : 0};
+  return (point){j, j < s->n ? c->side * s->radius : 0};
 }
 
 static point corner(const taut_string *s, const chain *c, size_t k) {
@@ -82,8 +82,8 @@ static double shrink(const prox *h, prox_call call, const double *z, double step
     compensated_add(&sums[j + 1], z[j]);
   }
   // A wider tube than this touches the string nowhere.
-  double reach = lesser(step * number_of(h, LAMBDA), 2 * sum_of_magnitudes(n, z));
-  taut_string s = {sums, n, reach, {0, 0}, out};
+  double radius = lesser(step * number_of(h, LAMBDA), 2 * sum_of_magnitudes(n, z));
+  taut_string s = {sums, n, radius, {0, 0}, out};
   chain upper = {1, call.scratch, 0, 0}, lower = {-1, call.scratch + n, 0, 0};
   for (size_t j = 1; j < n; j++) {
     extend(&s, &upper, &lower, j);

@@ -8,7 +8,7 @@ local WIDTH, HEIGHT = 500, 290 -- of the frame, in pixels
 local INSET, MARGIN, LINE, FONT, SAMPLE = 8, 14, 19, 13, 34
 local FAR = 1e5 -- renderers fail on coordinates much further out
 
--- Okabe and Ito's palette, without its yellow. The lists' lengths share no factor, so series that
+-- Okabe and Ito's palette, without its yellow. The lists' lengths are coprime, so series that
 -- meet on one of them differ on the others.
 local COLORS = { "#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9" }
 local DASHES = { "none", "9 4", "2 3", "10 3 2 3", "5 5", "14 3 2 3 2 3", "18 4", "2 3 2 8" }
@@ -151,14 +151,14 @@ local function legend(entries)
   return table.concat(parts), width, y
 end
 
----@param share number
+---@param place number 0 and 1 are the axis's ends
 ---@return number
-local function across(share) return max(-FAR, min(FAR, INSET + share * (WIDTH - 2 * INSET))) end
+local function across(place) return max(-FAR, min(FAR, INSET + place * (WIDTH - 2 * INSET))) end
 
----@param share number
+---@param place number
 ---@return number
-local function down(share)
-  return max(-FAR, min(FAR, HEIGHT - INSET - share * (HEIGHT - 2 * INSET)))
+local function down(place)
+  return max(-FAR, min(FAR, HEIGHT - INSET - place * (HEIGHT - 2 * INSET)))
 end
 
 ---Draws the grid, the frame and the ticks' labels.
@@ -168,11 +168,11 @@ end
 local function frame(x, y)
   local grid, labels, widest, free = {}, {}, 0, -huge
   for _, tick in ipairs(x.ticks) do
-    local at, reach = across(tick.at), width_of(tick.label) / 2
+    local at, half_width = across(tick.at), width_of(tick.label) / 2
     grid[#grid + 1] = fill("M%s 0v%s", at, HEIGHT)
-    if at - reach > free and at + reach < WIDTH + 2 * MARGIN then
+    if at - half_width > free and at + half_width < WIDTH + 2 * MARGIN then
       labels[#labels + 1] = caption(at, HEIGHT + LINE, tick.label, 'text-anchor="middle"')
-      free = at + reach + 4
+      free = at + half_width + 4
     end
   end
   for _, tick in ipairs(y.ticks) do
@@ -201,7 +201,7 @@ local function curves(list, x, y)
       entries[#entries + 1] = { label = label, k = k, style = style }
     end
   end
-  -- An inner <svg> clips without an id, so any number of charts can share a page.
+  -- An inner <svg> clips without an id, so any number of charts can be on one page.
   return fill('<svg width="%s" height="%s" stroke-linejoin="round">\n%s</svg>\n', WIDTH, HEIGHT,
     table.concat(parts)), entries
 end
