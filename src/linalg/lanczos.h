@@ -1,6 +1,6 @@
 // The Lanczos iteration. For a symmetric M it builds an orthonormal basis Q of the Krylov space of
-// a start vector, and the tridiagonal T = QᵀMQ. T's extreme eigenvalues, the Ritz values, approach
-// M's from within.
+// a start vector, and the tridiagonal T = QᵀMQ. T's eigenvalues are the Ritz values; the least and
+// the greatest approach M's from within.
 //
 // The caller applies M: it sets `product` to M·`latest` before each step.
 #ifndef UESA_LINALG_LANCZOS_H
