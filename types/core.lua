@@ -43,7 +43,12 @@ function core.read(path, options) end
 ---@return uesa.Result
 function core.minimize(problem) end
 
----The same solve, to run in slices.
+---Minimizes a convex f + h that need not be strongly convex.
+---@param problem uesa.Problem
+---@return uesa.Result
+function core.catalyst(problem) end
+
+---Either solve, to run in slices.
 ---@param problem uesa.Problem
 ---@return uesa.Solver
 function core.solver(problem) end
@@ -121,24 +126,12 @@ function core.set_progress_bar(make) end
 ---@return boolean
 function core.stderr_is_terminal() end
 
----@generic T: table
----@param result T
----@return T that prints as a result does
-function core.as_result(result) end
-
----Returns f + (pull/2)|x - center|^2, whose `set` takes those two.
+---Returns f + |x - center|^2 / 2, whose `set` takes the center.
 ---@param f uesa.Smooth
 ---@param n? integer
 ---@return uesa.Loss
 ---@return boolean whether f is never negative
 function core.proximal(f, n) end
-
----Restarts the solver, and bounds the optimum by the tangent at its point.
----@param solver uesa.Solver
----@param floor number
----@return number? lower
----@return number? stationarity
-function core.appraise(solver, floor) end
 
 ---Calls `action`, during which the solver's threads outlive each run.
 ---@param solver uesa.Solver

@@ -7,8 +7,8 @@
 ---@alias uesa.Status
 ---| "running" | "certified" | "max_iterations" | "max_time" | "stopped" | "stalled"
 ---| "wrong_mu" | "wrong_L" | "wrong_prox" | "not_finite"
----| "uncertified" # only from uesa.catalyst
----| "wrong_floor" # only from uesa.catalyst
+---| "uncertified" # only from Catalyst
+---| "wrong_floor" # only from Catalyst
 
 ---@class uesa.Budget
 ---@field max_iterations? number
@@ -29,6 +29,9 @@
 ---@field bisections? integer for OQA
 ---@field memory? integer for OQA
 ---@field threads? integer
+---@field catalyst? boolean solve as uesa.catalyst does, with no need of mu
+---@field floor? number for Catalyst: a number that f is never below. Data losses have 0.
+---@field stationarity? number for Catalyst: without a lower bound, stop at this stationarity
 ---@field history? boolean
 ---@field progress? boolean|fun(record: uesa.Record): boolean?
 
@@ -37,6 +40,7 @@
 ---@field lower number never above the optimum
 ---@field gap number
 ---@field evaluations integer
+---@field stationarity? number from Catalyst: the length of the gradient, or of the gradient mapping
 
 ---@class uesa.Record: uesa.Standing
 ---@field iteration integer

@@ -3,6 +3,7 @@ local argument = require "uesa.argument"
 local check_curvature = require "uesa.check.curvature"
 local check_gradient = require "uesa.check.gradient"
 local check_prox = require "uesa.check.prox"
+local core = require "uesa.core"
 local new_random = require "uesa.random"
 local probe = require "uesa.check.probe"
 local problem = require "uesa.problem"
@@ -63,7 +64,7 @@ end
 ---@return boolean
 ---@return string?
 return function(given)
-  argument.fields(given, "uesa.check", problem.FIELDS)
+  argument.fields(given, "uesa.check", core.problem_fields)
   return probe.run(given, function(calls)
     local random = new_random(1)
     local mu, L = problem.constant(given, "mu"), problem.constant(given, "L")

@@ -23,7 +23,7 @@ return namespace {
   minimize = core.minimize,
   solver = core.solver,
   check = require "uesa.check",
-  catalyst = require "uesa.catalyst",
+  catalyst = core.catalyst,
   fit = require("uesa.models.path").fit,
   path = require("uesa.models.path").path,
   cross_validate = require "uesa.models.cross_validate",

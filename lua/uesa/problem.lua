@@ -1,10 +1,7 @@
--- What uesa.catalyst and uesa.check need of a problem, whichever form its f has.
+-- What uesa.check needs of a problem, whichever form its f has.
 local core = require "uesa.core"
 
-local problem = { FIELDS = {} } -- uesa.minimize's, and two that only uesa.catalyst takes
-for k, name in ipairs(core.problem_fields) do problem.FIELDS[k] = name end
-table.insert(problem.FIELDS, "floor")
-table.insert(problem.FIELDS, "stationarity")
+local problem = {}
 
 ---Returns f + (κ/2)·|x − center|² as a built-in loss, and whether f is a data loss, which is never
 ---negative.

@@ -146,13 +146,13 @@ static int new_quadratic(lua_State *L) {
 
 static void set_proximal(lua_State *L, smooth *base) {
   proximal *f = (proximal *)base;
-  check_fields(L, 1, "f.set", (const char *const[]){"pull", "center", NULL});
-  proximal_update(f, number_field(L, 1, "pull", POSITIVE, f->kappa));
+  check_fields(L, 1, "f.set", (const char *const[]){"center", NULL});
+  proximal_update(f, f->kappa);
   if (push_field(L, 1, "center"))
     array_read(L, -1, "center", base->n, FINITE, f->center);
 }
 
-// proximal(f, n), for uesa.catalyst. Also returns whether f is never negative.
+// proximal(f, n), for uesa.check. Also returns whether f is never negative.
 static int new_proximal(lua_State *L) {
   static const loss_kind kind = {set_proximal, NULL};
   lua_settop(L, 2);
@@ -160,11 +160,7 @@ static int new_proximal(lua_State *L) {
   if (is_proximal(inner)) // a long chain of them would exhaust the C stack
     fail(L, "f already has a proximal term");
   size_t n = inner->n > 0 ? inner->n : check_count(L, 2, "x0's length", 1, MAX_DIMENSION);
-  arena storage = arena_push(L), temporary = arena_push(L);
-  bool is_not_convex = inner->is_not_convex && inner->is_not_convex(inner, &temporary.memory);
-  arena_check(&temporary);
-  if (is_not_convex)
-    fail(L, "f is not convex: Q has a negative eigenvalue. Add a multiple of the identity to it");
+  arena storage = arena_push(L);
   arena_keep(&storage, 1);
   proximal *f = arena_new(&storage, 1, sizeof *f);
   proximal_init(f, inner, n, &storage.memory);
@@ -176,7 +172,7 @@ static int new_proximal(lua_State *L) {
 
 void open_loss(lua_State *L) {
   open_loss_type(L);
-  keep_names(L, (const char *const[]){"y", "l2", "c", "pull", "center", NULL});
+  keep_names(L, (const char *const[]){"y", "l2", "c", "center", NULL});
   lua_pushcfunction(L, new_proximal);
   lua_setfield(L, -2, "proximal");
   lua_newtable(L);

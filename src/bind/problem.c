@@ -46,7 +46,18 @@ static void check_method(lua_State *L, settings *set) {
   fail_unknown(L, "uesa", "method", text, names);
 }
 
-static settings check_settings(lua_State *L) {
+static void check_catalyst(lua_State *L, settings *set, bool always) {
+  set->catalyst = boolean_field(L, 1, "catalyst", always);
+  set->floor = number_field(L, 1, "floor", FINITE, -INFINITY);
+  set->stationarity = number_field(L, 1, "stationarity", NONNEGATIVE, -1);
+  if (always && !set->catalyst)
+    fail(L, "catalyst cannot be false here; use uesa.minimize");
+  if (!set->catalyst && (set->floor > -INFINITY || set->stationarity >= 0))
+    fail(L, "%s is only for uesa.catalyst, or with catalyst = true",
+         set->floor > -INFINITY ? "floor" : "stationarity");
+}
+
+static settings check_settings(lua_State *L, bool always_catalyst) {
   settings set = {.mu = number_field(L, 1, "mu", NONNEGATIVE, -1),
                   .L = number_field(L, 1, "L", POSITIVE, 0),
                   .L0 = number_field(L, 1, "L0", POSITIVE, 0),
@@ -58,7 +69,8 @@ static settings check_settings(lua_State *L) {
                   .bisections = count_field(L, 1, "bisections", 1, 1000, 0),
                   .memory = count_field(L, 1, "memory", 1, 1000, 0)};
   check_method(L, &set);
-  if (set.mu >= 0 && set.mu < DBL_MIN)
+  check_catalyst(L, &set, always_catalyst);
+  if (!set.catalyst && set.mu >= 0 && set.mu < DBL_MIN)
     fail(L, "mu must be above 0; for an f that is convex but not strongly so, use uesa.catalyst");
   if (set.increase <= 1)
     fail(L, "increase must be above 1, got %f", set.increase);
@@ -102,24 +114,37 @@ static size_t check_length(lua_State *L, const problem *p) {
   return n;
 }
 
+static void check_convex(lua_State *L, smooth *f) {
+  arena temporary = arena_push(L);
+  bool is_not_convex = f->is_not_convex && f->is_not_convex(f, &temporary.memory);
+  arena_check(&temporary);
+  lua_pop(L, 2);
+  if (is_not_convex)
+    fail(L, "f is not convex: Q has a negative eigenvalue. Add a multiple of the identity to it");
+}
+
 static const char *const FIELDS[] = {"f",        "h",          "x0",
                                      "mu",       "L",          "method",
                                      "tol",      "rtol",       "max_iterations",
                                      "max_time", "L0",         "increase",
                                      "decrease", "threads",    "history",
                                      "progress", "bisections", "memory",
+                                     "catalyst", "floor",      "stationarity",
                                      NULL};
 
-problem check_problem(arena *storage, const char *taker) {
+problem check_problem(arena *storage, const char *taker, bool always_catalyst) {
   lua_State *L = storage->L;
   check_fields(L, 1, taker, FIELDS);
-  problem p = {.set = check_settings(L),
+  problem p = {.set = check_settings(L, always_catalyst),
                .limit = check_budget(L, 1, (budget){DEFAULT_ITERATIONS, INFINITY}),
                .history = boolean_field(L, 1, "history", false)};
   lua_getfield(L, 1, "f");
   p.f = check_smooth(L, -1, "f");
-  p.set.floor = p.f->nonnegative ? 0 : -INFINITY;
+  if (p.f->nonnegative)
+    p.set.floor = greater(0, p.set.floor);
   arena_keep(storage, -1);
+  if (p.set.catalyst)
+    check_convex(L, p.f);
   if (push_field(L, 1, "h")) {
     p.h = check_regularizer(L, -1, "h");
     arena_keep(storage, -1);
@@ -140,21 +165,26 @@ static double problem_L(const problem *p, allocator *temporary) {
   return p->set.L > 0 ? p->set.L : smooth_L(p->f, temporary);
 }
 
-void find_constants(lua_State *L, const problem *p, double *mu, double *smoothness) {
-  arena temporary = arena_push(L);
-  bool needs_L = !p->set.adaptive && p->set.L == 0;
-  *smoothness = needs_L ? problem_L(p, &temporary.memory) : p->set.L;
-  *mu = problem_mu(p, &temporary.memory);
-  arena_check(&temporary);
-  lua_pop(L, 2);
-  if (!(*mu >= DBL_MIN && isfinite(*mu)) && p->f->lacking_mu)
+static void require_mu(lua_State *L, const problem *p, double mu) {
+  if (!(mu >= DBL_MIN && isfinite(mu)) && p->f->lacking_mu)
     fail(
         L,
         "f is not strongly convex (mu = 0): %s. To minimize a convex f as it is, use uesa.catalyst",
         p->f->lacking_mu);
-  if (!(*mu >= DBL_MIN))
+  if (!(mu >= DBL_MIN))
     fail(L, "mu is missing: give a number above 0 that f's curvature is never below. A convex f "
             "plus (mu/2)*|x|^2 has that mu; for one with none, use uesa.catalyst");
+}
+
+void find_constants(lua_State *L, const problem *p, double *mu, double *smoothness) {
+  arena temporary = arena_push(L);
+  bool needs_L = !p->set.adaptive && p->set.L == 0;
+  *smoothness = needs_L ? problem_L(p, &temporary.memory) : p->set.L;
+  *mu = p->set.catalyst ? 0 : problem_mu(p, &temporary.memory);
+  arena_check(&temporary);
+  lua_pop(L, 2);
+  if (!p->set.catalyst)
+    require_mu(L, p, *mu);
   if (needs_L && *smoothness == 0)
     fail(L, "L is missing: method \"%s\" takes steps of 1/L. Give L, or let \"%s\" find it",
          p->set.method->name, p->set.method->adaptive_name);
@@ -167,7 +197,7 @@ static int resolve(lua_State *L) {
   enum { LENGTH, MU };
   int wanted = luaL_checkoption(L, 2, NULL, (const char *const[]){"n", "mu", "L", NULL});
   arena temporary = arena_push(L);
-  problem p = check_problem(&temporary, "resolve");
+  problem p = check_problem(&temporary, "resolve", false);
   if (wanted == LENGTH)
     lua_pushinteger(L, (lua_Integer)p.n);
   else

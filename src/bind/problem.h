@@ -20,7 +20,7 @@ typedef struct problem {
 } problem;
 
 // Reads the table at index 1, keeping f and h alive in `storage`. Pushes x0, or nil.
-problem check_problem(arena *storage, const char *taker);
+problem check_problem(arena *storage, const char *taker, bool always_catalyst);
 
 // Reads max_iterations and max_time from a table, where it has them.
 budget check_budget(lua_State *L, int table, budget absent);

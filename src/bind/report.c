@@ -28,13 +28,15 @@ static void set_progress(lua_State *L, const driver *d, standing now) {
   set_number(L, "gap", now.gap);
   set_number(L, "time", d->time);
   set_count(L, "evaluations", d->solve.evaluations);
+  if (driver_catalyst(d))
+    set_number(L, "stationarity", now.stationarity);
 }
 
 void push_record(lua_State *L, const driver *d) {
-  lua_createtable(L, 0, 7);
+  lua_createtable(L, 0, 8);
   set_progress(L, d, driver_standing(d));
   set_count(L, "iteration", d->iterations);
-  set_number(L, "L", d->solve.L);
+  set_number(L, "L", driver_catalyst(d) ? catalyst_kappa(d->state) : d->solve.L);
 }
 
 static void push_history_copy(lua_State *L, int history) {
@@ -42,7 +44,7 @@ static void push_history_copy(lua_State *L, int history) {
   lua_createtable(L, 0, 0);
   for (lua_Integer k = 1; k <= count; k++) {
     lua_rawgeti(L, history, k);
-    lua_createtable(L, 0, 7);
+    lua_createtable(L, 0, 8);
     for (lua_pushnil(L); lua_next(L, -3); lua_rawset(L, -4)) {
       lua_pushvalue(L, -2);
       lua_insert(L, -2);
@@ -117,17 +119,7 @@ static int tostring(lua_State *L) {
   return 1;
 }
 
-// as_result(table) makes a result that Lua code put together print like one of ours.
-static int as_result(lua_State *L) {
-  luaL_checktype(L, 1, LUA_TTABLE);
-  lua_settop(L, 1);
-  luaL_setmetatable(L, RESULT_TYPE);
-  return 1;
-}
-
 void open_result_type(lua_State *L) {
   new_type(L, RESULT_TYPE, (const luaL_Reg[]){{"__tostring", tostring}, {NULL, NULL}});
   lua_pop(L, 1);
-  lua_pushcfunction(L, as_result);
-  lua_setfield(L, -2, "as_result");
 }

@@ -1,12 +1,10 @@
-// uesa.minimize, uesa.solver and a solver's members.
+// uesa.minimize, uesa.catalyst, uesa.solver and a solver's members.
 #include "bind/array.h"
-#include "bind/callback.h"
 #include "bind/module.h"
 #include "bind/report.h"
 #include "bind/run.h"
 #include "linalg/clock.h"
 #include "solver/explain.h"
-#include "solver/tangent.h"
 
 #include <string.h>
 
@@ -15,11 +13,11 @@
 static const char *const BUDGET_FIELDS[] = {"max_iterations", "max_time", NULL};
 
 // Replaces the problem at index 1 by a solver for it.
-static solver *new_solver(lua_State *L, const char *taker) {
+static solver *new_solver(lua_State *L, const char *taker, bool always_catalyst) {
   check_dot_call(L, taker);
   lua_settop(L, 1);
   arena storage = arena_push(L);
-  problem p = check_problem(&storage, taker);
+  problem p = check_problem(&storage, taker, always_catalyst);
   int x0 = lua_gettop(L);
   solver *self = lua_newuserdatauv(L, sizeof *self, USER_VALUES);
   *self = (solver){.problem = p};
@@ -67,14 +65,18 @@ static int result(lua_State *L) {
   return 1;
 }
 
-static int minimize(lua_State *L) {
+static int solve_at_once(lua_State *L, const char *taker, bool always_catalyst) {
   double start = wall_clock();
-  solver *self = new_solver(L, "uesa.minimize");
+  solver *self = new_solver(L, taker, always_catalyst);
   self->driver.time = wall_clock() - start;
   run(L, self, remaining(self));
   finish_bar(L, self);
   return result(L);
 }
+
+static int minimize(lua_State *L) { return solve_at_once(L, "uesa.minimize", false); }
+
+static int minimize_by_catalyst(lua_State *L) { return solve_at_once(L, "uesa.catalyst", true); }
 
 // Pushes a copy of `data` in the array kept as a user value, which is made at first need.
 static void push_view(lua_State *L, const solver *self, int slot, size_t n, const double *data) {
@@ -88,7 +90,7 @@ static void push_view(lua_State *L, const solver *self, int slot, size_t n, cons
 }
 
 static int make_solver(lua_State *L) {
-  const solver *self = new_solver(L, "uesa.solver");
+  const solver *self = new_solver(L, "uesa.solver", false);
   const solve *s = &self->driver.solve;
   push_view(L, self, X, s->n, s->x); // now, so that no frame pays for them
   push_view(L, self, INTERCEPT, s->objective->intercepts, s->intercepts);
@@ -172,6 +174,8 @@ static int get(lua_State *L) {
     lua_pushinteger(L, (lua_Integer)d->iterations);
   else if (strcmp(key, "evaluations") == 0)
     lua_pushinteger(L, (lua_Integer)s->evaluations);
+  else if (strcmp(key, "stationarity") == 0 && driver_catalyst(d))
+    lua_pushnumber(L, driver_standing(d).stationarity);
   else if (strcmp(key, "intercept") == 0 && s->objective->intercepts == 1)
     lua_pushnumber(L, s->intercepts[0]);
   else if (strcmp(key, "intercept") == 0 && s->objective->intercepts > 1)
@@ -183,31 +187,6 @@ static int put(lua_State *L) {
   fail(L, "a solver's members cannot be assigned to; move its point with s:restart(x0)");
 }
 
-// appraise(solver, floor), for uesa.catalyst: restarts the solver, evaluates at its point, and
-// returns the tangent's lower bound and the stationarity, or nothing if the evaluation fails.
-static int appraise(lua_State *L) {
-  solver *self = idle_self(L);
-  double floor = check_number(L, 2, "floor", NOT_NAN);
-  solve *s = &self->driver.solve;
-  arena temporary = arena_push(L);
-  point at;
-  point_init(&at, s->n, s->f, &temporary.memory);
-  arena_check(&temporary);
-  restart(L, self);
-  appraisal found;
-  s->call.host = &(caller){L, self->problem.tables};
-  self->is_running = true;
-  bool done = appraise_by_tangent(s, &at, floor, &found);
-  self->is_running = false;
-  if (s->status == HOST_FAILED)
-    return lua_error(L);
-  if (!done)
-    return 0;
-  lua_pushnumber(L, found.lower);
-  lua_pushnumber(L, found.stationarity);
-  return 2;
-}
-
 // keep_threads(solver, action), for uesa.path, whose runs are too short to start threads for each.
 static int keep_threads(lua_State *L) {
   driver *d = &idle_self(L)->driver;
@@ -215,7 +194,7 @@ static int keep_threads(lua_State *L) {
   d->keeps_threads = true;
   int code = lua_pcall(L, 0, 0, 0);
   d->keeps_threads = false;
-  team_dismiss(&d->solve.threads);
+  driver_dismiss(d);
   return code == LUA_OK ? 0 : lua_error(L);
 }
 
@@ -227,7 +206,7 @@ void open_solver(lua_State *L) {
                                      {NULL, NULL}};
   static const luaL_Reg functions[] = {{"minimize", minimize},
                                        {"solver", make_solver},
-                                       {"appraise", appraise},
+                                       {"catalyst", minimize_by_catalyst},
                                        {"keep_threads", keep_threads},
                                        {NULL, NULL}};
   new_type(L, SOLVER_TYPE, (const luaL_Reg[]){{"__newindex", put}, {NULL, NULL}});

@@ -12,6 +12,7 @@ static bool has_foreign_part(const solve *s) {
 bool driver_init(driver *d, smooth *f, const regularizer *h, size_t n, const settings *set,
                  allocator *memory) {
   *d = (driver){.solve = {.set = *set, .n = n, .objective = f, .h = h}};
+  d->method = set->catalyst ? &catalyst_method : set->method;
   solve *s = &d->solve;
   s->threads.size = team_size_for(f->work, set->threads);
   s->f = f->open(f, n, &s->threads, memory);
@@ -27,7 +28,7 @@ bool driver_init(driver *d, smooth *f, const regularizer *h, size_t n, const set
   check_init(&s->check, n, memory);
   if (has_foreign_part(s))
     point_init(&d->probes.probe, n, s->f, memory);
-  d->state = memory->failed ? NULL : set->method->open(s, memory);
+  d->state = memory->failed ? NULL : d->method->open(s, memory);
   return !memory->failed;
 }
 
@@ -39,9 +40,11 @@ bool driver_is_stale(const driver *d) { return d->revision != revision(&d->solve
 
 standing driver_standing(const driver *d) {
   if (driver_is_stale(d))
-    return (standing){CHANGED, INFINITY, -INFINITY, INFINITY};
+    return (standing){CHANGED, INFINITY, -INFINITY, INFINITY, INFINITY};
   double value = d->solve.value, lower = lesser(d->termination.lower, value);
-  return (standing){d->solve.status, value, lower, value - lower};
+  bool is_measured = driver_catalyst(d) && value < INFINITY;
+  return (standing){d->solve.status, value, lower, value - lower,
+                    is_measured ? catalyst_stationarity(d->state) : INFINITY};
 }
 
 void driver_restart(driver *d, double mu, double L) {
@@ -77,25 +80,44 @@ static void end_unless_running(solve *s, status wanted) {
     solve_end(s, wanted);
 }
 
-static void finish_iteration(driver *d, const hooks *host) {
+// Returns the status that the iteration deserves, unless the method is to try again from x.
+static status find_verdict(driver *d) {
   solve *s = &d->solve;
   status verdict = termination_verdict(&d->termination, s);
+  if (verdict == CERTIFIED || !solve_is_running(s))
+    return verdict;
+  if (driver_catalyst(d))
+    return d->pending != RUNNING && d->pending != CERTIFIED
+               ? d->pending
+               : catalyst_verdict(d->state, s, driver_standing(d).gap);
   if (status_is_stall(verdict) && termination_grants_restart(&d->termination, s)) {
     d->started = d->is_probed = false;
-    verdict = d->pending = RUNNING;
+    return RUNNING;
   }
+  return verdict == RUNNING && status_is_stall(d->pending) ? d->pending : verdict;
+}
+
+// Returns false if the iteration waits on the final probes, or has met a contradiction.
+static bool finish_iteration(driver *d) {
+  solve *s = &d->solve;
+  status verdict = find_verdict(d);
   if (verdict != RUNNING && solve_is_running(s) && has_foreign_part(s) && !d->is_probed) {
     d->is_probed = true;
     d->pending = verdict;
     d->probes.done = 0;
-    return;
+    return false;
   }
-  end_unless_running(s, verdict == RUNNING && status_is_stall(d->pending) ? d->pending : verdict);
+  end_unless_running(s, verdict);
   d->pending = RUNNING;
   if (status_voids_bound(s->status))
-    return;
+    return false;
   d->iterations += d->has_record;
   d->has_record = true;
+  return true;
+}
+
+static void report_iteration(driver *d, const hooks *host) {
+  solve *s = &d->solve;
   status wish = host->iterated ? host->iterated(host->host) : RUNNING;
   d->host_failed = wish == HOST_FAILED;
   if (solve_is_running(s))
@@ -107,12 +129,22 @@ static bool advance(driver *d) {
   if (d->pending != RUNNING)
     return final_probes_advance(&d->probes, s);
   if (d->started)
-    return s->set.method->advance(s, d->state);
-  bool complete = s->set.method->start(s, d->state);
+    return d->method->advance(s, d->state);
+  bool complete = d->method->start(s, d->state);
   if (solve_is_running(s) && s->objective->is_mu_sharp && s->set.mu > s->objective->proven_mu)
     solve_refute(s, WRONG_MU, s->objective->proven_mu);
   d->started = solve_is_running(s);
   return complete;
+}
+
+bool driver_advance(driver *d) {
+  return advance(d) && solve_is_running(&d->solve) && !driver_is_stale(d) && finish_iteration(d);
+}
+
+void driver_dismiss(driver *d) {
+  team_dismiss(&d->solve.threads);
+  if (driver_catalyst(d))
+    catalyst_dismiss(d->state);
 }
 
 // Every run makes some progress, however small its budget of time.
@@ -130,11 +162,11 @@ void driver_run(driver *d, const hooks *host, double iterations, double seconds)
       solve_end(s, MAX_ITERATIONS);
       break;
     }
-    bool complete = advance(d);
+    bool complete = driver_advance(d);
     double now = wall_clock();
     d->time = spent + (now - start);
-    if (complete && solve_is_running(s) && !driver_is_stale(d))
-      finish_iteration(d, host);
+    if (complete)
+      report_iteration(d, host);
     if (solve_is_running(s) && now - polled > POLLING_PERIOD) {
       end_unless_running(s, host->poll(host->host));
       polled = now;
@@ -148,5 +180,5 @@ void driver_run(driver *d, const hooks *host, double iterations, double seconds)
   if (status_voids_bound(s->status))
     d->termination.lower = -INFINITY;
   if (!d->keeps_threads)
-    team_dismiss(&s->threads);
+    driver_dismiss(d);
 }

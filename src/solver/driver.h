@@ -3,12 +3,13 @@
 #define UESA_SOLVER_DRIVER_H
 
 #include "solver/final_probes.h"
-#include "solver/method.h"
+#include "solver/methods/catalyst.h"
 #include "solver/termination.h"
 
 typedef struct driver {
   solve solve;
-  void *state; // the method's
+  const method *method; // that of the settings, or Catalyst around it
+  void *state;          // the method's
   termination_test termination;
   bool started, has_record;
   bool host_failed;   // in the last run, though perhaps after the solve was over
@@ -45,9 +46,21 @@ static inline bool driver_is_done(const driver *d) { return status_is_final(d->s
 typedef struct standing {
   status status;
   double value, lower, gap;
+  double stationarity; // only Catalyst measures it
 } standing;
 
 standing driver_standing(const driver *d);
+
+// Returns the state of Catalyst, or NULL if the solve does without.
+static inline catalyst *driver_catalyst(const driver *d) {
+  return d->solve.set.catalyst ? d->state : NULL;
+}
+
+// Does about one pass of a running solve. Returns true if that completes an iteration.
+bool driver_advance(driver *d);
+
+// Ends the solve's threads; it starts them again when it needs them.
+void driver_dismiss(driver *d);
 
 // Continues for at most so many iterations and seconds, and sets the status.
 void driver_run(driver *d, const hooks *host, double iterations, double seconds);

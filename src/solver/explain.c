@@ -4,8 +4,8 @@
 
 const char *method_name(const driver *d) {
   const settings *set = &d->solve.set;
-  if (set->method->describe)
-    return set->method->describe(d->state);
+  if (d->method->describe)
+    return d->method->describe(d->state);
   return set->adaptive ? set->method->adaptive_name : set->method->name;
 }
 
@@ -14,7 +14,7 @@ const char *method_name(const driver *d) {
 static const char SCALING[] = " If your data's columns differ much in scale, standardize them.";
 
 // Returns how many digits it takes to tell two numbers apart.
-static int digits(double a, double b) { return fabs(a - b) > 1e-4 * b ? 6 : 15; }
+static int digits(double a, double b) { return fabs(a - b) > 1e-4 * fabs(b) ? 6 : 15; }
 
 static void explain_stall(const driver *d, char *message) {
   const solve *s = &d->solve;
@@ -24,6 +24,10 @@ static void explain_stall(const driver *d, char *message) {
         "%.1g. If that is more than rounding, test the gradient with uesa.check; otherwise ask "
         "for a larger tol.",
         gap, noise / 4);
+  else if (driver_catalyst(d))
+    SAY("The steps no longer shrink the gap of %.3g; lower and gap still hold. Ask for a larger "
+        "tol.%s",
+        gap, s->objective->exact ? SCALING : "");
   else if (s->status == STUCK)
     SAY("The gap stopped shrinking at %.3g, though the method should have closed it; lower and gap "
         "still hold. Try method \"auto\", and test with uesa.check that f is smooth and its "
@@ -48,15 +52,30 @@ static void explain_mu(const solve *s, char *message) {
       advice);
 }
 
+static void explain_no_bound(const driver *d, char *message) {
+  if (!driver_catalyst(d) || d->solve.value == INFINITY)
+    SAY("The solve ended before it had a bound for a feasible point. Let it run longer.");
+  else if (d->solve.status == STOPPED)
+    SAY("The progress function stopped the solve, with a stationarity of %.3g and no lower bound. "
+        "To go on, start from x.",
+        driver_standing(d).stationarity);
+  else
+    SAY("The budget ran out with a stationarity of %.3g and no lower bound. Raise %s, or go on "
+        "from "
+        "x.",
+        driver_standing(d).stationarity, status_name(d->solve.status));
+}
+
 void explain(const driver *d, char message[MESSAGE_SIZE]) {
   const solve *s = &d->solve;
   standing now = driver_standing(d);
   double gap = now.gap;
   bool is_early = now.status == MAX_ITERATIONS || now.status == MAX_TIME || now.status == STOPPED;
   if (is_early && gap == INFINITY) {
-    SAY("The solve ended before it had a bound for a feasible point. Let it run longer.");
+    explain_no_bound(d, message);
     return;
   }
+  const char *consequence = s->set.mu > 0 ? "no mu above 0 fits" : "there is no lower bound";
   switch (now.status) {
   case CERTIFIED:
     SAY("The value is proven to be within %.3g of the optimum; x is ready to use.", gap);
@@ -76,17 +95,32 @@ void explain(const driver *d, char message[MESSAGE_SIZE]) {
   case STUCK:
     explain_stall(d, message);
     break;
+  case UNCERTIFIED:
+    SAY("The stationarity reached %.3g, but nothing proves a lower bound. That takes a built-in h "
+        "that is a bounded set, or a norm when f has a floor. If the stationarity is not small, F "
+        "may have no minimum.",
+        driver_standing(d).stationarity);
+    break;
+  case UNBOUNDED:
+    SAY("F kept falling as x grew, so it seems to have no minimum. Add a penalty or a constraint.");
+    break;
+  case WRONG_FLOOR:
+    SAY("f fell to %.*g, below the floor, so there is no lower bound. Lower floor, or leave it "
+        "out.",
+        digits(s->offending_value, s->set.floor), s->offending_value);
+    break;
   case WRONG_MU:
     explain_mu(s, message);
     break;
   case NO_CURVATURE:
-    SAY("The gradient shows a curvature of %.3g, so no mu above 0 fits: f is not convex, or its "
+    SAY("The gradient shows a curvature of %.3g, so %s: f is not convex, or its "
         "gradient is wrong, perhaps in sign. Test it with uesa.check.",
-        s->offending_value);
+        s->offending_value, consequence);
     break;
   case WRONG_GRADIENT:
-    SAY("f fell below its own tangent, so no mu above 0 fits: its gradient does not match its "
-        "value, or f is not convex, or its values are noisy. Test it with uesa.check.");
+    SAY("f fell below its own tangent, so %s: its gradient does not match its "
+        "value, or f is not convex, or its values are noisy. Test it with uesa.check.",
+        consequence);
     break;
   case WRONG_L:
     SAY("The evaluations need an L of at least %.*g, not %.*g. Raise L, or let method \"%s\" find "

@@ -20,7 +20,7 @@ static void probe_at(solve *s, point *probe, double distance) {
   prox_step step;
   if (solve_prox(s, s->z, SHORT_PROX / s->L, probe->x, &h) == SUCCEEDED &&
       solve_evaluate(s, probe, true) == SUCCEEDED && s->h)
-    solve_step(s, probe, s->set.mu / LONG_PROX, s->long_x, &step);
+    solve_step(s, probe, (s->set.mu > 0 ? s->set.mu : s->L) / LONG_PROX, s->long_x, &step);
   if (s->status == F_NOT_FINITE || s->status == H_NOT_FINITE)
     solve_resume(s); // the solve itself had no business there
 }

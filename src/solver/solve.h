@@ -11,10 +11,12 @@ typedef struct method method;
 typedef struct settings {
   const method *method;
   bool adaptive;                 // the method searches for L
+  bool catalyst;                 // the method only takes Catalyst's steps, and μ is 0
   double mu, L;                  // L is 0 when unknown
   double L0, increase, decrease; // L₀, u and d of the paper's Algorithm 5
   double tol, rtol;
   double floor;                       // a number that f is never below, or −INFINITY
+  double stationarity;                // at which Catalyst stops without a bound; below 0 for none
   size_t threads, bisections, memory; // 0 for the defaults
 } settings;
 

@@ -12,13 +12,16 @@ typedef enum status {
   HOST_FAILED, // a callback raised an error
   CHANGED,     // a callback changed f or h
   CERTIFIED,
-  STALLED, // by rounding
-  STUCK,   // far behind the method's guaranteed rate
+  STALLED,     // by rounding
+  STUCK,       // far behind the method's guaranteed rate
+  UNCERTIFIED, // x has settled, but h gives no bound
+  UNBOUNDED,   // F keeps falling as x grows
   NO_CURVATURE,
   WRONG_GRADIENT,
   WRONG_MU,
   WRONG_L,
   WRONG_PROX,
+  WRONG_FLOOR,
   F_NOT_FINITE,
   H_NOT_FINITE,
   F_INFINITE,

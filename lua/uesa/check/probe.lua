@@ -22,9 +22,6 @@ local probe = { ROUNDING = 64 * 2 ^ -52 }
 
 local FAULT = {}
 local SHOWN_ENTRIES = 6 -- of a point in a message, so that it fits a line or two
--- Stands in for the problem's mu, which may be missing, as for uesa.catalyst. A mu above L is then
--- tested, not refused.
-local LEAST_MU = 2 ^ -1022
 
 ---Ends the checking. Vectors among the values are shown as points.
 ---@param format string
@@ -68,10 +65,8 @@ end
 ---@param given uesa.Problem
 ---@return uesa.Vector
 local function validate(given)
-  argument.optional(given.floor, "floor", "finite")
-  argument.optional(given.stationarity, "stationarity", "nonnegative")
   local options = argument.forward(given, core.problem_fields, {})
-  options.mu = LEAST_MU
+  options.catalyst = true -- so mu may be missing, and one above L is tested, not refused
   return core.vector(core.solver(options).x)
 end
 
