@@ -17,7 +17,8 @@ asan:
 
 # ThreadSanitizer cannot see how OpenBLAS's own threads synchronize.
 tsan:
-	@+$(call build_quietly,BUILD=$(BUILD)/tsan CFLAGS='$(TSAN_FLAGS)' $(TSAN_PROGRAM))
+	@+$(call build_quietly,$(IN_PARALLEL) BUILD=$(BUILD)/tsan CFLAGS='$(TSAN_FLAGS)' \
+	  $(TSAN_PROGRAM))
 	OPENBLAS_NUM_THREADS=1 TSAN_OPTIONS=halt_on_error=1 $(TSAN_PROGRAM)
 
 .PHONY: asan tsan

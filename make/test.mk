@@ -1,5 +1,8 @@
 # `make test` runs every spec, or those in SPECS. They find the programs below in $UESA_BUILD.
+# DATA names the folder of real data sets, and EXHAUSTIVE=1 runs in full what is otherwise sampled.
 SPECS ?= $(sort $(shell find spec -name '*_spec.lua'))
+JOBS ?= $(shell nproc)
+CASES ?= 200000
 LUA_LIBS ?= -llua5.4
 TEST_PACKAGES += g++ lua-unit locales libxml2-utils $(UNPACKERS)
 
@@ -28,14 +31,20 @@ $(BUILD)/spec/host/cpp_dynamic: spec/host/host.cpp src/uesa.h $(BUILD)/compiling
 
 test-programs: all $(UNIT_PROGRAMS) $(HOST_PROGRAMS)
 
+# For a second make, unless this one has a -j to hand down.
+IN_PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+RUN_JOBS = UESA_JOBS='$(JOBS)' LUA='$(LUA)' $(RUN_LUA)
+
+# make expands a whole recipe before it runs the first line, so the date is that of the start.
+test: export UESA_DATA := $(or $(value DATA),$(value UESA_DATA))
 test:
 	@$(NEED) $(BUILD_PACKAGES) $(TEST_PACKAGES)
-	@+$(call build_quietly,test-programs)
-	@UESA_BUILD='$(BUILD)' CC='$(CC)' LUA='$(LUA)' LUA_INCDIR='$(LUA_INCDIR)' \
-	  $(RUN_LUA) spec/run.lua $(SPECS)
+	@+$(call build_quietly,$(IN_PARALLEL) test-programs)
+	@UESA_BUILD='$(BUILD)' UESA_BUILD_STARTED=$(shell date +%s) UESA_EXHAUSTIVE='$(EXHAUSTIVE)' \
+	  CC='$(CC)' LUA_INCDIR='$(LUA_INCDIR)' $(RUN_JOBS) spec/run.lua $(SPECS)
 
 certify: $(MODULE)
-	$(RUN_LUA) spec/solver/certify.lua 200000
+	@$(RUN_JOBS) spec/solver/certify.lua $(CASES)
 
 # Shows that the certificate's test can fail: with the paper's acceptance test in place of ours, it
 # must find false certificates.
@@ -45,7 +54,7 @@ certify-mutant: $(OBJECTS)
 	@sed -f spec/solver/paper_test.sed src/solver/step.c > $(MUTANT)/step.c
 	@$(COMPILE) -w $(LIBFLAG) $(MUTANT)/step.c $(filter-out %/solver/step.o,$^) $(LIBS) \
 	  -o $(MUTANT)/uesa/core.so
-	@$(subst $(BUILD)/?,$(MUTANT)/?,$(RUN_LUA)) spec/solver/certify.lua 3000 | \
+	@$(subst $(BUILD)/?,$(MUTANT)/?,$(RUN_JOBS)) spec/solver/certify.lua 6000 | \
 	  grep -m 3 'false certificate'
 
 -include $(UNIT_PROGRAMS:=.d) $(BUILD)/examples/host.d $(BUILD)/spec/host/extension.d

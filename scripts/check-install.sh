@@ -25,6 +25,14 @@ if ! install_by "$1" >"$scratch/log" 2>&1; then
   exit 1
 fi
 
+# The git route installs the last commit, whatever has changed in the working tree since.
+installed_from=$checkout
+if [ "$1" = git-url ]; then
+  installed_from=$scratch/head
+  git archive --prefix=head/ HEAD | tar -x -C "$scratch"
+fi
+
+cd "$installed_from"
 awk '/^```/ && inside { exit } inside; /^```lua$/ { inside = 1 }' README.md >"$scratch/first.lua"
 cd "$scratch"
 test -s first.lua
@@ -32,15 +40,15 @@ export LUA_PATH_5_4="$tree/share/lua/5.4/?.lua;$tree/share/lua/5.4/?/init.lua"
 export LUA_CPATH_5_4="$tree/lib/lua/5.4/?.so"
 lua5.4 first.lua
 lua5.4 -l uesa -e 'assert(2 ^ -1060 * tonumber("1") > 0, "small numbers are flushed to zero")'
-diff -r "$checkout/lua/uesa" "$tree/share/lua/5.4/uesa"
+diff -r "$installed_from/lua/uesa" "$tree/share/lua/5.4/uesa"
 
 if [ "$1" = make-install ]; then
-  diff -r "$checkout/types" "$tree/share/uesa/types"
-  cc "$checkout/examples/host.c" -I"$tree/include" -I/usr/include/lua5.4 -L"$tree/lib" \
+  diff -r "$installed_from/types" "$tree/share/uesa/types"
+  cc "$installed_from/examples/host.c" -I"$tree/include" -I/usr/include/lua5.4 -L"$tree/lib" \
     -luesa -llua5.4 -lopenblas -lm -pthread -o host
   ./host
 else
   rock=$(rocks show --rock-dir uesa)
-  diff -r "$checkout/types" "$rock/types"
-  cmp "$checkout/src/uesa.h" "$rock/include/uesa.h"
+  diff -r "$installed_from/types" "$rock/types"
+  cmp "$installed_from/src/uesa.h" "$rock/include/uesa.h"
 fi

@@ -159,11 +159,12 @@ end
 function test.a_count_hook_interrupts_a_solve_that_runs_no_lua()
   for _, count in ipairs { 100, 1e6 } do
     local s = uesa.solver(problems.endless())
+    s:step() -- on a busy machine the hook's first chance could come before the first iteration
     lu.assertErrorMsgContains("out of instructions", function()
       host.hook(count)
       s:run()
     end)
-    lu.assertTrue(s.iterations > 0 and s.lower > -math.huge)
+    lu.assertTrue(s.iterations > 1 and s.lower > -math.huge)
     lu.assertEquals(s:run { max_iterations = 5 }, "max_iterations")
   end
 end

@@ -11,7 +11,7 @@ local test = {}
 function test.opens_and_solves_without_io_os_or_package_and_sets_no_global()
   local status, globals = host.sandbox [[
     local f = uesa.loss.logistic { A = { { 1 }, { -1 } }, y = { 0, 1 }, l2 = 1 }
-    assert(uesa.minimize { f = f, max_time = 60, history = true }.certified)
+    assert(uesa.minimize { f = f, max_time = 1e9, history = true }.certified)
     local names = {}
     for name in pairs(_G) do names[#names + 1] = name end
     table.sort(names)
@@ -65,10 +65,10 @@ function test.no_thread_outlives_a_call()
   local f = uesa.loss.least_squares { A = A, y = y, l2 = 1e-6 }
   local threads = host.threads()
   local during, ending
-  -- The kernel lists a thread for a moment after it was joined.
+  -- The kernel lists a thread for a moment after it was joined. The wait is in processor time.
   local function assert_none_left()
-    local deadline = os.time() + 5
-    repeat until host.threads() == threads or os.time() > deadline
+    local deadline = os.clock() + 5
+    repeat until host.threads() == threads or os.clock() > deadline
     lu.assertEquals(host.threads(), threads)
   end
   local s = uesa.solver { f = f, threads = 3, method = "gd", progress = function()

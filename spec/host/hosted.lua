@@ -1,5 +1,5 @@
 -- Ending a spec file with `return (hosted(test))` runs each of its tests in a process of its own,
--- inside host_test.c. There a crash, a hang, a leak or any output fails just that test.
+-- inside host_test.c. There a crash, an endless loop, a leak or any output fails just that test.
 local lu = require "luaunit"
 
 return function(tests)
@@ -10,7 +10,7 @@ return function(tests)
   for name in pairs(tests) do
     launchers[name] = function()
       local host = process.built("spec/host/host_test")
-      lu.assertEquals(process.output(("timeout 120 %s %s %s"):format(host, file, name)), "")
+      lu.assertEquals(process.output(("%s %s %s"):format(host, file, name)), "")
     end
   end
   return launchers

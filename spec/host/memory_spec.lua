@@ -141,11 +141,15 @@ local SCRIPTS = {
   "local B, _, info = uesa.read(PATH) return B.nnz .. info.classes[1] .. info.columns[1]",
 }
 
+-- Each refusal costs a new Lua state, so the quick run tries one request in this many.
+local STRIDE = support.EXHAUSTIVE and 1 or 16
+
 -- Lua collects and asks again before it gives up, so a passing shortage is two refusals.
 local function refuse_each_request(source, first, faults)
   local status, expected, _, requests = host.sandbox(source)
   lu.assertEquals(status, "ok", expected)
-  for k = first, requests do
+  for stretch = first, requests, STRIDE do
+    local k = math.random(stretch, math.min(stretch + STRIDE - 1, requests))
     for _, count in ipairs { 2, math.maxinteger } do
       local ending, result, leaked = host.sandbox(source, k, count)
       if leaked > 0 or not (ending == "memory" or ending == "ok" and result == expected) then
@@ -157,6 +161,7 @@ local function refuse_each_request(source, first, faults)
 end
 
 function test.refusing_each_request_in_turn_gives_a_memory_error_and_no_leak()
+  math.randomseed(1)
   local file <close> = files.temporary("a,b,kind\n1,2,cat\n3,4,dog\n")
   local faults = {}
   local opened = refuse_each_request("return 0", 1, faults)

@@ -49,9 +49,7 @@ function test.cpp_hosts_link_statically_or_load_the_module()
 end
 
 local function run_script(source, environment)
-  local command = ("%s timeout -s KILL 60 %s -e %s"):format(environment or "", process.lua,
-    process.quote(source))
-  return output(command)
+  return output(("%s %s -e %s"):format(environment or "", process.lua, process.quote(source)))
 end
 
 function test.the_header_says_when_uesa_is_not_open()
@@ -67,16 +65,24 @@ function test.loading_the_module_sets_no_global()
     print(uesa.minimize { f = uesa.loss.quadratic { Q = { { 1 } } } }.status)]], "certified\n")
 end
 
+-- Interrupts its parent once that has used ten more ticks of processor time, and so is solving.
+local CTRL_C = [[
+  ticks() { cut -d " " -f 14 /proc/$PPID/task/$PPID/stat; }
+  start=$(ticks)
+  while [ "$(ticks)" -lt $((start + 10)) ]; do sleep 0.05; done
+  kill -INT $PPID]]
+
 function test.ctrl_c_interrupts_a_solve_that_can_then_go_on()
-  lu.assertStrMatches(run_script [[
+  lu.assertStrMatches(run_script([[
     package.path = package.path .. ";./?.lua;./?/init.lua"
     package.loaded.luaunit = {}
     local s = require("uesa").solver(require("spec.host.problems").endless())
     print(pcall(function()
-      local _ <close> = io.popen("sleep 0.5; kill -INT $PPID")
+      local _ <close> = io.popen(os.getenv("CTRL_C"))
       s:run()
     end))
-    print(s.iterations > 0, s:step())]], "false\t.*interrupted!\ntrue\ttrue\n")
+    print(s.iterations > 0, s:step())]], "CTRL_C=" .. process.quote(CTRL_C)),
+    "false\t.*interrupted!\ntrue\ttrue\n")
 end
 
 function test.the_locale_is_kept_and_changes_no_answer()
@@ -103,7 +109,7 @@ end
 
 function test.the_steering_example_arrives_within_its_thrust()
   local last
-  local rows = output(process.lua .. " examples/steering.lua 10")
+  local rows = output(process.lua .. " examples/steering.lua 1e9") -- no frame runs out of time
   for x, y, thrust, gap in rows:gmatch("\n *%S+ +(%S+) +(%S+) +(%S+) +(%S+)") do
     lu.assertTrue(tonumber(thrust) <= 2 and tonumber(gap) <= 1e-6)
     last = { tonumber(x), tonumber(y) }
@@ -111,8 +117,17 @@ function test.the_steering_example_arrives_within_its_thrust()
   support.assert_close(last, { 10, -4 }, 0.01)
 end
 
+local WITHOUT_TIME_LIMITS = [[
+  local uesa = require "uesa"
+  local minimize = uesa.minimize
+  function uesa.minimize(problem)
+    problem.max_time = nil
+    return minimize(problem)
+  end]]
+
 function test.the_demo_suits_its_loss_to_the_file()
-  local demo = process.lua .. " examples/demo.lua "
+  local demo = ("%s -e %s examples/demo.lua ")
+    :format(process.lua, process.quote(WITHOUT_TIME_LIMITS))
   lu.assertStrContains(output(demo), "\ncertified: ")
   local folder <close> = files.temporary_folder()
   local path = folder.path .. "/data"

@@ -1,12 +1,12 @@
-// Holds each SIMD level that this processor runs against long double libm, within the errors that
-// the certificate counts on, and against the portable level.
+// `kernels_test LEVEL` holds that SIMD level against long double libm, within the errors that the
+// certificate counts on, and against the portable level. It prints the level that it was given by
+// `kernels_select`, which is a lower one if the processor lacks the instructions.
 #include "linalg/kernels.h"
 #include "linalg/vector.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum { MOST = 40, DEPTH = 7 };
 
@@ -81,21 +81,19 @@ static void test_cross_product(const kernels *simd, size_t width) {
     }
 }
 
-int main(void) {
-  static const char *const levels[] = {"portable", "avx2", "avx512"};
-  for (size_t k = 0; k < sizeof levels / sizeof *levels; k++) {
-    setenv("UESA_SIMD", levels[k], 1);
-    const kernels *simd = kernels_select();
-    if (strcmp(simd->name, levels[k]) != 0) {
-      printf("%s: not on this processor\n", levels[k]);
-      continue;
-    }
-    for (size_t round = 0; round < 20000; round++)
-      test_losses(simd, round);
-    for (size_t count = 0; count <= MOST; count++)
-      test_sums(simd, count);
-    for (size_t width = TILE; width <= MOST; width += TILE)
-      test_cross_product(simd, width);
+int main(int count, char **arguments) {
+  if (count != 2) {
+    fputs("usage: kernels_test LEVEL\n", stderr);
+    return EXIT_FAILURE;
   }
+  setenv("UESA_SIMD", arguments[1], 1);
+  const kernels *simd = kernels_select();
+  for (size_t round = 0; round < 20000; round++)
+    test_losses(simd, round);
+  for (size_t length = 0; length <= MOST; length++)
+    test_sums(simd, length);
+  for (size_t width = TILE; width <= MOST; width += TILE)
+    test_cross_product(simd, width);
+  printf("tested %s\n", simd->name);
   return failures > 0;
 }

@@ -197,9 +197,4 @@ function test.misuse_is_named()
   misuse("with a dot", function() loss:logistic { A = A, y = { 1, 2 } } end)
 end
 
-function test.every_simd_level_agrees_with_libm()
-  local output, ok = support.run(support.built("spec/linalg/kernels_test"))
-  lu.assertTrue(ok, output)
-end
-
 return test

@@ -9,9 +9,14 @@ support.COMPOSITE_METHODS =
 support.METHODS = { "suesa", "suesa+", "asuesa", "asuesa+", "nest", "nest+", "oqa", "oqa+",
   table.unpack(support.COMPOSITE_METHODS) }
 
--- Returns the path of a real data set, or skips the test when the folder is not there.
+-- Whether to run in full the sweeps that are otherwise sampled.
+support.EXHAUSTIVE = os.getenv("UESA_EXHAUSTIVE") == "1"
+
+-- Returns the path of a real data set, or skips the test when it is not there.
 function support.data_file(name)
-  local path = (os.getenv("UESA_DATA") or "../shared/data") .. "/" .. name
+  local folder = os.getenv("UESA_DATA") or ""
+  lu.skipIf(folder == "", "needs DATA=folder")
+  local path = folder .. "/" .. name
   local file = io.open(path)
   lu.skipIf(not file, "no " .. path)
   file:close()

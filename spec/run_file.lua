@@ -1,0 +1,24 @@
+-- Runs one spec file, which returns a table of test functions. It prints each test that failed or
+-- was skipped, and then the counts.
+local lu = require "luaunit"
+
+local suite = {}
+for name, test in pairs(dofile(arg[1])) do suite["test_" .. name] = test end
+
+arg = {} -- luacheck: ignore 121 (LuaUnit would read it as its own options)
+local runner = lu.LuaUnit.new()
+runner:setOutputType("nil")
+runner:runSuiteByInstances { { "spec", suite } }
+
+local result = runner.result
+for _, test in ipairs(result.allTests) do
+  local name = test.testName:gsub("^spec%.test_", "")
+  if test:isSkipped() then
+    print(("SKIPPED %s: %s"):format(name, (test.msg:gsub("^.-:%d+: ", ""))))
+  elseif not test:isSuccess() then
+    print(("FAILED %s: %s\n%s"):format(name, test.msg, test.stackTrace))
+  end
+end
+print(("%d passed, %d failed, %d skipped"):format(result.successCount, result.notSuccessCount,
+  result.skippedCount))
+os.exit(result.notSuccessCount == 0, true)
