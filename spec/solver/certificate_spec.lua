@@ -23,10 +23,12 @@ local function assert_void(r, status)
     { status, false, -math.huge, math.huge })
 end
 
-function test.lower_never_passes_the_optimum()
-  local faults, endings = property(3000)
+function test.the_certificate_holds_on_known_optima_with_every_proposer()
+  local count = property.QUICK_COUNT
+  local faults, endings = property.check(1, count)
   lu.assertEquals(faults, {})
-  lu.assertTrue(endings.certified > 1200 and endings.stalled > 500)
+  lu.assertEquals(property.gaps_in_coverage(endings), {})
+  lu.assertTrue(endings.certified > 0.4 * count and endings.stalled > count / 6)
 end
 
 function test.a_reachable_tolerance_is_certified()

@@ -1,41 +1,118 @@
--- The certificate's property: on an honest problem `lower` never passes F*, at any iteration.
+-- The certificate's property: on an honest problem `lower` never passes F*, at any iteration, and
+-- the true F(x) − F* is within the `gap` at the end.
+local dd = require "spec.solver.double_double"
 local known_optimum = require "spec.solver.known_optima"
 local uesa = require "uesa"
 
+local property = {}
+
+-- Every proposer of `auto`, as result.method spells it. Cases must end on each, on one thread and
+-- on several, and on no other.
+property.PROPOSERS = { "Newton", "coordinate descent", "dual coordinate ascent", "L-BFGS" }
+
+-- The number of cases that is enough for that.
+property.QUICK_COUNT = 6000
+
 local HONEST_ENDINGS = { certified = true, stalled = true, max_iterations = true }
 
--- Returns what went wrong with one seed, or nil, and the result.
-local function check(seed)
-  local problem, optimum, traits = known_optimum(seed)
-  local fault
-  problem.max_iterations = 300
+-- How far below the planted optimum an F(x) may be, relative to it: far less than a double shows.
+local PLANTING_ERROR = 1e-20
+
+local function count_threads()
+  local status = assert(io.open("/proc/self/status"))
+  local count = tonumber(status:read("*a"):match("Threads:%s*(%d+)"))
+  status:close()
+  return count
+end
+
+local THREADS_AT_REST = count_threads()
+
+-- Returns the result, what went wrong on the way, and whether a thread was seen at work.
+local function solve(problem, optimum)
+  local fault, threaded
+  local nearest, rest = dd.round(optimum), dd.round(optimum - dd.round(optimum))
   function problem.progress(record)
-    if record.lower > optimum then
+    if record.lower - nearest > rest then
       fault = ("false certificate: lower is %.17g at iteration %d, but F* is %.17g")
-        :format(record.lower, record.iteration, optimum)
+        :format(record.lower, record.iteration, nearest)
     elseif not (record.gap >= 0 and record.gap == record.value - record.lower) then
       fault = ("the gap is %.17g"):format(record.gap)
     end
+    if problem.threads and not threaded then threaded = count_threads() > THREADS_AT_REST end
     return not fault
   end
   local result = uesa.minimize(problem)
-  if not fault and not HONEST_ENDINGS[result.status] then
-    fault = "false alarm: " .. result.message
-  elseif not fault and result.certified and problem.tol and result.gap > problem.tol then
-    fault = "certified above the tolerance"
-  end
-  return fault and ("seed %d (%s, %s, L/mu %g, scale %g, shift %g, distance %g): %s"):format(seed,
-    problem.method, traits.family, traits.condition, traits.scale, traits.shift, traits.distance,
-    fault), result
+  return result, fault, threaded
 end
 
--- Returns the faults among the seeds 1 to `count`, and how often each status came up.
-return function(count)
+-- Returns the true F(x) − F*, and that less the gap.
+local function true_error(known, optimum, result)
+  local x = type(result.x) == "table" and result.x or result.x:totable()
+  local intercepts = type(result.intercept) == "number" and { result.intercept } or result.intercept
+  local h = known.h(x)
+  if h == math.huge then return h, h end
+  local excess = known.f(x, intercepts or {}) + h - optimum
+  return dd.round(excess), dd.round(excess - result.gap)
+end
+
+local function fault_of_result(known, optimum, result)
+  if not HONEST_ENDINGS[result.status] then return "false alarm: " .. result.message end
+  if result.certified and result.gap > (known.problem.tol or math.huge) then
+    return "certified above the tolerance"
+  end
+  if result.gap == math.huge then return nil end
+  local excess, beyond_gap = true_error(known, optimum, result)
+  if beyond_gap > 0 or beyond_gap ~= beyond_gap then
+    return ("false certificate: the gap is %.17g, but F(x) - F* is %.17g")
+      :format(result.gap, excess)
+  elseif excess < -(known.doubt or 0) - PLANTING_ERROR * math.abs(dd.round(optimum)) then
+    return ("the test is wrong: F(x) is %g below the planted optimum"):format(-excess)
+  end
+end
+
+local function describe(traits)
+  local words = {}
+  for name, value in pairs(traits) do words[#words + 1] = name .. " " .. tostring(value) end
+  table.sort(words)
+  return table.concat(words, ", ")
+end
+
+local function ending_on(proposer, threaded)
+  return ("ended on %s%s"):format(proposer, threaded and ", with threads" or "")
+end
+
+-- Returns the faults among the seeds from `first` to `last`, and how often each ending came up.
+function property.check(first, last)
   local faults, endings = {}, {}
-  for seed = 1, count do
-    local fault, result = check(seed)
-    faults[#faults + 1] = fault
-    endings[result.status] = (endings[result.status] or 0) + 1
+  local function count(ending) endings[ending] = (endings[ending] or 0) + 1 end
+  for seed = first, last do
+    local known, traits = known_optimum(seed)
+    local optimum = known.f(known.x, known.intercepts) + known.h(known.x)
+    local result, fault, threaded = solve(known.problem, optimum)
+    fault = fault or fault_of_result(known, optimum, result)
+    faults[#faults + 1] = fault and ("seed %d (%s): %s"):format(seed, describe(traits), fault)
+    count(result.status)
+    local proposer = result.method:match("^auto %(([^,)]+)")
+    if proposer and result.iterations > 0 then count(ending_on(proposer, threaded)) end
   end
   return faults, endings
 end
+
+-- Returns the ways in which these endings fall short of the list of proposers.
+function property.gaps_in_coverage(endings)
+  local gaps, expected = {}, {}
+  for _, proposer in ipairs(property.PROPOSERS) do
+    for _, ending in ipairs { ending_on(proposer, false), ending_on(proposer, true) } do
+      expected[ending] = true
+      if not endings[ending] then gaps[#gaps + 1] = "no case " .. ending end
+    end
+  end
+  for ending in pairs(endings) do
+    if ending:find("^ended on") and not expected[ending] then
+      gaps[#gaps + 1] = ("a case %s, which is not among the PROPOSERS"):format(ending)
+    end
+  end
+  return gaps
+end
+
+return property

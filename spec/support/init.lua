@@ -30,6 +30,8 @@ function support.list(n, make)
   return list
 end
 
+function support.pick(items) return items[math.random(#items)] end
+
 function support.gaussian()
   return math.sqrt(-2 * math.log(1 - math.random())) * math.cos(2 * math.pi * math.random())
 end

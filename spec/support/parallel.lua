@@ -16,7 +16,8 @@ function parallel.run(commands, finished)
     jobs[k] = ("{ (%s); } > %s.%d 2>&1; echo %d $?"):format(command, scratch, k, k)
   end
   files.write(scratch, table.concat(jobs, "\0"))
-  local endings = assert(io.popen(("xargs -0 -n 1 -P %d sh -c < %s"):format(parallel.JOBS, scratch)))
+  local launch = ("xargs -0 -n 1 -P %d sh -c < %s"):format(parallel.JOBS, scratch)
+  local endings = assert(io.popen(launch))
   for line in endings:lines() do
     local k, status = line:match("^(%d+) (%d+)$")
     local log = assert(io.open(scratch .. "." .. k))

@@ -1,0 +1,125 @@
+-- Families for known_optima.lua whose f is a quadratic, or nearly one, around a chosen x*.
+local dd = require "spec.solver.double_double"
+local penalties = require "spec.solver.penalties"
+local support = require "spec.support"
+local prox_cases = require "spec.support.prox_cases"
+local uesa = require "uesa"
+
+local list, pick, random, gaussian = support.list, support.pick, math.random, support.gaussian
+
+local function eighths() return random(-24, 24) / 8 end
+
+-- Each returns a point x*, a subgradient s of its h there, and what penalties.lua does.
+local function no_h(n)
+  return list(n, eighths), list(n, function() return 0 end), penalties.none()
+end
+
+local function l1(n, scale)
+  local lambda = scale * random(8) / 4
+  local x = list(n, function() return random(2) == 1 and 0 or eighths() end)
+  local s = list(n, function(j)
+    return lambda * (x[j] == 0 and random(-4, 4) / 4 or x[j] / math.abs(x[j]))
+  end)
+  return x, s, penalties.l1(lambda, random(2) == 1)
+end
+
+local function box(n, scale)
+  local x = list(n, function() return pick { -1, 1, random(-7, 7) / 8 } end)
+  local s = list(n, function(j) return math.abs(x[j]) == 1 and x[j] * scale * random(0, 8) or 0 end)
+  return x, s, penalties.box(-1, 1, random(2) == 1)
+end
+
+-- Returns the diagonal D and a function that applies the reflection H, for Q = HDH.
+local function spectrum(n, mu, condition)
+  local signs = list(n, function() return random(2) == 1 and 1 or -1 end)
+  local mixing = n & (n - 1) == 0 and random(2) == 1 and 2 / n or 0
+  local D = list(n, function(j)
+    return mu * (j == 1 and 1 or j == n and condition or 2 ^ random(0, math.log(condition, 2)))
+  end)
+  return D, function(x, out)
+    if mixing == 0 then
+      for j = 1, n do out[j] = x[j] end
+      return out
+    end
+    local along = 0
+    for j = 1, n do along = along + signs[j] * x[j] end
+    along = along * mixing
+    for j = 1, n do out[j] = x[j] - along * signs[j] end
+    return out
+  end
+end
+
+-- f = ½dᵀQd + bump·Σ(√(1 + dⱼ²) − 1) − sᵀd + shift, where d = x − x*.
+local function callback(traits, best, s, h, h_value)
+  local n, condition, scale, shift = #best, traits.condition, traits.scale, traits.shift
+  local D, reflect = spectrum(n, scale, condition)
+  local bump, d, u, sqrt = condition > 1 and random(0, 1) * scale or 0, {}, {}, math.sqrt
+  local function f(x, g)
+    local value = 0
+    for j = 1, n do d[j] = x[j] - best[j] end
+    reflect(d, u)
+    for j = 1, n do value, u[j] = value + D[j] * u[j] * u[j] / 2, D[j] * u[j] end
+    reflect(u, u)
+    for j = 1, n do
+      local dj = d[j]
+      local root = sqrt(1 + dj * dj)
+      value = value + bump * dj * dj / (root + 1) - s[j] * dj
+      g[j] = u[j] + bump * dj / root - s[j]
+    end
+    return value + shift
+  end
+  local function f_value(x)
+    local value, precise_d = dd.new(shift), list(n, function(j) return dd.new(x[j]) - best[j] end)
+    for j, uj in ipairs(reflect(precise_d, {})) do
+      local dj = precise_d[j]
+      value = value + uj * uj * (D[j] / 2) - dj * s[j]
+      if bump > 0 then value = value + dj * dj * bump / (dd.sqrt(dj * dj + 1) + 1) end
+    end
+    return value
+  end
+  if random(4) == 1 then
+    local both, spare = f, {}
+    f = { value = function(x) return both(x, spare) end, gradient = both }
+  end
+  return { problem = { f = f, h = h, mu = scale, L = scale * condition + bump },
+    x = best, f = f_value, h = h_value }
+end
+
+local families = {}
+
+function families.callback(traits)
+  return callback(traits, pick { no_h, no_h, l1, box } (pick { 1, 2, 3, 4, 8 }, traits.scale))
+end
+
+-- For any h, z − prox(z) is a subgradient at prox(z). Here x* and h are rounded to doubles.
+function families.any_prox(traits)
+  local case = pick(prox_cases)
+  local h, z = case.make(), list(case.n, function() return 2 * gaussian() end)
+  local best = h.prox(z, 1)
+  local s = list(case.n, function(j) return z[j] - best[j] end)
+  traits.scale, traits.h = 1, case.name
+  local known = callback(traits, best, s, h, case.value)
+  known.doubt = 1e-12
+  return known
+end
+
+function families.quadratic(traits)
+  local n, scale = pick { 1, 2, 4, 8 }, traits.scale
+  local best, s, h, h_value = pick { no_h, l1, box } (n, scale)
+  local D, reflect = spectrum(n, scale, traits.condition)
+  local Q = list(n, function(i)
+    local column = reflect(list(n, function(j) return i == j and 1 or 0 end), {})
+    return reflect(list(n, function(j) return D[j] * column[j] end), {})
+  end)
+  local c = list(n, function(j) return -dd.round(dd.dot(Q[j], best) + s[j]) end)
+  local function f_value(x)
+    local value = 0
+    for j = 1, n do value = value + (dd.dot(Q[j], x) * 0.5 + c[j]) * x[j] end
+    return value
+  end
+  local f = uesa.loss.quadratic { Q = random(3) == 1 and support.sparse(Q) or Q, c = c }
+  return { problem = { f = f, h = h, mu = random(2) == 1 and scale or nil },
+    x = best, f = f_value, h = h_value }
+end
+
+return families
