@@ -19,6 +19,21 @@ function measure.time(action)
   return times[1], times[(#times + 1) // 2]
 end
 
+---Returns the best time of `action`. The slower it is, the fewer runs it gets, down to one.
+---@param action fun()
+---@return number
+function measure.best(action)
+  local best, runs, spent = math.huge, 0, 0
+  repeat
+    collectgarbage()
+    local start = clock()
+    action()
+    local seconds = clock() - start
+    best, runs, spent = math.min(best, seconds), runs + 1, spent + seconds
+  until runs >= 30 or (runs >= 5 and spent > 0.3) or spent > 1
+  return best
+end
+
 ---Prints one row of a Markdown table. Floats keep three digits.
 ---@param ... string|number
 function measure.row(...)
@@ -57,6 +72,26 @@ function measure.run(words)
   if not pipe:close() then error("failed: " .. command, 0) end
   return output
 end
+
+---@param path string
+---@return boolean
+function measure.exists(path)
+  local file = io.open(path)
+  return file ~= nil and file:close()
+end
+
+---@param name string
+---@param wanted? string parts of names, between commas; none means every name
+---@return boolean
+function measure.is_wanted(name, wanted)
+  for part in (wanted or ""):gmatch("[^,]+") do
+    if name:find(part, 1, true) then return true end
+  end
+  return (wanted or "") == ""
+end
+
+-- What `make ONLY=...` asked for.
+measure.ONLY = os.getenv("UESA_BENCH_ONLY")
 
 -- Debian's python3-* packages belong to this interpreter, whichever comes first in PATH.
 measure.PYTHON = os.getenv("PYTHON") or "/usr/bin/python3"

@@ -1,5 +1,6 @@
 -- The benchmark's problems: minimize uesa.loss[loss]{ A, y, l2 } + l1 |x|_1, with no intercept.
 -- Paths are relative to the root of the repository.
+local measure = require "bench.measure"
 local synthetic = require "uesa.synthetic"
 local uesa = require "uesa"
 
@@ -45,13 +46,6 @@ local PROBLEMS = {
 
 local problems = {}
 
----@param path string
----@return boolean
-local function exists(path)
-  local file = io.open(path)
-  return file ~= nil and file:close()
-end
-
 ---Writes a generated set with six digits, like the public ones. The optima are those of the files.
 ---@param kind string
 ---@param path string
@@ -79,7 +73,7 @@ function problems.list(folder)
   local list = {}
   for _, row in ipairs(PROBLEMS) do
     local name, data, loss, l2, l1, optimum = table.unpack(row)
-    if GENERATED[data] or (folder and exists(folder .. "/" .. data)) then
+    if GENERATED[data] or (folder and measure.exists(folder .. "/" .. data)) then
       list[#list + 1] =
         { name = name, data = data, loss = loss, l2 = l2, l1 = l1, optimum = optimum }
     end
@@ -97,7 +91,7 @@ function problems.file(problem, folder)
     return assert(folder, problem.data .. " needs the folder of real data") .. "/" .. problem.data
   end
   local path = CACHE .. "/" .. problem.data
-  if not exists(path) then write_libsvm(kind, path) end
+  if not measure.exists(path) then write_libsvm(kind, path) end
   return path
 end
 

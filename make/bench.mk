@@ -1,10 +1,13 @@
 # `make bench [DATA=folder]` prints every table of docs/performance.md, and `make bench-solve` and
 # the like print one. Without the folder of real data sets they use the generated ones alone.
+# `make bench-alone` shows uesa's side of the everyday cases. `ONLY=golub,softmax` keeps the cases
+# whose names contain one of these.
 BENCHMARKS = solve gradient callback game scaling contention kernels $(if $(value DATA),path read)
 BENCH_PACKAGES = python3-scipy python3-sklearn liblinear-dev liblbfgs-dev r-cran-glmnet bzip2
 BENCH_DATA = $${UESA_BENCH_DATA:+"$$UESA_BENCH_DATA"}
 
 bench bench-%: export UESA_BENCH_DATA := $(value DATA)
+bench bench-%: export UESA_BENCH_ONLY := $(value ONLY)
 
 bench:
 	@$(NEED) $(BUILD_PACKAGES) $(BENCH_PACKAGES)

@@ -1,0 +1,71 @@
+"""Prepares the data of bench/fits/cases.lua, as one file that both uesa and the peers read.
+
+Usage: sets.py NAME OUTPUT [FOLDER]. A name is a file in FOLDER, followed by any of the STEPS, as in
+`satellite.csv/z`. Tables are written as CSV and sparse sets as LIBSVM, so that uesa stores each as
+it would the original.
+"""
+import csv
+import lzma
+import sys
+from pathlib import Path
+
+import numpy as np
+from scipy import sparse
+from sklearn import datasets
+
+
+def read_table(lines):
+    """Returns the columns but for an Id, and the last one as labels; text labels are numbered."""
+    header, *rows = csv.reader(lines)
+    cells = np.array(rows)[:, int(header[0] == "Id") :]
+    try:
+        labels = cells[:, -1].astype(float)
+    except ValueError:
+        labels = np.unique(cells[:, -1], return_inverse=True)[1]
+    return cells[:, :-1].astype(float), labels
+
+
+def load(source, folder):
+    path = Path(folder) / source
+    if path.suffix == ".csv":
+        return read_table(path.read_text().splitlines())
+    return datasets.load_svmlight_file(lzma.open(path) if path.suffix == ".xz" else str(path))
+
+
+def scale_columns(A, y):
+    deviations = A.std(axis=0)
+    return A / np.where(deviations > 0, deviations, 1), y
+
+
+def halve_classes(A, y):
+    return A, np.where(y > np.median(np.unique(y)), 1, -1)
+
+
+def keep_twenty_classes(A, y):
+    rows = y <= np.unique(y)[19]
+    return A[rows][:, A[rows].getnnz(axis=0) > 0], y[rows]
+
+
+STEPS = {"z": scale_columns, "2": halve_classes, "20": keep_twenty_classes}
+
+
+def write(A, y, path):
+    if sparse.issparse(A):
+        datasets.dump_svmlight_file(A, y, str(path), zero_based=False)
+    else:
+        np.savetxt(path, np.column_stack([A, y]), "%.17g", ",")
+
+
+def export(name, output, folder=None):
+    source, *steps = name.split("/")
+    A, y = load(source, folder)
+    for step in steps:
+        A, y = STEPS[step](A, y)
+    unfinished = Path(output + ".part")
+    unfinished.parent.mkdir(parents=True, exist_ok=True)
+    write(A, y, unfinished)
+    unfinished.rename(output)
+
+
+if __name__ == "__main__":
+    export(*sys.argv[1:])
