@@ -26,6 +26,20 @@ typedef struct separable {
   per_coordinate l1, low, high;
 } separable;
 
+// Bounds on an unknown vector e: on its norm and, unless NULL, on each entry.
+typedef struct slope_error {
+  double norm;
+  const double *entries;
+} slope_error;
+
+// For all u, and any s from 0 to 1 with s·dual_norm ≤ 1, rounding included:
+//     s·⟨g + e, u⟩ + h(u) ≥ s·least.
+// A bounded set has a dual_norm of 0, and a norm a least of 0. One that is not finite means no
+// bound.
+typedef struct linear_bound {
+  double least, dual_norm;
+} linear_bound;
+
 typedef struct regularizer regularizer;
 
 // The functions that return bool return false when the host's code failed; the host knows why.
@@ -54,10 +68,8 @@ struct regularizer {
   // Describes a separable h. The description follows changes in place.
   void (*separate)(const regularizer *h, separable *out);
 
-  // Returns a number, rounding included, that ⟨g + e, u⟩ + h(u) is not below for any u with
-  // h(u) ≤ budget and any ‖e‖ ≤ error; −INFINITY if it knows none. `budget` may be INFINITY.
-  double (*lowest)(const regularizer *h, prox_call call, const double *g, double error,
-                   double budget);
+  // Bounds a linear function plus h from below, for a slope g that is off by at most `error`.
+  linear_bound (*lowest)(const regularizer *h, prox_call call, const double *g, slope_error error);
 };
 
 static inline size_t regularizer_scratch(const regularizer *h, size_t n) {

@@ -2,11 +2,10 @@
 #ifndef UESA_SMOOTH_H
 #define UESA_SMOOTH_H
 
-#include "linalg/matrix.h"
-#include "linalg/team.h"
+#include "data_term.h"
 
 // A point and what f says there.
-typedef struct point {
+struct point {
   double *x, *gradient;
   double *intercepts; // the best ones at x, if f minimizes any out
   double *image;      // f's products with x. They are linear in x; only f knows their layout
@@ -16,16 +15,17 @@ typedef struct point {
   double ridge;      // and of the ridge in them
   bool has_gradient; // set before evaluating, to ask for it
   bool has_image;    // set before evaluating, to spare f the products
-} point;
+};
 
-// The form of f, for proposals. Its Hessian is ridge·I plus Q or plus AᵀDA with a diagonal D.
+// The form of f, for proposals: a quadratic or a data term, plus
+//     (ridge/2)‖x‖² − kappa·⟨center, x⟩.
 typedef struct structure {
-  const matrix *Q, *A;
+  const matrix *Q; // the quadratic's Hessian
+  data_term *rows;
   double ridge;
-  double largest_diagonal; // that the Hessian can have, so at most L
-  double row_lipschitz;    // with A: the mean of Dᵢ‖aᵢ‖² at its largest
-  bool intercept;          // with A: a column of ones has been minimized out
-  bool is_quadratic;       // with A: D never changes
+  double kappa; // 0 unless f has a proximal term
+  const double *center;
+  double largest_diagonal; // that f's Hessian can have, so at most L
 } structure;
 
 // f as one solve uses it, with that solve's workspace.
@@ -44,16 +44,16 @@ struct oracle {
   // Returns the derivative in t of f at a + t·(b − a), from the two images alone.
   double (*slope_between)(oracle *f, const point *a, const point *b, double t);
 
-  structure (*describe)(const oracle *f);
+  structure (*describe)(oracle *f);
 
-  // With A: returns row i's margin at p, aᵢᵀx + b.
-  double (*row_margin)(const oracle *f, const point *p, size_t i);
+  // For an f that is never negative, scaling its tangent's slopes by 1 − θ gives another line below
+  // it:
+  //     f(u) ≥ f(x) − B + (1 − θ)·⟨∇f(x), u − x⟩.
+  // B = θ·f(x) always does. This returns a smaller B, from the conjugate of the loss.
+  double (*divergence)(oracle *f, const point *p, double theta);
 
-  // With A: sets out[i − first] = Dᵢ at p.
-  void (*row_curvatures)(oracle *f, const point *p, size_t first, size_t end, double *out);
-
-  // With A, if f is just Σ ℓᵢ(aᵢᵀx) + (ridge/2)‖x‖²: returns ℓᵢ'(z) and sets ℓᵢ''(z).
-  double (*row_slope)(const oracle *f, size_t i, double z, double *curvature);
+  // Sets a bound on the error in each entry of p's gradient.
+  void (*entry_errors)(const oracle *f, const point *p, double *out);
 };
 
 typedef struct smooth smooth;

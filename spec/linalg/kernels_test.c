@@ -22,25 +22,66 @@ static double spread(size_t k, double size) { return size * sin((double)k * 12.9
 
 static void test_losses(const kernels *simd, size_t round) {
   size_t count = round % MOST;
-  double z[MOST], y[MOST], e[MOST], out[2][3][MOST], size = pow(2, (double)(round % 17) - 6);
+  double z[MOST] = {0}, y[MOST] = {0}, out[2][3][MOST], size = pow(2, (double)(round % 17) - 6);
   for (size_t i = 0; i < count; i++) {
     z[i] = spread(round * MOST + i, size);
     y[i] = i % 3 ? 1 : -1;
-    e[i] = -fabs(z[i]);
   }
-  simd->exp_nonpositive(count, e);
   simd->logistic(count, z, y, out[0][0], out[0][1], out[0][2]);
   kernels_portable.logistic(count, z, y, out[1][0], out[1][1], out[1][2]);
   for (size_t i = 0; i < count; i++) {
     long double power = expl(-y[i] * z[i]), small = expl(-fabs(z[i]));
     long double exact[3] = {log1pl(power), -y[i] * power / (1 + power),
                             small / (1 + small) / (1 + small)};
-    expect(simd, "exp", e[i], small, 4 * ROUNDOFF * small);
     for (int k = 0; k < 3; k++) {
       expect(simd, "logistic", out[0][k][i], exact[k], 16 * ROUNDOFF * fabsl(exact[k]));
       expect(simd, "beside portable", out[0][k][i], out[1][k][i], 32 * ROUNDOFF * fabsl(exact[k]));
     }
   }
+}
+
+// The margins are multiples of 2⁻²⁰, so that their differences are exact.
+static void test_softmax(const kernels *simd, size_t round) {
+  enum { ROWS = 11 };
+  size_t classes = 2 + round % (MOST - 1), width = whole_tiles(classes), count = 1 + round % ROWS;
+  double z[ROWS * MOST], y[ROWS], value[ROWS], slope[ROWS * MOST], p[ROWS * MOST];
+  for (size_t k = 0; k < count * width; k++)
+    z[k] = ldexp(floor(spread(round * MOST + k, pow(2, (double)(round % 14) + 15))), -20);
+  for (size_t i = 0; i < count; i++)
+    y[i] = (double)((round + i) % classes);
+  simd->softmax(count, classes, width, z, y, value, slope, p);
+  long double allowed = (24 + (double)classes) * ROUNDOFF;
+  for (size_t i = 0; i < count; i++) {
+    const double *row = z + i * width;
+    size_t own = (size_t)y[i];
+    long double others = 0;
+    for (size_t k = 0; k < classes; k++)
+      others += k == own ? 0 : expl(row[k] - row[own]);
+    expect(simd, "softmax", value[i], log1pl(others), allowed * log1pl(others));
+    for (size_t k = 0; k < width; k++) {
+      long double exact = k < classes ? expl(row[k] - row[own]) / (1 + others) : 0;
+      expect(simd, "probability", p[i * width + k], exact, allowed * exact);
+      exact = k == own ? -others / (1 + others) : exact;
+      expect(simd, "softmax slope", slope[i * width + k], exact, allowed * fabsl(exact));
+    }
+  }
+}
+
+static void test_multiply_add(const kernels *simd, size_t rows, size_t width) {
+  double a[MOST * DEPTH], b[DEPTH * MOST], c[MOST * MOST];
+  for (size_t k = 0; k < sizeof a / sizeof *a; k++) {
+    a[k] = spread(k, 1);
+    b[k] = spread(k + 999, 1);
+  }
+  vector_fill(rows * width, 5, c);
+  simd->multiply_add(rows, DEPTH, width, (strided){a, DEPTH, 1}, b, c);
+  for (size_t i = 0; i < rows; i++)
+    for (size_t j = 0; j < width; j++) {
+      long double exact = 5;
+      for (size_t k = 0; k < DEPTH; k++)
+        exact += a[i * DEPTH + k] * b[k * width + j];
+      expect(simd, "matrix product", c[i * width + j], exact, 1e-14);
+    }
 }
 
 static void test_sums(const kernels *simd, size_t count) {
@@ -56,10 +97,11 @@ static void test_sums(const kernels *simd, size_t count) {
   }
   expect(simd, "squares", simd->measure(count, slopes, weights, &reach), squares, 1e-13);
   expect(simd, "reach", reach, sizes, 1e-13);
-  slope_sums sums = simd->weigh(count, weights, slopes);
-  expect(simd, "plain", sums.plain, plain, 1e-13);
-  expect(simd, "sizes", sums.sizes, sizes, 1e-13);
-  expect(simd, "weighted squares", sums.squares, weighted_squares, 1e-13);
+  double got_plain = 0, got_sizes = 0;
+  double got_squares = simd->weigh(count, 1, weights, slopes, &got_plain, &got_sizes);
+  expect(simd, "plain", got_plain, plain, 1e-13);
+  expect(simd, "sizes", got_sizes, sizes, 1e-13);
+  expect(simd, "weighted squares", got_squares, weighted_squares, 1e-13);
   for (size_t i = 0; i < count; i++)
     expect(simd, "weighted", slopes[i], weights[i] * spread(i + MOST, 1), 0);
 }
@@ -90,6 +132,10 @@ int main(int count, char **arguments) {
   const kernels *simd = kernels_select();
   for (size_t round = 0; round < 20000; round++)
     test_losses(simd, round);
+  for (size_t round = 0; round < 3000; round++)
+    test_softmax(simd, round);
+  for (size_t rows = 0; rows <= MOST; rows++)
+    test_multiply_add(simd, rows, TILE * (1 + rows % 5));
   for (size_t length = 0; length <= MOST; length++)
     test_sums(simd, length);
   for (size_t width = TILE; width <= MOST; width += TILE)

@@ -118,7 +118,7 @@ function test.an_integer_weight_equals_repeated_rows()
   end)
 end
 
--- Enough one-hot rows to be stored as phrases, and to be split among threads.
+-- Enough one-hot rows to be split among threads.
 function test.categorical_data_matches_its_dense_form()
   math.randomseed(9)
   local rows = list(16000, function()

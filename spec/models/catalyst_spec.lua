@@ -95,7 +95,7 @@ end
 
 function T.the_intercept_comes_back()
   local f = uesa.loss.least_squares { A = { { 1, 1 }, { -1, -1 } }, y = { 7, 3 }, intercept = true }
-  local result = assert_certifies({ f = f, h = P.l1(1) }, 1.75)
+  local result = assert_certifies({ f = f, h = P.l1(1), tol = 1e-12 }, 1.75)
   close({ result.x[1] + result.x[2], result.intercept }, { 1.5, 5 }, 1e-6)
   local A, labels = cases.make(40)
   f = uesa.loss.softmax { A = A, y = labels.three, intercept = true }

@@ -19,7 +19,15 @@ end
 local probe = load_probe()
 
 local function pack(x) return string.pack(("d"):rep(#x), table.unpack(x)) end
-local function lowest(h, g, error, budget) return probe.lowest(h, pack(g), error, budget) end
+
+-- Returns the least, and the greatest scale of g that it holds for; nil if h has no `lowest`.
+local function lowest(h, g, error)
+  local least, dual_norm = probe.lowest(h, pack(g), error)
+  if not least then return nil end
+  if dual_norm ~= dual_norm or dual_norm == huge then return -huge, 1 end
+  return least, math.min(1, 1 / dual_norm)
+end
+
 local function random(n, size) return slow.times(size, support.list(n, support.gaussian)) end
 
 function test.the_reported_value_is_that_of_the_output()
@@ -36,7 +44,7 @@ function test.the_reported_value_is_that_of_the_output()
   lu.assertEquals(probe.reported(far, pack { 2 ^ 52 + 3 }, 0.25), 3)
 end
 
-function test.lowest_is_below_every_point_within_the_budget()
+function test.lowest_is_below_every_point()
   math.randomseed(2)
   for _, case in ipairs(cases) do
     local h = case.make()
@@ -44,8 +52,9 @@ function test.lowest_is_below_every_point_within_the_budget()
       local g, e = random(case.n, 2 ^ (trial % 6 - 4)), random(case.n, trial % 3 * 0.2)
       local slope = slow.plus(g, 1, e)
       local u = h.prox(slow.times(-10 ^ (trial % 5), slope), 10 ^ (trial % 5))
-      local bound = lowest(h, g, slow.norm(e), h.value(u)) or -huge
-      lu.assertTrue(bound <= slow.dot(slope, u) + h.value(u), case.name)
+      local bound, scale = lowest(h, g, slow.norm(e))
+      bound, scale = bound or -huge, scale or 1
+      lu.assertTrue(scale * bound <= scale * slow.dot(slope, u) + h.value(u), case.name)
       lu.assertTrue(bound > -huge or not (case.is_bounded or case.is_norm), case.name)
     end
   end
@@ -57,7 +66,7 @@ function test.lowest_is_tight_on_bounded_sets()
     if case.is_bounded then
       local g = random(case.n, 1)
       local least = -case.dual(slow.times(-1, g))
-      support.assert_close(lowest(case.make(), g, 0, huge), least, 1e-13, case.name)
+      support.assert_close(lowest(case.make(), g, 0), least, 1e-13, case.name)
     end
   end
 end
@@ -68,24 +77,23 @@ function test.lowest_of_a_norm_follows_the_dual_norm()
     { P.group_lasso(2, { { 2 }, { 1 } }), 4 + 1 },
   } do
     local h, dual_norm = table.unpack(row)
-    support.assert_close(lowest(h, { 3, -4 }, 1, 10), (1 - dual_norm / 2) * 10, 1e-12)
-    lu.assertEquals(lowest(h, { 3, -4 }, 1, huge), -huge)
-    lu.assertEquals(lowest(h, { 0.3, -0.4 }, 0.1, huge), 0)
+    support.assert_close({ lowest(h, { 3, -4 }, 1) }, { 0, 2 / dual_norm }, 1e-14)
+    lu.assertEquals({ lowest(h, { 0.3, -0.4 }, 0.1) }, { 0, 1 })
     for _, none in ipairs { 0.0, -0.0 } do
       h.set { lambda = none }
-      lu.assertEquals(lowest(h, { 3, -4 }, 0, 10), -huge)
+      lu.assertEquals(lowest(h, { 3, -4 }, 0), -huge)
     end
   end
 end
 
 function test.lowest_knows_none_where_there_is_none()
-  lu.assertEquals(lowest(P.box(0, huge), { 1, 1 }, 2, 1), -huge)
-  lu.assertEquals(lowest(P.group_lasso(9, { { 1 } }), { 1, 1 }, 0, 1), -huge)
-  lu.assertNil(lowest(P.blocks { { 1, P.l1(1) }, { 1, P.nonnegative() } }, { 1, 1 }, 0, 1))
+  lu.assertEquals(lowest(P.box(0, huge), { 1, 1 }, 2), -huge)
+  lu.assertEquals(lowest(P.group_lasso(9, { { 1 } }), { 1, 1 }, 0), -huge)
+  lu.assertNil(lowest(P.blocks { { 1, P.l1(1) }, { 1, P.nonnegative() } }, { 1, 1 }, 0))
   for _, case in ipairs(cases) do
     local g = random(case.n, 0.01)
     g[1] = 0 / 0
-    lu.assertEquals(lowest(case.make(), g, 0, 1) or -huge, -huge, case.name)
+    lu.assertEquals(lowest(case.make(), g, 0) or -huge, -huge, case.name)
   end
 end
 

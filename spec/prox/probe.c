@@ -20,15 +20,17 @@ static double *unpack(lua_State *L, prox_call *call) {
   return memcpy(lua_newuserdatauv(L, 2 * bytes, 0), packed, bytes);
 }
 
-// lowest(h, g, error, budget), or nil if h has none
+// lowest(h, g, error): the least and the dual norm, or nothing if h has none
 static int lowest(lua_State *L) {
   const regularizer *h = subject(L);
   if (!h->lowest)
     return 0;
   prox_call call;
   const double *g = unpack(L, &call);
-  lua_pushnumber(L, h->lowest(h, call, g, lua_tonumber(L, 3), lua_tonumber(L, 4)));
-  return 1;
+  linear_bound found = h->lowest(h, call, g, (slope_error){lua_tonumber(L, 3), NULL});
+  lua_pushnumber(L, found.least);
+  lua_pushnumber(L, found.dual_norm);
+  return 2;
 }
 
 // reported(h, z, step): the value that comes with the prox

@@ -29,7 +29,7 @@ static outcome guess_wildly(proposer *self, solve *s, position *at) {
   double h = 0;
   for (size_t j = 0; j < N; j++)
     at->trial.x[j] = 100 * sin((double)(s->evaluations * N + j));
-  return try_point(s, &at->trial, &h);
+  return try_point(s, at, &h);
 }
 
 // Gains a little each time, so that it never looks entirely stuck.
@@ -37,13 +37,13 @@ static outcome crawl(proposer *self, solve *s, position *at) {
   (void)self;
   double h = 0;
   vector_between(N, s->x, s->bound.v, 1e-7, at->trial.x);
-  return try_point(s, &at->trial, &h);
+  return try_point(s, at, &h);
 }
 
 static proposer useless;
 
 static void *open_useless(solve *s, allocator *memory) {
-  return auto_open_with(s, (plan){.main = &useless}, memory);
+  return auto_open_with(s, (plan){.candidates = {{.proposer = &useless}}, .count = 1}, memory);
 }
 
 static driver run;

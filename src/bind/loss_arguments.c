@@ -9,13 +9,44 @@
 #include "loss/quadratic.h"
 
 #include <math.h>
+#include <string.h>
+
+static const double LARGEST_EXACT_INTEGER = 0x1p53;
+
+// Two integers may round to the same double, and would then become one class.
+static void check_exact_label(lua_State *L, size_t i, double rounded) {
+  lua_Integer back = 0;
+  lua_rawgeti(L, -1, (lua_Integer)i + 1);
+  if (lua_isinteger(L, -1) &&
+      !(lua_numbertointeger(rounded, &back) && back == lua_tointeger(L, -1)))
+    fail(L,
+         "y[%I] is %s, which a double cannot hold; number the classes, or use uesa.fit, which does",
+         (lua_Integer)i + 1, describe(L, -1));
+  lua_pop(L, 1);
+}
+
+// Reads the targets on top of the stack into f->new_y. Those of rows without weight may be any
+// numbers.
+static void read_targets(lua_State *L, data_loss *f) {
+  const design *data = &f->data;
+  check_one_per_row(L, -1, "y", data->given_rows);
+  array_read(L, -1, "y", data->given_rows, data->given_row ? ANY_NUMBER : FINITE, f->new_y);
+  bool may_be_rounded = lua_istable(L, -1) && f->loss->targets != REAL_TARGETS;
+  for (size_t k = 0; (data->given_row || may_be_rounded) && k < data->A.rows; k++) {
+    size_t i = design_given_row(data, k);
+    if (!isfinite(f->new_y[i])) {
+      const char *name = lua_pushfstring(L, "y[%I]", (lua_Integer)i + 1);
+      lua_pushnumber(L, f->new_y[i]);
+      check_number(L, -1, name, FINITE);
+    }
+    if (may_be_rounded && fabs(f->new_y[i]) >= LARGEST_EXACT_INTEGER)
+      check_exact_label(L, i, f->new_y[i]);
+  }
+}
 
 // Takes the targets on top of the stack.
 static void take_targets(lua_State *L, data_loss *f) {
-  size_t m = f->A->rows;
-  check_one_per_row(L, -1, "y", m);
-  array_check(L, -1, "y", m, FINITE);
-  array_read(L, -1, "y", m, ANY_NUMBER, f->new_y);
+  read_targets(L, f);
   const char *name = f->loss->name;
   switch (data_loss_set_targets(f)) {
   case TOO_MANY_LABELS:
@@ -57,7 +88,7 @@ static void push_labels(lua_State *L, smooth *base) {
   }
   lua_createtable(L, (int)f->label_count, 0);
   for (size_t k = 0; k < f->label_count; k++) {
-    if (fabs(f->labels[k]) < 1e15 && f->labels[k] == floor(f->labels[k]))
+    if (fabs(f->labels[k]) <= LARGEST_EXACT_INTEGER && f->labels[k] == floor(f->labels[k]))
       lua_pushinteger(L, (lua_Integer)f->labels[k]);
     else
       lua_pushnumber(L, f->labels[k]);
@@ -73,18 +104,16 @@ static const matrix *matrix_field(arena *storage, const char *name) {
   return A;
 }
 
-// Any data loss. Its upvalues are its place in `row_losses` and its full name.
-static int new_data_loss(lua_State *L) {
+// Pushes a data loss, from the options at index 1 and the columns' factors, or nil, at index 2.
+static int push_data_loss(lua_State *L, const row_loss *loss, const char *name) {
   static const loss_kind kind = {set_data_loss, push_labels};
-  const row_loss *loss = row_losses[lua_tointeger(L, lua_upvalueindex(1))];
-  const char *name = lua_tostring(L, lua_upvalueindex(2));
   check_dot_call(L, name);
   if (lua_istable(L, 1) && push_field(L, 1, "l1"))
     fail(L, "a loss has no l1; give the problem h = uesa.prox.l1(...) instead");
   check_fields(
       L, 1, name,
       (const char *const[]){"A", "y", "l2", "weights", "intercept", loss->parameter, NULL});
-  lua_settop(L, 1);
+  lua_settop(L, 2);
   arena storage = arena_push(L), temporary = arena_push(L);
   const matrix *A = matrix_field(&storage, "A");
   const double *weights =
@@ -96,9 +125,13 @@ static int new_data_loss(lua_State *L) {
     parameter = check_number(L, -1, loss->parameter, POSITIVE);
   }
   data_loss *f = arena_new(&storage, 1, sizeof *f);
-  data_loss_init(f, loss, A, weights, intercept, &storage.memory);
+  const double *factors =
+      lua_isnil(L, 2) ? NULL : array_view(&temporary, 2, "factors", A->cols, FINITE);
+  design data;
+  if (design_init(&data, A, weights, factors, intercept, &storage.memory))
+    data_loss_init(f, loss, &data, &storage.memory);
   arena_check(&storage);
-  if (!isfinite(f->norm))
+  if (!isfinite(data.norm))
     fail(L, "the entries of A are so large that their squares overflow; scale its columns");
   data_loss_set_numbers(f, l2, parameter);
   lua_getfield(L, 1, "y");
@@ -107,6 +140,24 @@ static int new_data_loss(lua_State *L) {
     fail(L, "A's columns times y's classes are more than %I", (lua_Integer)MAX_DIMENSION);
   push_smooth(&storage, &f->base, loss->name, &kind);
   return 1;
+}
+
+// Any data loss. Its upvalues are its place in `row_losses` and its full name.
+static int new_data_loss(lua_State *L) {
+  lua_settop(L, 1);
+  return push_data_loss(L, row_losses[lua_tointeger(L, lua_upvalueindex(1))],
+                        lua_tostring(L, lua_upvalueindex(2)));
+}
+
+// scaled_loss(name, options, factors) is that loss on columns times their factors.
+static int new_scaled_loss(lua_State *L) {
+  const char *name = luaL_checkstring(L, 1);
+  const row_loss *const *loss = row_losses;
+  while (*loss && strcmp((*loss)->name, name) != 0)
+    loss++;
+  luaL_argcheck(L, *loss, 1, "no such loss");
+  lua_remove(L, 1);
+  return push_data_loss(L, *loss, (*loss)->name);
 }
 
 static void take_c(lua_State *L, quadratic *f) {
@@ -175,6 +226,8 @@ void open_loss(lua_State *L) {
   keep_names(L, (const char *const[]){"y", "l2", "c", "center", NULL});
   lua_pushcfunction(L, new_proximal);
   lua_setfield(L, -2, "proximal");
+  lua_pushcfunction(L, new_scaled_loss);
+  lua_setfield(L, -2, "scaled_loss");
   lua_newtable(L);
   for (size_t k = 0; row_losses[k]; k++) {
     keep_names(L, (const char *const[]){row_losses[k]->parameter, NULL});

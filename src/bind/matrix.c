@@ -181,7 +181,7 @@ static int moments(lua_State *L) {
   const matrix *A = self(L);
   lua_settop(L, 2);
   arena temporary = arena_push(L);
-  double *scratch = arena_new(&temporary, A->cols, sizeof *scratch);
+  double *scratch = arena_new(&temporary, 2 * A->cols, sizeof *scratch);
   vector *means = push_vector(L, A->cols), *deviations = push_vector(L, A->cols);
   const double *weights = lua_isnil(L, 2) ? NULL : check_weights(&temporary, 2, A->rows);
   column_moments(A, weights, means->data, deviations->data, scratch);

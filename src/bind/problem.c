@@ -176,14 +176,27 @@ static void require_mu(lua_State *L, const problem *p, double mu) {
             "plus (mu/2)*|x|^2 has that mu; for one with none, use uesa.catalyst");
 }
 
+// Returns true for a plain lasso or its like, which `auto` certifies by the duality gap.
+static bool needs_no_mu(const problem *p) {
+  if (p->set.method != methods[0] || !p->f->nonnegative || !p->h || !p->h->separate)
+    return false;
+  separable h;
+  p->h->separate(p->h, &h);
+  for (size_t j = 0; j < (h.l1.stride > 0 ? p->n : 1); j++)
+    if (coordinate(h.l1, j) == 0)
+      return false;
+  return true;
+}
+
 void find_constants(lua_State *L, const problem *p, double *mu, double *smoothness) {
   arena temporary = arena_push(L);
   bool needs_L = !p->set.adaptive && p->set.L == 0;
   *smoothness = needs_L ? problem_L(p, &temporary.memory) : p->set.L;
-  *mu = p->set.catalyst ? 0 : problem_mu(p, &temporary.memory);
+  bool is_lasso = p->set.mu == 0 && needs_no_mu(p);
+  *mu = p->set.catalyst ? 0 : is_lasso ? p->f->proven_mu : problem_mu(p, &temporary.memory);
   arena_check(&temporary);
   lua_pop(L, 2);
-  if (!p->set.catalyst)
+  if (!p->set.catalyst && !is_lasso)
     require_mu(L, p, *mu);
   if (needs_L && *smoothness == 0)
     fail(L, "L is missing: method \"%s\" takes steps of 1/L. Give L, or let \"%s\" find it",

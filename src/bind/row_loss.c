@@ -45,16 +45,18 @@ static int values(lua_State *L) {
   arena temporary = arena_push(L);
   const double **margins = check_margins(&temporary, classes, m);
   const double *given = array_view(&temporary, TARGETS, "y", m, FINITE);
-  double *z = arena_new(&temporary, classes * BLOCK, sizeof *z);
-  double *slope = arena_new(&temporary, classes * BLOCK, sizeof *slope);
-  double y[BLOCK] = {0}, value[BLOCK] = {0}, curvature[BLOCK] = {0};
+  size_t width = class_width(classes);
+  double *z = arena_new(&temporary, width * BLOCK, 3 * sizeof *z);
+  double *slope = z + width * BLOCK, *curvature = slope + width * BLOCK;
+  double y[BLOCK] = {0}, value[BLOCK] = {0};
   bool is_known[BLOCK] = {false};
   block rows = {0, classes, z, y, parameter, kernels_select(), value, slope, curvature};
   vector *out = push_vector(L, m);
   for (size_t first = 0; first < m; first += BLOCK) {
     rows.count = min_size(BLOCK, m - first);
     for (size_t k = 0; k < classes; k++)
-      vector_copy(rows.count, margins[k] + first, z + k * BLOCK);
+      for (size_t i = 0; i < rows.count; i++)
+        z[i * width + k] = margins[k][first + i];
     for (size_t i = 0; i < rows.count; i++)
       is_known[i] = encode(loss, classes, given[first + i], &y[i]);
     loss->evaluate(&rows);

@@ -5,6 +5,7 @@
 #include "bind/run.h"
 #include "linalg/clock.h"
 #include "solver/explain.h"
+#include "solver/methods/auto.h"
 
 #include <string.h>
 
@@ -198,6 +199,36 @@ static int keep_threads(lua_State *L) {
   return code == LUA_OK ? 0 : lua_error(L);
 }
 
+static plan *check_plan(lua_State *L) {
+  const driver *d = &idle_self(L)->driver;
+  luaL_argcheck(L, d->method == methods[0], 1, "its method is not auto");
+  return auto_plan(d->state);
+}
+
+// proposers(solver) lists the names of those that auto chooses among.
+static int list_proposers(lua_State *L) {
+  const plan candidates = *check_plan(L);
+  lua_newtable(L);
+  for (size_t k = 0; k < candidates.count; k++) {
+    lua_pushstring(L, candidates.candidates[k].proposer->name);
+    lua_rawseti(L, -2, (lua_Integer)k + 1);
+  }
+  return 1;
+}
+
+// force_proposer(solver, name) leaves it only that one, for tests and benchmarks, and restarts it.
+static int force_proposer(lua_State *L) {
+  const char *name = luaL_checkstring(L, 2);
+  plan *p = check_plan(L);
+  size_t k = 0;
+  while (k < p->count && strcmp(p->candidates[k].proposer->name, name) != 0)
+    k++;
+  luaL_argcheck(L, k < p->count, 2, "no such proposer");
+  restart(L, lua_touserdata(L, 1));
+  *p = (plan){.candidates = {p->candidates[k]}, .count = 1, .pass = p->pass};
+  return 0;
+}
+
 void open_solver(lua_State *L) {
   static const luaL_Reg members[] = {{"run", run_slice},
                                      {"step", step},
@@ -208,6 +239,8 @@ void open_solver(lua_State *L) {
                                        {"solver", make_solver},
                                        {"catalyst", minimize_by_catalyst},
                                        {"keep_threads", keep_threads},
+                                       {"proposers", list_proposers},
+                                       {"force_proposer", force_proposer},
                                        {NULL, NULL}};
   new_type(L, SOLVER_TYPE, (const luaL_Reg[]){{"__newindex", put}, {NULL, NULL}});
   luaL_newlib(L, members);

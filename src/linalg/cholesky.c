@@ -47,7 +47,7 @@ bool cholesky_continue(cholesky *c, double *budget) {
     c->simd->cross_product(c->done, c->width, c->rows, c->rows, c->done, c->done + TILE, -1,
                            c->rows);
     factor_panel(c, c->done, min_size(c->done + TILE, c->source.n));
-    *budget -= (double)(TILE * (c->done + 8 * (size_t)TILE)) * (double)(c->source.n - c->done);
+    *budget -= (double)(2 * TILE * (c->done + 8 * (size_t)TILE)) * (double)(c->source.n - c->done);
   }
   return c->done >= c->source.n;
 }

@@ -2,29 +2,42 @@
 #ifndef UESA_LINALG_KERNELS_H
 #define UESA_LINALG_KERNELS_H
 
-#include <stddef.h>
+#include "linalg/sparse_row.h"
 
 // The kernels work on whole tiles: square matrices are padded to a multiple of this.
 enum { TILE = 8 };
 
 static inline size_t whole_tiles(size_t n) { return (n + TILE - 1) / TILE * TILE; }
 
-typedef struct slope_sums {
-  double plain, sizes, squares;
-} slope_sums;
+// Entry (i, k) is at values[i·row_step + k·column_step], so one kernel serves A and Aᵀ.
+typedef struct strided {
+  const double *values;
+  size_t row_step, column_step;
+} strided;
 
+// Wherever there is a `width`, it is the length of each row of the other arrays, in whole tiles.
 typedef struct kernels {
   const char *name;
-
-  // x ← eˣ for x ≤ 0, to within 4 roundings.
-  void (*exp_nonpositive)(size_t count, double *x);
 
   // Sets log(1 + e^(−yz)) and its two derivatives in z, for y = ±1, to within 16 roundings.
   void (*logistic)(size_t count, const double *z, const double *y, double *value, double *slope,
                    double *curvature);
 
-  // Multiplies each slope by its weight, and returns the weighted sums.
-  slope_sums (*weigh)(size_t count, const double *weights, double *slopes);
+  // For each row of z, sets log Σₖ e^(zₖ) − z_y, its gradient and the classes' probabilities, with
+  // 0 beyond the last class. Past the rounding of zₖ − max z, they are right to 24 + classes
+  // roundings.
+  void (*softmax)(size_t count, size_t classes, size_t width, const double *z, const double *y,
+                  double *value, double *slope, double *probability);
+
+  // For each row, with q a multiple of its probabilities: out = (diag q − qqᵀ/Σq)·(u + shift).
+  void (*softmax_product)(size_t count, size_t width, const double *q, const double *u,
+                          const double *shift, double *out);
+
+  // Multiplies each row of slopes by its weight; `width` may be 1. Adds each class's weighted
+  // slopes to `plain` and their magnitudes to `sizes`, and returns the weighted sum of all their
+  // squares.
+  double (*weigh)(size_t count, size_t width, const double *weights, double *slopes, double *plain,
+                  double *sizes);
 
   // Returns Σ xⱼ², and adds Σ |xⱼ|·scaleⱼ to `scaled_sum`.
   double (*measure)(size_t count, const double *x, const double *scale, double *scaled_sum);
@@ -33,6 +46,14 @@ typedef struct kernels {
   // `depth` rows. All three are `width` wide; `first`, `end` and `width` are whole tiles.
   void (*cross_product)(size_t depth, size_t width, const double *a, const double *b, size_t first,
                         size_t end, double sign, double *c);
+
+  // C += A·B, where A is rows × depth.
+  void (*multiply_add)(size_t rows, size_t depth, size_t width, strided a, const double *b,
+                       double *c);
+
+  // out = aᵀB, and C += scale·a·rᵀ.
+  void (*sparse_multiply)(sparse_row a, size_t width, const double *b, double *out);
+  void (*sparse_outer)(sparse_row a, size_t width, double scale, const double *r, double *c);
 } kernels;
 
 // Returns the widest set that the processor runs, or a narrower one that UESA_SIMD names.

@@ -2,6 +2,8 @@
 // MULTIPLY_ADD(a, b, c), TARGET, which marks each function, and KERNELS and NAME for the table.
 #include "linalg/kernels.h"
 
+#include <float.h>
+#include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
@@ -60,12 +62,25 @@ INLINE lanes exponential(lanes x) {
   return choose((bits)(x < -708.0), all(0), polynomial(series, 14, r) * power);
 }
 
+// Returns offset + log((1 + s)/(1 − s)), which is 2·atanh s, for |s| ≤ 3 − √8.
+INLINE lanes plus_log_ratio(lanes offset, lanes s) {
+  static const double series[] = {2.0,      2.0 / 3,  2.0 / 5,  2.0 / 7,  2.0 / 9,
+                                  2.0 / 11, 2.0 / 13, 2.0 / 15, 2.0 / 17, 2.0 / 19};
+  return MULTIPLY_ADD(s, polynomial(series, 10, s * s), offset);
+}
+
+// log(1 + t) for t ≥ 0, with 1 + t = 2ᵏ·m and m between √½ and √2.
+INLINE lanes log_one_plus(lanes t) {
+  bits exponent = (bits)((1.0 + t) * M_SQRT2) >> 52;
+  lanes k = (lanes)(exponent | (bits)all(0x1p52)) - (0x1p52 + 1023),
+        power = (lanes)(exponent << 52);
+  return plus_log_ratio(k * M_LN2, (t - (power - 1.0)) / (t + (power + 1.0)));
+}
+
 // With e = e^(−|yz|) ≤ 1 nothing overflows, and log(1 + e) = 2·atanh(e/(2 + e)). For a large e the
 // series is taken at (1 + e)/2 instead.
 INLINE void logistic_lanes(size_t count, const double *z, const double *y, double *value,
                            double *slope, double *curvature) {
-  static const double series[] = {2.0,      2.0 / 3,  2.0 / 5,  2.0 / 7,  2.0 / 9,
-                                  2.0 / 11, 2.0 / 13, 2.0 / 15, 2.0 / 17, 2.0 / 19};
   lanes label = load(y, count), margin = label * load(z, count);
   bits wrong = (bits)(margin < 0.0);
   lanes e = exponential(choose(wrong, margin, -margin));
@@ -73,18 +88,10 @@ INLINE void logistic_lanes(size_t count, const double *z, const double *y, doubl
   lanes above = choose(large, e - 1.0, e), below = choose(large, e + 3.0, e + 2.0);
   lanes inverse = 1.0 / ((1.0 + e) * below), likely = below * inverse, unlikely = e * likely;
   lanes s = above * (1.0 + e) * inverse;
-  lanes offset = choose(large, all(0x1.62e42fefa39efp-1), all(0)) - choose(wrong, margin, all(0));
-  store(value, count, MULTIPLY_ADD(s, polynomial(series, 10, s * s), offset));
+  lanes offset = choose(large, all(M_LN2), all(0)) - choose(wrong, margin, all(0));
+  store(value, count, plus_log_ratio(offset, s));
   store(slope, count, -label * choose(wrong, likely, unlikely));
   store(curvature, count, likely * unlikely);
-}
-
-TARGET static void exp_nonpositive(size_t count, double *x) {
-  size_t i = 0;
-  for (; i + LANES <= count; i += LANES)
-    store(x + i, LANES, exponential(load(x + i, LANES)));
-  if (i < count)
-    store(x + i, count - i, exponential(load(x + i, count - i)));
 }
 
 TARGET static void logistic(size_t count, const double *z, const double *y, double *value,
@@ -98,28 +105,126 @@ TARGET static void logistic(size_t count, const double *z, const double *y, doub
 
 INLINE lanes magnitude(lanes x) { return (lanes)((bits)x & INT64_MAX); }
 
-INLINE double total(lanes x) {
-  double sum = 0;
-  UNROLLED for (int k = 0; k < LANES; k++) { sum += x[k]; }
-  return sum;
+INLINE lanes larger(lanes a, lanes b) { return choose((bits)(a > b), a, b); }
+
+// Exchanges each lane with the one `half` away. Compilers turn this into one shuffle.
+INLINE lanes exchange(lanes x, uint64_t half) {
+  lanes out = x;
+  UNROLLED for (uint64_t k = 0; k < LANES; k++) { out[k] = x[k ^ half]; }
+  return out;
 }
 
-INLINE void weigh_lanes(size_t count, const double *weights, double *slopes, lanes sums[3]) {
-  lanes slope = load(slopes, count), weighted = slope * load(weights, count);
+// These two put the sum, or the largest, of the lanes in all of them.
+INLINE lanes total_in_all(lanes x) {
+  UNROLLED for (uint64_t half = LANES / 2; half > 0; half /= 2) { x += exchange(x, half); }
+  return x;
+}
+
+INLINE lanes largest_in_all(lanes x) {
+  UNROLLED for (uint64_t half = LANES / 2; half > 0; half /= 2) {
+    x = larger(x, exchange(x, half));
+  }
+  return x;
+}
+
+INLINE double total(lanes x) { return total_in_all(x)[0]; }
+
+// Returns the numbers of the classes in the lanes from k on.
+INLINE lanes class_numbers(size_t k) {
+  static const double ascending[TILE] = {0, 1, 2, 3, 4, 5, 6, 7};
+  return load(ascending, LANES) + (double)(int)k;
+}
+
+// Each stage runs over all rows, so that the processor can overlap their long chains. A row's own
+// class is kept out of the sum, so that a loss near 0 keeps its digits.
+TARGET static void softmax(size_t count, size_t classes, size_t width, const double *z,
+                           const double *y, double *value, double *slope, double *probability) {
+  lanes limit = all((double)classes);
+  for (size_t row = 0; row < count * width; row += width) {
+    lanes top = all(-INFINITY);
+    for (size_t k = 0; k < width; k += LANES) {
+      lanes margins =
+          choose((bits)(class_numbers(k) < limit), load(z + row + k, LANES), all(-INFINITY));
+      store(slope + row + k, LANES, margins);
+      top = larger(top, margins);
+    }
+    top = largest_in_all(top);
+    for (size_t k = 0; k < width; k += LANES)
+      store(slope + row + k, LANES, load(slope + row + k, LANES) - top);
+  }
+  for (size_t k = 0; k < count * width; k += LANES)
+    store(probability + k, LANES, exponential(load(slope + k, LANES)));
+  for (size_t first = 0; first < count; first += LANES) {
+    size_t rows = count - first < LANES ? count - first : LANES;
+    double behind[LANES] = {0}, excess[LANES] = {0};
+    for (size_t i = 0; i < rows; i++) {
+      double *p = probability + (first + i) * width, *g = slope + (first + i) * width;
+      double own_power = p[(int)y[first + i]];
+      lanes own = all(y[first + i]), others = all(0);
+      behind[i] = -g[(int)y[first + i]];
+      for (size_t k = 0; k < width; k += LANES)
+        others += choose((bits)(class_numbers(k) == own), all(0), load(p + k, LANES));
+      others = total_in_all(others);
+      excess[i] = others[0] + (own_power - 1);
+      lanes inverse = all(1 / (others[0] + own_power));
+      for (size_t k = 0; k < width; k += LANES) {
+        lanes powers = load(p + k, LANES);
+        store(p + k, LANES, powers * inverse);
+        store(g + k, LANES, choose((bits)(class_numbers(k) == own), -others, powers) * inverse);
+      }
+    }
+    lanes losses = load(behind, LANES) + log_one_plus(load(excess, LANES));
+    if (rows == LANES)
+      store(value + first, LANES, losses);
+    else
+      store(value + first, rows, losses);
+  }
+}
+
+TARGET static void softmax_product(size_t count, size_t width, const double *q, const double *u,
+                                   const double *shift, double *out) {
+  for (size_t row = 0; row < count * width; row += width) {
+    lanes weight = all(0), sum = all(0);
+    for (size_t k = 0; k < width; k += LANES) {
+      weight += load(q + row + k, LANES);
+      sum += load(q + row + k, LANES) * (load(u + row + k, LANES) + load(shift + k, LANES));
+    }
+    lanes mean = all(total(sum) / (total(weight) + DBL_MIN));
+    for (size_t k = 0; k < width; k += LANES)
+      store(out + row + k, LANES,
+            load(q + row + k, LANES) * (load(u + row + k, LANES) + load(shift + k, LANES) - mean));
+  }
+}
+
+INLINE void weigh_lanes(size_t count, lanes weights, double *slopes, lanes sums[3]) {
+  lanes slope = load(slopes, count), weighted = slope * weights;
   sums[0] += weighted;
   sums[1] += magnitude(weighted);
   sums[2] += weighted * slope;
   store(slopes, count, weighted);
 }
 
-TARGET static slope_sums weigh(size_t count, const double *weights, double *slopes) {
+TARGET static double weigh(size_t count, size_t width, const double *weights, double *slopes,
+                           double *plain, double *sizes) {
   lanes sums[3] = {all(0), all(0), all(0)};
-  size_t i = 0;
-  for (; i + LANES <= count; i += LANES)
-    weigh_lanes(LANES, weights + i, slopes + i, sums);
-  if (i < count)
-    weigh_lanes(count - i, weights + i, slopes + i, sums);
-  return (slope_sums){total(sums[0]), total(sums[1]), total(sums[2])};
+  if (width == 1) {
+    size_t i = 0;
+    for (; i + LANES <= count; i += LANES)
+      weigh_lanes(LANES, load(weights + i, LANES), slopes + i, sums);
+    if (i < count)
+      weigh_lanes(count - i, load(weights + i, count - i), slopes + i, sums);
+    *plain += total(sums[0]);
+    *sizes += total(sums[1]);
+    return total(sums[2]);
+  }
+  for (size_t k = 0; k < width; k += LANES) {
+    sums[0] = sums[1] = all(0);
+    for (size_t i = 0; i < count; i++)
+      weigh_lanes(LANES, all(weights[i]), slopes + i * width + k, sums);
+    store(plain + k, LANES, load(plain + k, LANES) + sums[0]);
+    store(sizes + k, LANES, load(sizes + k, LANES) + sums[1]);
+  }
+  return total(sums[2]);
 }
 
 TARGET static double measure(size_t count, const double *x, const double *scale,
@@ -135,21 +240,22 @@ TARGET static double measure(size_t count, const double *x, const double *scale,
   return total(squares);
 }
 
-// A block of C, TILE_ROWS by up to three vectors, stays in registers while A and B stream past.
-INLINE void cross_tile(size_t vectors, size_t depth, size_t width, const double *a, const double *b,
-                       double sign, double *c) {
+// A block of C, up to TILE_ROWS by three vectors, stays in registers while A and B stream past.
+INLINE void tile(size_t rows, size_t vectors, size_t depth, size_t width, strided a,
+                 const double *b, double sign, double *c) {
   lanes sums[TILE_ROWS][3];
-  UNROLLED for (size_t i = 0; i < TILE_ROWS; i++) {
+  UNROLLED for (size_t i = 0; i < rows; i++) {
     UNROLLED for (size_t j = 0; j < vectors; j++) { sums[i][j] = all(0); }
   }
-  for (size_t k = 0; k < depth; k++, a += width, b += width) {
-    UNROLLED for (size_t i = 0; i < TILE_ROWS; i++) {
+  for (size_t k = 0; k < depth; k++, a.values += a.column_step, b += width) {
+    UNROLLED for (size_t i = 0; i < rows; i++) {
+      lanes entry = all(a.values[i * a.row_step]);
       UNROLLED for (size_t j = 0; j < vectors; j++) {
-        sums[i][j] = MULTIPLY_ADD(all(a[i]), load(b + j * LANES, LANES), sums[i][j]);
+        sums[i][j] = MULTIPLY_ADD(entry, load(b + j * LANES, LANES), sums[i][j]);
       }
     }
   }
-  UNROLLED for (size_t i = 0; i < TILE_ROWS; i++) {
+  UNROLLED for (size_t i = 0; i < rows; i++) {
     UNROLLED for (size_t j = 0; j < vectors; j++) {
       double *place = c + i * width + j * LANES;
       store(place, LANES, MULTIPLY_ADD(all(sign), sums[i][j], load(place, LANES)));
@@ -157,18 +263,66 @@ INLINE void cross_tile(size_t vectors, size_t depth, size_t width, const double 
   }
 }
 
+// So many rows of C, from column j rightwards.
+INLINE void tile_row(size_t rows, size_t j, size_t depth, size_t width, strided a, const double *b,
+                     double sign, double *c) {
+  const size_t step = LANES;
+  for (; j + 3 * step <= width; j += 3 * step)
+    tile(rows, 3, depth, width, a, b + j, sign, c + j);
+  if (j + 2 * step == width)
+    tile(rows, 2, depth, width, a, b + j, sign, c + j);
+  else if (j < width)
+    tile(rows, 1, depth, width, a, b + j, sign, c + j);
+}
+
 TARGET static void cross_product(size_t depth, size_t width, const double *a, const double *b,
                                  size_t first, size_t end, double sign, double *c) {
-  const size_t step = LANES;
-  for (size_t i = first; i < end; i += TILE_ROWS) {
-    size_t j = i / TILE * TILE;
-    for (; j + 3 * step <= width; j += 3 * step)
-      cross_tile(3, depth, width, a + i, b + j, sign, c + i * width + j);
-    if (j + 2 * step == width)
-      cross_tile(2, depth, width, a + i, b + j, sign, c + i * width + j);
-    else if (j < width)
-      cross_tile(1, depth, width, a + i, b + j, sign, c + i * width + j);
+  for (size_t i = first; i < end; i += TILE_ROWS)
+    tile_row(TILE_ROWS, i / TILE * TILE, depth, width, (strided){a + i, 1, width}, b, sign,
+             c + i * width);
+}
+
+INLINE strided from_row(strided a, size_t i) {
+  return (strided){a.values + i * a.row_step, a.row_step, a.column_step};
+}
+
+TARGET static void multiply_add(size_t rows, size_t depth, size_t width, strided a, const double *b,
+                                double *c) {
+  size_t i = 0;
+  for (; i + TILE_ROWS <= rows; i += TILE_ROWS)
+    tile_row(TILE_ROWS, 0, depth, width, from_row(a, i), b, 1, c + i * width);
+  for (; i + 3 <= rows; i += 3)
+    tile_row(3, 0, depth, width, from_row(a, i), b, 1, c + i * width);
+  for (; i < rows; i++)
+    tile_row(1, 0, depth, width, from_row(a, i), b, 1, c + i * width);
+}
+
+INLINE lanes entry_of(sparse_row a, size_t k) { return all(a.values ? a.values[k] : 1); }
+
+TARGET static void sparse_multiply(sparse_row a, size_t width, const double *b, double *out) {
+  for (size_t j = 0; j < width; j += LANES) {
+    lanes even = all(0), odd = all(0);
+    size_t k = 0;
+    for (; k + 2 <= a.count; k += 2) {
+      even = MULTIPLY_ADD(entry_of(a, k), load(b + a.index[k] * width + j, LANES), even);
+      odd = MULTIPLY_ADD(entry_of(a, k + 1), load(b + a.index[k + 1] * width + j, LANES), odd);
+    }
+    if (k < a.count)
+      even = MULTIPLY_ADD(entry_of(a, k), load(b + a.index[k] * width + j, LANES), even);
+    store(out + j, LANES, even + odd);
   }
 }
 
-const kernels KERNELS = {NAME, exp_nonpositive, logistic, weigh, measure, cross_product};
+TARGET static void sparse_outer(sparse_row a, size_t width, double scale, const double *r,
+                                double *c) {
+  for (size_t j = 0; j < width; j += LANES) {
+    lanes factors = scale * load(r + j, LANES);
+    for (size_t k = 0; k < a.count; k++) {
+      double *place = c + a.index[k] * width + j;
+      store(place, LANES, MULTIPLY_ADD(entry_of(a, k), factors, load(place, LANES)));
+    }
+  }
+}
+
+const kernels KERNELS = {NAME,    logistic,      softmax,      softmax_product, weigh,
+                         measure, cross_product, multiply_add, sparse_multiply, sparse_outer};

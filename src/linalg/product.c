@@ -55,6 +55,15 @@ double product_depth(const matrix *A) {
   return lesser(length, matrix_is_sparse(A) ? length / 4 + 6 : STRIP + length / STRIP + 1) + 1;
 }
 
+void row_unpack(const matrix *A, size_t i, size_t length, double *out) {
+  size_t copied = matrix_is_sparse(A) ? 0 : A->cols;
+  if (copied > 0)
+    vector_copy(copied, A->values + i * copied, out);
+  vector_fill(length - copied, 0, out + copied);
+  for (size_t k = matrix_row_start(A, i) + copied; k < matrix_row_start(A, i + 1); k++)
+    out[A->index[k]] = matrix_value(A, k);
+}
+
 double row_squares(const matrix *A, size_t i) {
   size_t first = matrix_row_start(A, i), count = matrix_row_start(A, i + 1) - first;
   return A->values ? vector_dot(count, A->values + first, A->values + first) : (double)count;
@@ -81,28 +90,35 @@ void column_squares(const matrix *A, const double *weights, double *out) {
   }
 }
 
-// Sums squares about the mean, as Σa² − (Σa)² would cancel for a column far from zero.
+// The corrected two-pass algorithm (Chan, Golub and LeVeque 1983), as Σa² − (Σa)² would cancel for
+// a column far from zero.
 void column_moments(const matrix *A, const double *weights, double *means, double *deviations,
                     double *scratch) {
   size_t n = A->cols;
-  double total = 0, *stored_weight = scratch;
+  double total = 0, stored_total = 0, *offsets = scratch, *stored = scratch + n;
   vector_fill(n, 0, means);
   vector_fill(n, 0, deviations);
-  vector_fill(n, 0, stored_weight);
+  vector_fill(2 * n, 0, scratch);
+  for (size_t i = 0; i < A->rows; i++)
+    total += weights ? weights[i] : 1;
+  for (size_t i = 0; i < A->rows; i++)
+    row_axpy(A, i, (weights ? weights[i] : 1) / total, means);
   for (size_t i = 0; i < A->rows; i++) {
-    double weight = weights ? weights[i] : 1;
-    total += weight;
-    for (size_t k = matrix_row_start(A, i); weight > 0 && k < matrix_row_start(A, i + 1); k++) {
+    double share = (weights ? weights[i] : 1) / total;
+    stored_total += share;
+    for (size_t k = matrix_row_start(A, i); share > 0 && k < matrix_row_start(A, i + 1); k++) {
       size_t j = matrix_column(A, i, k);
       double offset = matrix_value(A, k) - means[j];
-      stored_weight[j] += weight;
-      means[j] += offset * (weight / stored_weight[j]);
-      deviations[j] += weight * offset * (matrix_value(A, k) - means[j]);
+      stored[j] += share;
+      offsets[j] += share * offset;
+      deviations[j] += share * offset * offset;
     }
   }
-  for (size_t j = 0; j < n; j++) { // now merge in the zeros that are not stored
-    double share = stored_weight[j] / total;
-    deviations[j] = sqrt(deviations[j] / total + share * (1 - share) * means[j] * means[j]);
-    means[j] *= share;
+  for (size_t j = 0; j < n; j++) {
+    double zeros =
+        stored_total - stored[j]; // added in the same order, so exactly 0 if there are none
+    double offset = offsets[j] - zeros * means[j];
+    deviations[j] = sqrt(greater(0, deviations[j] + zeros * means[j] * means[j] - offset * offset));
+    means[j] += offset;
   }
 }

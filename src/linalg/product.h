@@ -27,12 +27,15 @@ ALWAYS_INLINE void row_axpy(const matrix *A, size_t i, double a, double *out) {
 // Returns a bound on the number of roundings that any one term of aᵢᵀx goes through.
 double product_depth(const matrix *A);
 
+// Copies row i into `length` numbers, with zeros beyond it.
+void row_unpack(const matrix *A, size_t i, size_t length, double *out);
+
 double row_squares(const matrix *A, size_t i);
 
 // Sets each column's weighted sum of squares. No weights means ones.
 void column_squares(const matrix *A, const double *weights, double *out);
 
-// Sets each column's weighted mean and standard deviation; `scratch` is as long as they are.
+// Sets each column's weighted mean and standard deviation; `scratch` is twice as long as they are.
 void column_moments(const matrix *A, const double *weights, double *means, double *deviations,
                     double *scratch);
 

@@ -92,6 +92,53 @@ bool matrix_scale_columns(matrix *out, const matrix *A, const double *factors, a
   return true;
 }
 
+// Merges each row with the ascending list of the columns that are filled in.
+static void center_sparse_rows(matrix *out, const matrix *A, const double *centers,
+                               const uint32_t *filled, size_t count) {
+  size_t place = out->start[0] = 0;
+  for (size_t i = 0; i < A->rows; i++) {
+    for (size_t k = A->start[i], l = 0; k < A->start[i + 1] || l < count; place++) {
+      uint32_t stored = k < A->start[i + 1] ? A->index[k] : UINT32_MAX;
+      uint32_t j = l < count && filled[l] <= stored ? filled[l++] : stored;
+      out->index[place] = j;
+      out->values[place] = (j == stored ? matrix_value(A, k++) : 0) - centers[j];
+    }
+    out->start[i + 1] = place;
+  }
+}
+
+static bool center_sparse(matrix *out, const matrix *A, const double *centers, allocator *memory) {
+  size_t count = 0, others = 0;
+  for (size_t j = 0; j < A->cols; j++)
+    count += centers[j] != 0;
+  for (size_t k = 0; k < matrix_stored(A); k++)
+    others += centers[A->index[k]] == 0;
+  uint32_t *filled = allocate(memory, count, sizeof *filled);
+  if (!matrix_init_sparse(out, A->rows, A->cols, others + count * A->rows, false, memory))
+    return false;
+  for (uint32_t j = 0, l = 0; l < count; j++)
+    if (centers[j] != 0)
+      filled[l++] = j;
+  center_sparse_rows(out, A, centers, filled, count);
+  return true;
+}
+
+bool matrix_center_columns(matrix *out, const matrix *A, const double *centers,
+                           const double *factors, allocator *memory) {
+  bool is_sparse = matrix_is_sparse(A);
+  if (is_sparse ? !center_sparse(out, A, centers, memory)
+                : !matrix_init_dense(out, A->rows, A->cols, memory))
+    return false;
+  for (size_t i = 0; i < A->rows; i++)
+    for (size_t k = matrix_row_start(out, i); k < matrix_row_start(out, i + 1); k++) {
+      size_t j = matrix_column(out, i, k);
+      double centered = is_sparse ? out->values[k] : A->values[k] - centers[j];
+      out->values[k] = factors ? centered * factors[j] : centered;
+    }
+  matrix_finish(out);
+  return true;
+}
+
 bool matrix_symmetric_part(matrix *out, const matrix *A, allocator *memory) {
   size_t n = A->rows, stored = matrix_stored(A);
   if (!matrix_is_sparse(A)) {
@@ -109,40 +156,4 @@ bool matrix_symmetric_part(matrix *out, const matrix *A, allocator *memory) {
       halves[2 * k + 1] = (entry){A->index[k], i, matrix_value(A, k) / 2};
     }
   return halves && matrix_from_entries(out, n, n, halves, 2 * stored, memory);
-}
-
-bool transpose_init(matrix *out, const matrix *A, allocator *memory) {
-  if (!matrix_is_sparse(A))
-    return matrix_init_dense(out, A->cols, A->rows, memory);
-  return matrix_init_sparse(out, A->cols, A->rows, matrix_stored(A), !A->values, memory);
-}
-
-// Sets start[j + 1] to where column j begins; filling it in then moves that to where it ends.
-static void place_columns(matrix *out, const matrix *A) {
-  memset(out->start, 0, (A->cols + 1) * sizeof *out->start);
-  for (size_t k = 0; k < matrix_stored(A); k++)
-    out->start[A->index[k] + 1]++;
-  for (size_t j = 1, place = 0; j <= A->cols; j++) {
-    size_t count = out->start[j];
-    out->start[j] = place;
-    place += count;
-  }
-}
-
-size_t transpose_continue(matrix *out, const matrix *A, size_t progress, size_t rows) {
-  if (progress == 0) {
-    if (matrix_is_sparse(A))
-      place_columns(out, A);
-    return 1;
-  }
-  size_t first = progress - 1, end = min_size(first + rows, A->rows);
-  for (size_t i = first; i < end; i++)
-    for (size_t k = matrix_row_start(A, i); k < matrix_row_start(A, i + 1); k++) {
-      size_t j = matrix_column(A, i, k), place = out->start ? out->start[j + 1]++ : j * A->rows + i;
-      if (out->index)
-        out->index[place] = (uint32_t)i;
-      if (out->values)
-        out->values[place] = A->values[k];
-    }
-  return end + 1;
 }

@@ -21,14 +21,12 @@ bool matrix_select_rows(matrix *out, const matrix *A, const uint32_t *rows, size
 // Multiplies each column by its factor. The result shares the indices of A, which must outlive it.
 bool matrix_scale_columns(matrix *out, const matrix *A, const double *factors, allocator *memory);
 
+// Subtracts from each column its center, and then multiplies it by its factor, if there are any. A
+// sparse column whose center is not 0 is filled in.
+bool matrix_center_columns(matrix *out, const matrix *A, const double *centers,
+                           const double *factors, allocator *memory);
+
 // Sets out = (A + Aᵀ)/2 for a square A.
 bool matrix_symmetric_part(matrix *out, const matrix *A, allocator *memory);
-
-// Allocates Aᵀ, for transpose_continue to fill in.
-bool transpose_init(matrix *out, const matrix *A, allocator *memory);
-
-// Does a share of the work. `progress` is 0 at first and then what the last call returned, which is
-// above A->rows once Aᵀ is whole.
-size_t transpose_continue(matrix *out, const matrix *A, size_t progress, size_t rows);
 
 #endif

@@ -21,14 +21,14 @@ ALWAYS_INLINE sparse_row sparse_row_of(const matrix *A, size_t i) {
   return sparse_entries(A, A->start[i], A->start[i + 1]);
 }
 
-typedef double pair __attribute__((vector_size(2 * sizeof(double))));
+typedef double double2 __attribute__((vector_size(2 * sizeof(double))));
 
 // Rows go by fours. What is left over is a short loop whose length no branch predictor can guess,
 // so it becomes one more four, overlapping the last with values of 0. That does not pay for 0/1
 // rows.
 typedef struct four {
   const uint32_t *index;
-  pair first, second; // the values
+  double2 first, second; // the values
 } four;
 
 ALWAYS_INLINE four four_at(sparse_row row, bool ones, size_t k) {
@@ -42,18 +42,18 @@ ALWAYS_INLINE four last_four(sparse_row row) {
   static const double ramp[] = {0, 0, 0, 1, 1, 1, 1};
   const double *weights = ramp + (row.count - 1) % 4;
   four last = four_at(row, false, row.count - 4);
-  last.first *= (pair){weights[0], weights[1]};
-  last.second *= (pair){weights[2], weights[3]};
+  last.first *= (double2){weights[0], weights[1]};
+  last.second *= (double2){weights[2], weights[3]};
   return last;
 }
 
-ALWAYS_INLINE pair gather(const double *x, const uint32_t *index) {
-  return (pair){x[index[0]], x[index[1]]};
+ALWAYS_INLINE double2 gather(const double *x, const uint32_t *index) {
+  return (double2){x[index[0]], x[index[1]]};
 }
 
 // Four sums hide the adder's latency.
 ALWAYS_INLINE double dot_loop(sparse_row row, bool ones, const double *x) {
-  pair a = {0, 0}, b = {0, 0};
+  double2 a = {0, 0}, b = {0, 0};
   size_t k = 0;
   for (; k + 4 + !ones <= row.count; k += 4) {
     four next = four_at(row, ones, k);
@@ -76,7 +76,7 @@ ALWAYS_INLINE double dot_loop(sparse_row row, bool ones, const double *x) {
 // A row's columns differ, so the loads may go ahead of the stores.
 ALWAYS_INLINE void add_four(four terms, double a, double *out) {
   const uint32_t *j = terms.index;
-  pair first = gather(out, j) + a * terms.first, second = gather(out, j + 2) + a * terms.second;
+  double2 first = gather(out, j) + a * terms.first, second = gather(out, j + 2) + a * terms.second;
   out[j[0]] = first[0];
   out[j[1]] = first[1];
   out[j[2]] = second[0];

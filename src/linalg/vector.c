@@ -4,6 +4,17 @@
 #include <math.h>
 #include <string.h>
 
+double vector_sum(size_t n, const double *x) {
+  double sums[4] = {0}; // which hide the adder's latency
+  size_t i = 0;
+  for (; i + 4 <= n; i += 4)
+    for (size_t k = 0; k < 4; k++)
+      sums[k] += x[i + k];
+  for (; i < n; i++)
+    sums[0] += x[i];
+  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
 double vector_dot(size_t n, const double *x, const double *y) {
   double sum = 0;
   for (size_t i = 0; i < n; i += BLAS_PIECE)

@@ -47,6 +47,7 @@ static inline double compensated_total(compensated_sum sum) {
   return sum.low == sum.low ? sum.high + sum.low : sum.high; // after an overflow `low` is NaN
 }
 
+double vector_sum(size_t n, const double *x);
 double vector_dot(size_t n, const double *x, const double *y);
 
 // Returns ‖x‖₂, without overflow or underflow on the way.

@@ -9,7 +9,7 @@
 // Returns a proven lower bound for AᵀWA. An intercept adds a column of ones, which is minimized
 // out.
 static double least_gram(const data_loss *f, allocator *temporary) {
-  const matrix *A = f->A;
+  const matrix *A = &f->data.A;
   size_t n = A->cols, order = n + f->base.intercepts;
   if (order > A->rows || !band_is_affordable(order, order - 1))
     return 0;
@@ -19,7 +19,7 @@ static double least_gram(const data_loss *f, allocator *temporary) {
   if (temporary->failed)
     return 0;
   for (size_t i = 0; i < A->rows; i++) {
-    double weight = *block_weights(f, i);
+    double weight = *design_weights(&f->data, i);
     for (size_t k = matrix_row_start(A, i), end = matrix_row_start(A, i + 1); k < end; k++) {
       size_t j = matrix_column(A, i, k);
       double scale = weight * matrix_value(A, k), *row = gram.values + j * (order - 1);
@@ -54,14 +54,14 @@ double data_loss_mu(smooth *base, allocator *temporary) {
 
 static void apply_gram(void *context, const double *x, double *out) {
   const data_loss *f = context;
-  vector_fill(f->A->cols, 0, out);
-  for (size_t first = 0; first < f->A->rows; first += BLOCK) {
-    size_t end = min_size(first + BLOCK, f->A->rows);
+  vector_fill(f->data.A.cols, 0, out);
+  for (size_t first = 0; first < f->data.A.rows; first += BLOCK) {
+    size_t end = min_size(first + BLOCK, f->data.A.rows);
     double z[BLOCK];
-    rows_multiply(f->A, first, end, x, z);
+    rows_multiply(&f->data.A, first, end, x, z);
     for (size_t i = 0; i < end - first; i++)
-      z[i] *= block_weights(f, first)[i];
-    rows_accumulate(f->A, first, end, z, out);
+      z[i] *= design_weights(&f->data, first)[i];
+    rows_accumulate(&f->data.A, first, end, z, out);
   }
 }
 
@@ -69,10 +69,10 @@ static void apply_gram(void *context, const double *x, double *out) {
 double data_loss_L(smooth *base, allocator *temporary) {
   data_loss *f = (data_loss *)base;
   if (f->most_gram < 0) {
-    double estimate = largest_eigenvalue(f->A->cols, apply_gram, f, 1e-6, temporary);
+    double estimate = largest_eigenvalue(f->data.A.cols, apply_gram, f, 1e-6, temporary);
     if (temporary->failed)
       return 0;
-    f->most_gram = lesser(1.01 * estimate, (1 + 1e-9) * f->norm * f->norm);
+    f->most_gram = lesser(1.01 * estimate, (1 + 1e-9) * f->data.norm * f->data.norm);
   }
   return f->loss->most_curvature * f->most_gram + f->l2;
 }

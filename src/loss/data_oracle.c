@@ -1,30 +1,74 @@
-// Evaluating a data loss, with bounds on the rounding.
-#include "linalg/product.h"
+// Evaluating a data loss, with bounds on the rounding. A point's image is the products Ax, and then
+// the intercepts that go with the design's own columns.
 #include "loss/intercept.h"
-
-#include <math.h>
 
 typedef struct data_oracle {
   oracle base;
+  data_term term;
   sweeper rows;
   intercept_search search;
 } data_oracle;
 
+static const data_loss *loss_of(const oracle *self) { return ((const data_oracle *)self)->rows.f; }
+
+static double *own_intercepts(const sweeper *rows, const point *p) {
+  return p->image + rows->f->data.A.rows * rows->pass.width;
+}
+
 // Returns a bound on the root mean square of Σⱼ|aᵢⱼxⱼ|, the scale of a margin's rounding. Adds the
 // penalty to the point on the way.
 static double add_penalty(const data_loss *f, const kernels *simd, point *p) {
-  size_t cols = f->A->cols;
-  double margin_scale = 0;
+  size_t cols = f->data.A.cols;
+  double scale = 0;
   compensated_sum squares = {0, 0};
   for (size_t k = 0; k < f->classes; k++)
     for (size_t j = 0; j < cols; j += BLOCK)
       compensated_add(&squares, simd->measure(min_size(BLOCK, cols - j), p->x + k * cols + j,
-                                              f->column_norms + j, &margin_scale));
-  p->value += f->l2 > 0 ? f->l2 / 2 * compensated_total(squares) : 0;
-  if (p->has_gradient)
-    vector_axpy(f->base.n, f->l2, p->x, p->gradient);
-  p->gradient_error = 2 * ROUNDOFF * f->l2 * sqrt(compensated_total(squares));
-  return margin_scale;
+                                              f->data.norms + j, &scale));
+  p->gradient_error = 0;
+  if (f->l2 > 0) {
+    p->value += f->l2 / 2 * compensated_total(squares);
+    vector_axpy(p->has_gradient ? f->base.n : 0, f->l2, p->x, p->gradient);
+    p->gradient_error = 2 * ROUNDOFF * f->l2 * sqrt(compensated_total(squares));
+  }
+  return scale;
+}
+
+// Moves the intercepts to the user's columns and targets. A softmax's are made to add up to 0.
+static void report_intercepts(const data_loss *f, const double *own, point *p) {
+  size_t cols = f->data.A.cols;
+  double mean = 0;
+  for (size_t k = 0; k < f->classes; k++) {
+    double shift = f->data.offsets ? vector_dot(cols, f->data.offsets, p->x + k * cols) : 0;
+    p->intercepts[k] = own[k] + (f->y_offset - shift);
+    mean += p->intercepts[k] / (double)f->classes;
+  }
+  for (size_t k = 0; f->classes > 1 && k < f->classes; k++)
+    p->intercepts[k] -= mean;
+}
+
+static void sweep_at(data_oracle *o, point *p) {
+  sweeper *rows = &o->rows;
+  const data_loss *f = rows->f;
+  rows->x = p->has_image ? NULL : p->x;
+  if (rows->x && vector_is_zero(f->base.n, p->x)) { // as at the usual start
+    vector_fill(o->base.image_size, 0, p->image);
+    rows->x = NULL;
+  }
+  rows->products = p->image;
+  rows->gradient = p->has_gradient ? p->gradient : NULL;
+  if (!f->data.has_intercept) {
+    sweep(rows);
+    return;
+  }
+  sweep_with_intercepts(&o->search, rows, p->x);
+  vector_copy(rows->pass.width, o->search.best, own_intercepts(rows, p));
+  report_intercepts(f, o->search.best, p);
+}
+
+// Returns the relative error of a product aᵢᵀx, with that of its scale.
+static double product_error(const sweeper *rows) {
+  return (row_pass_product_depth(&rows->pass) + ENTRY_ROUNDINGS + 6) * ROUNDOFF;
 }
 
 // The tangents of ℓ at the computed margins lie below ℓ however wrong those margins are. So their
@@ -32,55 +76,50 @@ static double add_penalty(const data_loss *f, const kernels *simd, point *p) {
 static bool evaluate(oracle *self, void *host, point *p) {
   (void)host;
   data_oracle *o = (data_oracle *)self;
-  sweeper *rows = &o->rows;
+  const sweeper *rows = &o->rows;
   const data_loss *f = rows->f;
-  size_t intercepts = f->base.intercepts;
-  rows->x = p->has_image ? NULL : p->x;
-  if (rows->x && vector_is_zero(f->base.n, p->x)) { // as at the usual start
-    vector_fill(self->image_size, 0, p->image);
-    rows->x = NULL;
-  }
-  rows->margins = p->image;
-  rows->gradient = p->has_gradient ? p->gradient : NULL;
-  if (intercepts > 0) {
-    sweep_with_intercepts(&o->search, rows, p->x);
-    vector_copy(intercepts, o->search.best, p->intercepts);
-  } else {
-    sweep(rows);
-  }
-
+  const design *data = &f->data;
+  sweep_at(o, p);
   p->value = compensated_total(rows->parts->value);
-  double margin_scale = add_penalty(f, rows->simd, p), slope = sqrt(rows->parts->slope_squares);
-  double per_term = 32 + (double)f->classes; // roundings in one row's loss and weight
+  double scale = add_penalty(f, rows->pass.simd, p), slope = sqrt(rows->parts->slope_squares);
   if (!p->has_image)
-    p->image_error = (product_depth(f->A) + 6) * ROUNDOFF * margin_scale;
-  margin_scale += intercepts > 0 ? vector_norm(intercepts, o->search.best) : 0;
-  double margin_error = p->image_error + 2 * ROUNDOFF * margin_scale;
-  p->value_error =
-      ((double)min_size(BLOCK, max_size(f->A->rows, f->A->cols)) + per_term) * ROUNDOFF * p->value +
-      margin_error * (slope + f->loss->most_curvature * margin_error);
-  p->gradient_error += (sweep_depth(rows) + per_term) * ROUNDOFF * f->norm * slope;
-  if (intercepts > 0)
-    allow_for_intercepts(rows, margin_scale, p);
+    p->image_error = product_error(rows) * scale;
+  scale += data->has_intercept ? vector_norm(f->classes, o->search.best) : 0;
+  double margin_error = p->image_error + 2 * ROUNDOFF * (scale + f->y_norm);
+  double per_term = (double)(LOSS_ROUNDINGS + f->classes);
+  double value_depth = (double)min_size(BLOCK, max_size(data->A.rows, data->A.cols)) + per_term;
+  double gradient_depth = row_pass_sum_depth(&rows->pass) + ENTRY_ROUNDINGS + per_term;
+  p->value_error = value_depth * ROUNDOFF * p->value +
+                   margin_error * (slope + f->loss->most_curvature * margin_error);
+  p->gradient_error += gradient_depth * ROUNDOFF * data->norm * slope;
+  if (data->has_intercept)
+    allow_for_intercepts(rows, scale, p);
   p->stamp = f->data_revision;
   p->ridge = f->l2;
   return true;
 }
 
+static double squared_norm(size_t n, const double *x) {
+  compensated_sum squares = {0, 0};
+  for (size_t j = 0; j < n; j += TILE) {
+    double run = 0;
+    for (size_t k = j; k < min_size(j + TILE, n); k++)
+      run += x[k] * x[k];
+    compensated_add(&squares, run);
+  }
+  return compensated_total(squares);
+}
+
 // Only once for each evaluation, so that errors cannot pile up.
 static bool revise(const oracle *self, point *p) {
-  const data_loss *f = ((const data_oracle *)self)->rows.f;
+  const data_loss *f = loss_of(self);
   double change = f->l2 - p->ridge;
   if (p->stamp != f->data_revision || !p->has_gradient || fabs(change) > f->l2)
     return false;
   if (change == 0)
     return true;
-  compensated_sum squares = {0, 0};
-  for (size_t j = 0; j < f->base.n; j++)
-    if (p->x[j] != 0)
-      compensated_add(&squares, p->x[j] * p->x[j]);
-  double xx = compensated_total(squares);
-  p->value_error += 4 * ROUNDOFF * (p->value + f->l2 * xx);
+  double xx = squared_norm(f->base.n, p->x);
+  p->value_error += (TILE + 4) * ROUNDOFF * (p->value + f->l2 * xx);
   p->gradient_error += 4 * ROUNDOFF * (f->l2 * sqrt(xx) + vector_norm(f->base.n, p->gradient));
   p->value += change / 2 * xx;
   vector_axpy(f->base.n, change, p->x, p->gradient);
@@ -89,65 +128,101 @@ static bool revise(const oracle *self, point *p) {
 }
 
 static double slope_between(oracle *self, const point *a, const point *b, double t) {
-  sweeper *rows = &((data_oracle *)self)->rows;
+  const sweeper *rows = &((data_oracle *)self)->rows;
   const data_loss *f = rows->f;
-  partial_sums *room = rows->parts;
-  double slope = 0;
-  for (size_t first = 0; first < f->A->rows; first += BLOCK) {
-    size_t count = min_size(BLOCK, f->A->rows - first);
+  double slope = 0, z[BLOCK], values[BLOCK], slopes[BLOCK], curvatures[BLOCK];
+  for (size_t first = 0; first < f->data.A.rows; first += BLOCK) {
+    size_t count = min_size(BLOCK, f->data.A.rows - first);
     const double *from = a->image + first, *to = b->image + first;
-    const double *weights = block_weights(f, first);
-    vector_between(count, from, to, t, room->z);
-    evaluate_block(rows, room, first, count, room->z);
+    const double *weights = design_weights(&f->data, first);
+    vector_between(count, from, to, t, z);
+    evaluate_rows(rows, first, count, z, values, slopes, curvatures);
 #pragma omp simd reduction(+ : slope)
     for (size_t i = 0; i < count; i++)
-      slope += weights[i] * room->slope[i] * (to[i] - from[i]);
+      slope += weights[i] * slopes[i] * (to[i] - from[i]);
   }
   for (size_t j = 0; j < f->base.n; j++)
     slope += f->l2 * (a->x[j] + t * (b->x[j] - a->x[j])) * (b->x[j] - a->x[j]);
   return slope;
 }
 
-static structure describe(const oracle *self) {
-  const data_loss *f = ((const data_oracle *)self)->rows.f;
-  return (structure){
-      .A = f->A,
-      .ridge = f->l2,
-      .largest_diagonal = f->loss->most_curvature * f->widest_column * f->widest_column + f->l2,
-      .row_lipschitz = f->loss->most_curvature * f->norm * f->norm / (double)f->A->rows,
-      .intercept = f->base.intercepts > 0,
-      .is_quadratic = is_quadratic(f->loss)};
-}
-
-static double row_margin(const oracle *self, const point *p, size_t i) {
-  return p->image[i] + (self->intercepts > 0 ? *p->intercepts : 0);
-}
-
-// Threads call this side by side, so it works on the stack.
-static void row_curvatures(oracle *self, const point *p, size_t first, size_t end, double *out) {
+// The ridge is one more squared loss. The sum is generous by far more than its own rounding.
+static double divergence(oracle *self, const point *p, double theta) {
   const sweeper *rows = &((data_oracle *)self)->rows;
   const data_loss *f = rows->f;
-  double z[BLOCK], slope[BLOCK], shift = f->base.intercepts > 0 ? *p->intercepts : 0;
-  partial_sums room;
-  room.slope = slope;
-  for (; first < end; first += BLOCK, out += BLOCK) {
-    size_t count = min_size(BLOCK, end - first);
-    const double *weights = block_weights(f, first), *margins = p->image + first;
-#pragma omp simd
+  if (f->loss->divergence == square_divergence)
+    return theta * theta * (p->value + p->value_error);
+  const pass_part *room = rows->pass.parts;
+  size_t width = rows->pass.width, m = f->data.A.rows;
+  double sum = f->l2 > 0 ? theta * theta * f->l2 / 2 * squared_norm(f->base.n, p->x) : 0;
+  for (size_t first = 0; first < m; first += rows->pass.block) {
+    size_t count = min_size(rows->pass.block, m - first);
+    const double *z = p->image + first * width, *weights = design_weights(&f->data, first);
+    double values[BLOCK];
+    if (f->data.has_intercept)
+      rows_shift(count, width, z, own_intercepts(rows, p), room->z);
+    evaluate_rows(rows, first, count, f->data.has_intercept ? room->z : z, values, room->r,
+                  room->spare);
     for (size_t i = 0; i < count; i++)
-      z[i] = margins[i] + shift;
-    evaluate_block(rows, &room, first, count, z);
+      sum += weights[i] * f->loss->divergence(values[i], theta, f->parameter);
+  }
+  return sum * (1 + 1e-6) + theta * p->value_error;
+}
+
+// Apart from the ridge's, each entry's error is in proportion to its column's norm. The last bits
+// of x move the gradient too; no bound needs that, but a proposer cannot aim any finer.
+static void entry_errors(const oracle *self, const point *p, double *out) {
+  const data_loss *f = loss_of(self);
+  const sweeper *rows = &((const data_oracle *)self)->rows;
+  size_t cols = f->data.A.cols;
+  double scale = p->image_error / product_error(rows), ridge = greater(f->l2, p->ridge);
+  double per_norm = (f->data.norm > 0 ? p->gradient_error / f->data.norm : 0) +
+                    2 * ROUNDOFF * f->loss->most_curvature * scale;
+  for (size_t k = 0; k < f->base.n; k += cols) {
+    const double *x = p->x + k, *g = p->gradient + k;
 #pragma omp simd
-    for (size_t i = 0; i < count; i++)
-      out[i] = weights[i] * room.curvature[i];
+    for (size_t j = 0; j < cols; j++)
+      out[k + j] = per_norm * f->data.norms[j] + 8 * ROUNDOFF * (ridge * fabs(x[j]) + fabs(g[j]));
   }
 }
 
-static double row_slope(const oracle *self, size_t i, double z, double *curvature) {
-  const data_loss *f = ((const data_oracle *)self)->rows.f;
-  double weight = *block_weights(f, i), slope = f->loss->slope(z, f->y[i], f->parameter, curvature);
+static structure describe(oracle *self) {
+  const data_loss *f = loss_of(self);
+  double widest = f->data.widest_norm;
+  return (structure){.rows = &((data_oracle *)self)->term,
+                     .ridge = f->l2,
+                     .largest_diagonal = f->loss->most_curvature * widest * widest + f->l2};
+}
+
+static const sweeper *sweeper_of(const data_term *term) {
+  return &((const data_oracle *)((const char *)term - offsetof(data_oracle, term)))->rows;
+}
+
+static void term_evaluate(const data_term *term, size_t first, size_t count, const double *z,
+                          double *value, double *slope, double *curvature) {
+  evaluate_rows(sweeper_of(term), first, count, z, value, slope, curvature);
+}
+
+static double term_slope(const data_term *term, size_t i, double z, double *curvature) {
+  const data_loss *f = sweeper_of(term)->f;
+  double weight = *design_weights(&f->data, i);
+  double slope = f->loss->slope(z, f->y[i], f->parameter, curvature);
   *curvature *= weight;
   return weight * slope;
+}
+
+static void term_margins(const data_term *term, const point *p, double *z) {
+  const sweeper *rows = sweeper_of(term);
+  size_t m = term->data->A.rows, width = rows->pass.width;
+  if (term->data->has_intercept)
+    rows_shift(m, width, p->image, own_intercepts(rows, p), z);
+  else
+    vector_copy(m * width, p->image, z);
+}
+
+static void term_expect(data_term *term, const double *mean_margins) {
+  data_oracle *o = (data_oracle *)((char *)term - offsetof(data_oracle, term));
+  vector_copy(o->base.intercepts, mean_margins, o->search.mean_margins);
 }
 
 oracle *data_loss_open(smooth *base, size_t n, team *threads, allocator *memory) {
@@ -156,17 +231,23 @@ oracle *data_loss_open(smooth *base, size_t n, team *threads, allocator *memory)
   data_oracle *o = allocate_zeros(memory, 1, sizeof *o);
   if (!o)
     return NULL;
-  o->base = (oracle){.image_size = f->A->rows * f->classes,
-                     .intercepts = base->intercepts,
-                     .evaluate = evaluate,
-                     .revise = revise};
-  if (f->classes == 1) {
-    o->base.describe = describe;
-    o->base.row_margin = row_margin;
-    o->base.row_curvatures = row_curvatures;
-    o->base.slope_between = base->intercepts == 0 ? slope_between : NULL;
-    o->base.row_slope = base->intercepts == 0 ? row_slope : NULL;
-  }
+  o->base =
+      (oracle){.image_size = (f->data.A.rows + f->data.has_intercept) * class_width(f->classes),
+               .intercepts = base->intercepts,
+               .evaluate = evaluate,
+               .revise = revise,
+               .slope_between = f->classes == 1 && base->intercepts == 0 ? slope_between : NULL,
+               .describe = describe,
+               .divergence = divergence,
+               .entry_errors = entry_errors};
+  o->term = (data_term){.data = &f->data,
+                        .pass = &o->rows.pass,
+                        .most_curvature = f->loss->most_curvature,
+                        .is_quadratic = is_quadratic(f->loss),
+                        .evaluate = term_evaluate,
+                        .slope = f->classes == 1 ? term_slope : NULL,
+                        .margins = term_margins,
+                        .expect = term_expect};
   sweeper_init(&o->rows, f, threads, memory);
   if (base->intercepts > 0)
     intercept_search_init(&o->search, base->intercepts, memory);

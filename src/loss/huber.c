@@ -10,10 +10,16 @@ static inline double slope(double z, double y, double delta, double *curvature) 
 
 static void evaluate(const block *rows) {
   const block b = *rows;
+#pragma omp simd
   for (size_t i = 0; i < b.count; i++) {
     b.slope[i] = slope(b.z[i], b.y[i], b.parameter, &b.curvature[i]);
     b.value[i] = b.slope[i] * (b.z[i] - b.y[i] - b.slope[i] / 4);
   }
+}
+
+static double divergence(double value, double theta, double delta) {
+  double square = lesser(value, delta * delta);
+  return theta * (theta * square + (value - square));
 }
 
 const row_loss huber_loss = {.name = "huber",
@@ -22,4 +28,5 @@ const row_loss huber_loss = {.name = "huber",
                              .most_curvature = 2,
                              .flattens = true,
                              .evaluate = evaluate,
-                             .slope = slope};
+                             .slope = slope,
+                             .divergence = divergence};

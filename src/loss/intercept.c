@@ -1,161 +1,227 @@
+// Newton's method on the intercepts alone, with Levenberg–Marquardt damping. A class's derivative
+// is judged beside its weight, as that is how the bound pays for it.
 #include "loss/intercept.h"
 
-#include <math.h>
+enum {
+  MAX_SWEEPS = 200, // ample for the steps to grow, fourfold each time, across any finite margins
+  BALANCED = 64     // roundings in the sum of the slopes, below which it counts as 0
+};
 
-enum { MAX_SWEEPS = 200 };
+static const double VALUE_NOISE = 1e-13; // relative; about what a sweep's sums can lose
+static const double DAMPING_DECAY = 0.25;
 
-void intercept_search_init(intercept_search *search, size_t count, allocator *memory) {
-  search->best = allocate_zeros(memory, count, sizeof(double));
-  search->trial = allocate_doubles(memory, count);
-  search->gradient = allocate_doubles(memory, count);
-  search->step = allocate_doubles(memory, count);
-  search->hessian = allocate_doubles(memory, count * count);
-  search->damping = allocate_doubles(memory, count * count);
-  search->damped = allocate_doubles(memory, count * count);
-  search->centers = allocate_zeros(memory, count, sizeof(double));
-  search->classes = allocate(memory, count, sizeof(size_t));
-  cholesky_init(&search->factor, count, memory);
-  for (size_t k = 0; !memory->failed && k < count; k++)
-    search->classes[k] = k;
+// On a straight stretch Newton's step is endless, but a loss that is never negative must bend. So a
+// step may go this many times as far as would take the loss to 0.
+static const double LONGEST_STEP = 1e3;
+
+// From a relative derivative and a step this small, one more step leaves only rounding.
+static const double LAST_DERIVATIVE = 1e-8, LAST_STEP = 1e-7;
+
+void intercept_search_init(intercept_search *search, size_t classes, allocator *memory) {
+  search->best = allocate_zeros(memory, class_width(classes), sizeof(double));
+  search->trial = allocate_zeros(memory, class_width(classes), sizeof(double));
+  search->gradient = allocate_doubles(memory, classes);
+  search->step = allocate_doubles(memory, classes);
+  search->hessian = allocate_doubles(memory, classes * classes);
+  search->damping = allocate_doubles(memory, classes * classes);
+  search->damped = allocate_doubles(memory, classes * classes);
+  search->mean_margins = allocate_doubles(memory, classes);
+  search->moving = allocate(memory, classes, sizeof(size_t));
+  cholesky_init(&search->factor, classes, memory);
 }
 
-static double steepness(const sweeper *s) {
-  double sum = 0;
-  for (size_t k = 0; k < s->f->classes; k++)
-    sum += fabs(compensated_total(s->parts->slopes[k]));
-  return sum;
+static double class_weight(const data_loss *f, size_t k) {
+  return f->classes > 1 ? f->class_weight[k] : 1;
 }
 
-static double slope_sizes(const sweeper *s) {
-  double sum = 0;
-  for (size_t k = 0; k < s->f->classes; k++)
-    sum += s->parts->slope_sizes[k];
-  return sum;
+static double derivative(const sweeper *s, size_t k) {
+  return compensated_total(s->parts->slopes[k]);
 }
 
-// Returns a bound on the derivative in intercept k, rounding included.
-static double derivative_bound(const sweeper *s, size_t k) {
-  double roundings = (double)min_size(BLOCK, s->f->A->rows) / 2 + 32 + (double)s->f->classes;
-  return fabs(compensated_total(s->parts->slopes[k])) +
-         roundings * ROUNDOFF * s->parts->slope_sizes[k];
+// The size of the intercepts' gradient after a sweep.
+typedef struct steepness {
+  double absolute;
+  double relative, terms; // over each class's weight; and the same for the sums without signs
+} steepness;
+
+static steepness measure(const sweeper *s) {
+  steepness sums = {0, 0, 0};
+  for (size_t k = 0; k < s->f->classes; k++) {
+    sums.absolute += fabs(derivative(s, k));
+    sums.relative += fabs(derivative(s, k)) / class_weight(s->f, k);
+    sums.terms += s->parts->slope_sizes[k] / class_weight(s->f, k);
+  }
+  return sums;
 }
 
+// The softmax's Hessian, Σ diag p − ppᵀ, has rows that add up to 0.
 static void take_derivatives(intercept_search *search, const sweeper *s) {
-  size_t count = s->f->classes;
-  // Raising all of a softmax's intercepts changes nothing; curvature that way keeps the factor
-  // sound.
-  double level = count > 1 ? s->parts->curvatures[0] / (double)count : 0;
-  for (size_t k = 0; k < count; k++)
-    search->gradient[k] = compensated_total(s->parts->slopes[k]);
-  for (size_t k = 0; k < count * count; k++)
-    search->hessian[k] = s->parts->curvatures[k] + level;
+  size_t count = s->f->classes, width = s->pass.width;
+  const double *sums = s->parts->curvatures;
+  for (size_t k = 0; k < count; k++) {
+    double *row = search->hessian + k * count;
+    search->gradient[k] = derivative(s, k);
+    row[k] = count == 1 ? *sums : 0;
+    for (size_t l = 0; l < count; l++)
+      if (l != k) {
+        row[l] = -sums[min_size(k, l) * width + max_size(k, l)];
+        row[k] -= row[l];
+      }
+  }
 }
 
-// Sets the trial to the best less the step; returns false if that changes nothing.
-static bool take_step(intercept_search *search, size_t count) {
-  double drift = 0; // a softmax's intercepts add up to 0
-  for (size_t k = 0; count > 1 && k < count; k++)
-    drift += search->step[k] / (double)count;
+// A class whose probabilities add up to P, far below its weight w, has a curvature of about P, and
+// Newton's step overshoots unseen if w is tiny. Damping makes it the step of iterative scaling,
+// log(w/P).
+static void damp_underpredicted(intercept_search *search, const data_loss *f) {
+  for (size_t k = 0; f->classes > 1 && k < f->classes; k++) {
+    double w = f->class_weight[k], P = greater(w + search->gradient[k], ROUNDOFF * w);
+    if (P < w / 2)
+      search->damping[k * f->classes + k] = (w - P) / log(w / P) - P;
+  }
+}
+
+// Raising all of a softmax's intercepts changes nothing, so that of the heaviest class stays.
+// Returns how many move.
+static size_t list_moving(intercept_search *search, const data_loss *f) {
+  size_t heaviest = 0, count = 0;
+  for (size_t k = 1; k < f->classes; k++)
+    heaviest = f->class_weight[k] > f->class_weight[heaviest] ? k : heaviest;
+  for (size_t k = 0; k < f->classes; k++)
+    if (k != heaviest || f->classes == 1)
+      search->moving[count++] = k;
+  return count;
+}
+
+// Sets the trial to the best less Newton's step; returns false if that changes nothing.
+static bool propose(intercept_search *search, const data_loss *f, double shift) {
+  size_t count = f->classes, moving = list_moving(search, f);
+  double unlimited = INFINITY, *solved = search->trial;
+  for (size_t k = 0; k < count * count; k++)
+    search->damped[k] = search->hessian[k] + search->damping[k];
+  for (size_t k = 0; k < count; k++)
+    search->damped[k * count + k] += shift * class_weight(f, k);
+  cholesky_begin(&search->factor,
+                 (submatrix){search->damped, count, search->moving, moving, 0, DBL_MIN});
+  cholesky_continue(&search->factor, &unlimited);
+  for (size_t k = 0; k < moving; k++)
+    solved[k] = search->gradient[search->moving[k]];
+  cholesky_solve(&search->factor, solved);
+  vector_fill(count, 0, search->step);
+  for (size_t k = 0; k < moving; k++)
+    search->step[search->moving[k]] = solved[k];
   bool moved = false;
   for (size_t k = 0; k < count; k++) {
-    search->step[k] -= drift;
     search->trial[k] = search->best[k] - search->step[k];
     moved |= search->trial[k] != search->best[k];
   }
   return moved;
 }
 
-// The last intercepts make a good start once they follow the margins' means.
-static void start_near_last(intercept_search *search, const data_loss *f, const double *x) {
-  size_t cols = f->A->cols;
-  for (size_t k = 0; k < f->classes; k++) {
-    double center = vector_dot(cols, f->column_means, x + k * cols);
-    search->step[k] = center - search->centers[k];
-    search->centers[k] = center;
-  }
-  take_step(search, f->classes);
-  if (!vector_is_finite(f->classes, search->trial)) {
-    vector_fill(f->classes, 0, search->trial);
-    vector_fill(f->classes, 0, search->centers);
-  }
-  vector_copy(f->classes, search->trial, search->best);
-  vector_fill(f->classes * f->classes, 0, search->damping);
-}
-
-static bool propose(intercept_search *search, size_t count, double shift) {
-  double unlimited = INFINITY;
-  for (size_t k = 0; k < count * count; k++)
-    search->damped[k] = search->hessian[k] + search->damping[k];
-  cholesky_begin(&search->factor,
-                 (submatrix){search->damped, count, search->classes, count, shift, DBL_MIN});
-  cholesky_continue(&search->factor, &unlimited);
-  vector_copy(count, search->gradient, search->step);
-  cholesky_solve(&search->factor, search->step);
-  return take_step(search, count);
-}
-
 // A failed step has crossed curvature that the Hessian did not show. Adds its secant to the
 // damping, or returns false if rounding hides it.
 static bool learn_curvature(intercept_search *search, const sweeper *s) {
   size_t count = s->f->classes;
-  double *change = search->trial;
+  double *y = search->trial;
   for (size_t k = 0; k < count; k++)
-    change[k] = search->gradient[k] - compensated_total(s->parts->slopes[k]);
-  double sy = vector_dot(count, change, search->step);
+    y[k] = search->gradient[k] - derivative(s, k);
+  double sy = vector_dot(count, y, search->step);
   if (!(sy > vector_dot(count, search->gradient, search->step) / 2 && sy > 0))
     return false;
   for (size_t k = 0; k < count; k++)
-    vector_axpy(count, change[k] / sy, change, search->damping + k * count);
+    vector_axpy(count, y[k] / sy, y, search->damping + k * count);
   return true;
 }
 
-// Newton's method, with a damping that rises after a bad step and falls after a good one. Returns
-// true if its last sweep was at the best.
+// Returns true if its last sweep was at the best.
 static bool find_intercepts(intercept_search *search, sweeper *s) {
-  size_t count = s->f->classes;
-  bool is_exact = is_quadratic(s->f->loss), is_damped = false;
-  double value = INFINITY, steepest = INFINITY;
+  const data_loss *f = s->f;
+  size_t count = f->classes;
+  bool is_exact = is_quadratic(f->loss), is_damped = false;
+  double value = INFINITY;
+  steepness best = {INFINITY, INFINITY, 0};
   s->intercepts = search->trial;
   for (int sweeps = 0; sweeps < MAX_SWEEPS; sweeps++) {
     sweep(s);
     s->x = NULL;
-    double tried = compensated_total(s->parts->value), steep = steepness(s);
-    double noise = 1e-13 * tried + 8 * ROUNDOFF * vector_norm(count, search->trial) * steep;
-    if (tried < value - noise || (tried <= value + noise && steep < steepest)) {
+    steepness now = measure(s);
+    double tried = compensated_total(s->parts->value);
+    double noise =
+        VALUE_NOISE * tried + 8 * ROUNDOFF * vector_norm(count, search->trial) * now.absolute;
+    if (tried < value - noise || (tried <= value + noise && now.relative < best.relative)) {
       value = tried;
-      steepest = steep;
+      best = now;
       vector_copy(count, search->trial, search->best);
-      if (steep <= 64 * ROUNDOFF * slope_sizes(s))
+      if (now.relative <= BALANCED * ROUNDOFF * now.terms)
         return true;
       take_derivatives(search, s);
-      vector_scale(count * count, 0.25, search->damping);
-    } else if (sweeps > 0 && steepest > 1e-13 * slope_sizes(s) && learn_curvature(search, s)) {
+      vector_scale(count * count, DAMPING_DECAY, search->damping);
+      if (sweeps == 0)
+        damp_underpredicted(search, f);
+    } else if (sweeps > 0 && best.relative > VALUE_NOISE * now.terms &&
+               learn_curvature(search, s)) {
       is_damped = true;
     } else {
       break; // the margins overflow, or rounding hides any further gain
     }
-    // On a straight stretch Newton's step is endless; a loss that is never negative must bend.
-    if (!propose(search, count, is_exact ? 0 : 1e-3 * steepest * (steepest / (value + DBL_MIN))))
+    double shift = best.relative / LONGEST_STEP * (best.absolute / (value + DBL_MIN));
+    if (!propose(search, f, is_exact ? 0 : shift))
       break;
-    bool is_short = steep <= 1e-8 * slope_sizes(s) && vector_norm(count, search->step) < 1e-7;
-    if (!is_damped && (is_short || (is_exact && steep <= slope_sizes(s) / 2))) {
-      vector_copy(count, search->trial, search->best); // this step leaves only rounding
+    bool is_last = is_exact ? now.relative <= now.terms / 2
+                            : now.relative <= LAST_DERIVATIVE * now.terms &&
+                                  vector_norm(count, search->step) < LAST_STEP;
+    if (is_last && !is_damped) {
+      vector_copy(count, search->trial, search->best);
       break;
     }
   }
   return false;
 }
 
+static double mean_product(const data_loss *f, const double *x, size_t k) {
+  return vector_dot(f->data.A.cols, f->data.means, x + k * f->data.A.cols);
+}
+
+// Returns the mean margin that is best for a log-linear model without columns, or else 0.
+static double first_mean_margin(const data_loss *f, size_t k) {
+  if (!f->loss->has_probabilities)
+    return 0;
+  return f->classes > 1 ? log(f->class_weight[k]) : log(f->class_weight[1] / f->class_weight[0]);
+}
+
+static void choose_start(intercept_search *search, const data_loss *f, const double *x) {
+  for (size_t k = 0; k < f->classes; k++) {
+    double margin = search->has_mean_margins ? search->mean_margins[k] : first_mean_margin(f, k);
+    search->trial[k] = margin - mean_product(f, x, k);
+  }
+  if (!vector_is_finite(f->classes, search->trial))
+    vector_fill(f->classes, 0, search->trial);
+  vector_copy(f->classes, search->trial, search->best);
+  vector_fill(f->classes * f->classes, 0, search->damping);
+}
+
 // For least squares the start is already right, as a rule, so one sweep does it all.
 void sweep_with_intercepts(intercept_search *search, sweeper *s, const double *x) {
+  const data_loss *f = s->f;
   double *gradient = s->gradient;
-  s->gradient = is_quadratic(s->f->loss) ? gradient : NULL;
-  start_near_last(search, s->f, x);
-  if (find_intercepts(search, s) && s->gradient == gradient)
-    return;
+  s->gradient = is_quadratic(f->loss) ? gradient : NULL;
+  s->with_curvatures = true;
+  choose_start(search, f, x);
+  bool is_swept = find_intercepts(search, s) && s->gradient == gradient;
+  for (size_t k = 0; k < f->classes; k++)
+    search->mean_margins[k] = search->best[k] + mean_product(f, x, k);
+  search->has_mean_margins = true;
   s->intercepts = search->best;
   s->gradient = gradient;
-  sweep(s);
+  s->with_curvatures = false;
+  if (!is_swept)
+    sweep(s);
+}
+
+// Returns a bound on the derivative in intercept k, rounding included.
+static double derivative_bound(const sweeper *s, size_t k) {
+  double roundings = (double)(min_size(BLOCK, s->f->data.A.rows) + LOSS_ROUNDINGS + s->f->classes);
+  return fabs(derivative(s, k)) + roundings * ROUNDOFF * s->parts->slope_sizes[k];
 }
 
 // A tangent of the loss bounds f for every intercept only if its slopes add up to 0. Replacing a
@@ -165,15 +231,15 @@ void allow_for_intercepts(const sweeper *s, double margin_scale, point *p) {
   const partial_sums *total = s->parts;
   double value = compensated_total(total->value);
   if (f->classes == 1) { // the line is 0, and goes to the rows on the heavier side
-    double theta = lesser(1, 2 * derivative_bound(s, 0) / (slope_sizes(s) + DBL_MIN));
+    double theta = lesser(1, 2 * derivative_bound(s, 0) / (*total->slope_sizes + DBL_MIN));
     p->value_error += theta * value;
-    p->gradient_error += theta * f->norm * sqrt(total->slope_squares);
+    p->gradient_error += theta * f->data.norm * sqrt(total->slope_squares);
     return;
   }
   double theta = 0; // the line is ⟨q, z⟩ − z_y, with one distribution q for all rows
   for (size_t k = 0; k < f->classes; k++)
     theta = greater(theta, derivative_bound(s, k) / f->class_weight[k]);
-  theta = lesser(1, 1.01 * theta);
+  theta = lesser(1, 1.01 * theta); // the classes' weights are rounded too
   p->value_error += theta * (value + 2 * margin_scale);
-  p->gradient_error += theta * 2 * f->norm;
+  p->gradient_error += theta * 2 * f->data.norm;
 }

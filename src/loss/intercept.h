@@ -9,12 +9,13 @@ typedef struct intercept_search {
   double *best, *trial, *step;
   double *gradient, *hessian; // at the best
   double *damping, *damped;   // a matrix, and its sum with the Hessian
-  double *centers;            // each class's mean margin when `best` was found
-  size_t *classes;
+  double *mean_margins;       // at the last best; the next search starts where they are the same
+  bool has_mean_margins;
+  size_t *moving; // the classes whose intercepts the search moves
   cholesky factor;
 } intercept_search;
 
-void intercept_search_init(intercept_search *search, size_t count, allocator *memory);
+void intercept_search_init(intercept_search *search, size_t classes, allocator *memory);
 
 // Does the sweep that `s` is set for, at x and the best intercepts, which it leaves in
 // search->best.

@@ -14,4 +14,5 @@ const row_loss least_squares_loss = {.name = "least_squares",
                                      .least_curvature = 2,
                                      .most_curvature = 2,
                                      .evaluate = evaluate,
-                                     .slope = slope};
+                                     .slope = slope,
+                                     .divergence = square_divergence};

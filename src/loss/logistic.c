@@ -20,4 +20,5 @@ const row_loss logistic_loss = {.name = "logistic",
                                 .flattens = true,
                                 .has_probabilities = true,
                                 .evaluate = evaluate,
-                                .slope = slope};
+                                .slope = slope,
+                                .divergence = log_loss_divergence};

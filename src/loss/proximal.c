@@ -29,17 +29,14 @@ static bool evaluate(oracle *self, void *host, point *p) {
   return true;
 }
 
-static structure describe(const oracle *self) {
+static structure describe(oracle *self) {
   const proximal_oracle *o = (const proximal_oracle *)self;
   structure form = o->inner->describe(o->inner);
   form.ridge += o->f->kappa;
   form.largest_diagonal += o->f->kappa;
+  form.kappa = o->f->kappa;
+  form.center = o->f->center;
   return form;
-}
-
-static void row_curvatures(oracle *self, const point *p, size_t first, size_t end, double *out) {
-  oracle *inner = ((proximal_oracle *)self)->inner;
-  inner->row_curvatures(inner, p, first, end, out);
 }
 
 static oracle *open_oracle(smooth *base, size_t n, team *threads, allocator *memory) {
@@ -51,8 +48,7 @@ static oracle *open_oracle(smooth *base, size_t n, team *threads, allocator *mem
   *o = (proximal_oracle){{.image_size = inner->image_size,
                           .intercepts = inner->intercepts,
                           .evaluate = evaluate,
-                          .describe = inner->describe ? describe : NULL,
-                          .row_curvatures = inner->row_curvatures ? row_curvatures : NULL},
+                          .describe = inner->describe ? describe : NULL},
                          f,
                          inner};
   return &o->base;

@@ -48,7 +48,7 @@ static bool evaluate(oracle *self, void *host, point *p) {
   return true;
 }
 
-static structure describe(const oracle *self) {
+static structure describe(oracle *self) {
   const quadratic *f = ((const quadratic_oracle *)self)->f;
   return (structure){.Q = &f->Q, .largest_diagonal = f->largest_diagonal};
 }

@@ -3,19 +3,20 @@
 #define UESA_LOSS_ROW_LOSS_H
 
 #include "linalg/kernels.h"
+#include "linalg/vector.h"
 
-#include <stdbool.h>
+#include <math.h>
 
-// Rows are handled this many at a time, so that their entries are still cached for the gradient.
-enum { BLOCK = 128 };
+// A loss, its slope and its weight are together right to so many roundings, and one for each class.
+enum { LOSS_ROUNDINGS = 32 };
 
-// Up to BLOCK rows. With several classes, z and slope hold each class's numbers BLOCK apart.
+// Up to BLOCK rows. With several classes, z, slope and curvature are laid out as row_pass.h says.
 typedef struct block {
   size_t count, classes;
   const double *z, *y;
   double parameter;
   const kernels *simd;
-  double *value, *slope, *curvature; // to be set: ℓ, ∂ℓ/∂z and, with one class, ∂²ℓ/∂z²
+  double *value, *slope, *curvature; // to be set: ℓ, ∂ℓ/∂z and ∂²ℓ/∂z², or the probabilities
 } block;
 
 // For one row: returns ∂ℓ/∂z and sets ∂²ℓ/∂z².
@@ -36,6 +37,10 @@ typedef struct row_loss {
   bool has_probabilities; // the softmax of z gives them; of two classes, the first has z = 0
   void (*evaluate)(const block *rows);
   slope_function *slope; // NULL with many classes
+
+  // With ℓ* the conjugate and α = ∂ℓ/∂z at a row whose loss is `value`, returns a bound on the
+  // Bregman divergence ℓ*((1 − θ)α) − ℓ*(α) + θ·α·z. It is never above θ·value.
+  double (*divergence)(double value, double theta, double parameter);
 } row_loss;
 
 static inline bool is_quadratic(const row_loss *loss) {
@@ -50,6 +55,18 @@ static inline void evaluate_square(const block *rows, slope_function *slope) {
     b.slope[i] = slope(b.z[i], b.y[i], 0, &b.curvature[i]);
     b.value[i] = b.slope[i] * b.slope[i] / 4;
   }
+}
+
+static inline double square_divergence(double value, double theta, double unused) {
+  (void)unused;
+  return theta * theta * value;
+}
+
+// For ℓ = −log p it is a Kullback–Leibler divergence, so at most the χ² one, θ²(1 − p)/p.
+static inline double log_loss_divergence(double value, double theta, double unused) {
+  (void)unused;
+  double odds = value < 1 ? value * (1 + value) : expm1(value); // the first is a cheap bound
+  return theta * lesser(theta * odds, value);
 }
 
 // Ends in NULL.

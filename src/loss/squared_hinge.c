@@ -17,4 +17,5 @@ const row_loss squared_hinge_loss = {.name = "squared_hinge",
                                      .targets = TWO_CLASSES,
                                      .most_curvature = 2,
                                      .evaluate = evaluate,
-                                     .slope = slope};
+                                     .slope = slope,
+                                     .divergence = square_divergence};

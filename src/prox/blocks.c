@@ -37,19 +37,20 @@ static bool prox_each(const regularizer *base, prox_call call, const double *z, 
   return true;
 }
 
-static double lowest(const regularizer *base, prox_call call, const double *g, double error,
-                     double budget) {
+static linear_bound lowest(const regularizer *base, prox_call call, const double *g,
+                           slope_error error) {
   const prox *h = as_prox(base);
-  // A part could exceed the budget if another were negative.
-  double each = h->never_negative ? budget : INFINITY, size = 0;
+  double size = 0, dual_norm = 0;
   compensated_sum sum = {0};
   for (const prox_part *part = h->parts; part < h->parts + h->part_count; part++) {
-    double term = part->h->lowest(part->h, call_for(part, call), g, error, each);
-    compensated_add(&sum, term);
-    size += fabs(term);
+    linear_bound own = part->h->lowest(part->h, call_for(part, call), g, error);
+    compensated_add(&sum, own.least);
+    size += fabs(own.least);
+    dual_norm = isnan(own.dual_norm) ? INFINITY : greater(dual_norm, own.dual_norm);
     g += part->size;
+    error.entries = error.entries ? error.entries + part->size : NULL;
   }
-  return safely_below(compensated_total(sum), size);
+  return (linear_bound){safely_below(compensated_total(sum), size), dual_norm};
 }
 
 // `derived` holds the most that any part needs.

@@ -24,9 +24,8 @@ static void separate(const regularizer *h, separable *out) {
   *out = (separable){{&zero, 0}, numbers_of(as_prox(h), LOW), numbers_of(as_prox(h), HIGH)};
 }
 
-static double lowest(const regularizer *h, prox_call call, const double *g, double error,
-                     double budget) {
-  (void)budget;
+static linear_bound lowest(const regularizer *h, prox_call call, const double *g,
+                           slope_error error) {
   per_coordinate low = numbers_of(as_prox(h), LOW), high = numbers_of(as_prox(h), HIGH);
   double *far_corner = call.scratch, size = 0;
   compensated_sum least = {0};

@@ -40,15 +40,15 @@ static double shrink(const prox *h, prox_call call, const double *z, double step
   return lambda * compensated_total(lengths);
 }
 
-static double lowest(const regularizer *h, prox_call call, const double *g, double error,
-                     double budget) {
+static linear_bound lowest(const regularizer *h, prox_call call, const double *g,
+                           slope_error error) {
   const index_groups *groups = groups_of(as_prox(h));
   if (groups->start[groups->count] < call.n)
-    return -INFINITY; // a coordinate is free
+    return (linear_bound){0, INFINITY}; // a coordinate is free
   double largest = 0;
   for (size_t k = 0; k < groups->count && !isnan(largest); k++)
     largest = greater(largest, gather(groups, k, g, call.scratch));
-  return lowest_of_norm(dual_ratio(largest + error, number_of(as_prox(h), LAMBDA)), budget);
+  return lowest_of_norm(largest + error.norm, number_of(as_prox(h), LAMBDA));
 }
 
 static objection prepare(prox *h, allocator *memory) {

@@ -35,13 +35,18 @@ static void separate(const regularizer *h, separable *out) {
   *out = (separable){numbers_of(as_prox(h), LAMBDA), {&low, 0}, {&high, 0}};
 }
 
-static double lowest(const regularizer *h, prox_call call, const double *g, double error,
-                     double budget) {
+static linear_bound lowest(const regularizer *h, prox_call call, const double *g,
+                           slope_error error) {
   per_coordinate lambda = numbers_of(as_prox(h), LAMBDA);
-  double ratio = 0;
-  for (size_t j = 0; j < call.n && !isnan(ratio); j++)
-    ratio = greater(ratio, dual_ratio(fabs(g[j]) + error, coordinate(lambda, j)));
-  return lowest_of_norm(ratio, budget);
+  per_coordinate errors = {error.entries ? error.entries : &error.norm, error.entries != NULL};
+  double largest = 0, check = 0;
+  for (size_t j = 0; j < call.n; j++) {
+    double size = fabs(g[j]) + coordinate(errors, j);
+    if (size > largest * coordinate(lambda, j))
+      largest = size / fabs(coordinate(lambda, j));
+    check += size;
+  }
+  return lowest_of_norm(isnan(check) ? INFINITY : largest, 1);
 }
 
 const prox_kind prox_l1 = {

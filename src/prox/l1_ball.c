@@ -15,9 +15,8 @@ static void project(const prox *h, prox_call call, const double *z, double *out)
     out[j] = with_sign_of(z[j], above_threshold(out[j], level));
 }
 
-static double lowest(const regularizer *h, prox_call call, const double *g, double error,
-                     double budget) {
-  (void)budget;
+static linear_bound lowest(const regularizer *h, prox_call call, const double *g,
+                           slope_error error) {
   double radius = number_of(as_prox(h), RADIUS), support = radius * largest_magnitude(call.n, g);
   return lowest_on_set(-support, support, radius, error);
 }

@@ -13,9 +13,8 @@ static void project(const prox *h, prox_call call, const double *z, double *out)
   scale_to_length(call.n, z, norm, lesser(norm, number_of(h, RADIUS)), out);
 }
 
-static double lowest(const regularizer *h, prox_call call, const double *g, double error,
-                     double budget) {
-  (void)budget;
+static linear_bound lowest(const regularizer *h, prox_call call, const double *g,
+                           slope_error error) {
   double radius = number_of(as_prox(h), RADIUS), support = radius * accurate_norm(call.n, g);
   return lowest_on_set(-support, support, radius, error);
 }

@@ -15,10 +15,10 @@ static double shrink(const prox *h, prox_call call, const double *z, double step
   return lambda * length;
 }
 
-static double lowest(const regularizer *h, prox_call call, const double *g, double error,
-                     double budget) {
-  double dual_norm = accurate_norm(call.n, g) + error;
-  return lowest_of_norm(dual_ratio(dual_norm, number_of(as_prox(h), LAMBDA)), budget);
+static linear_bound lowest(const regularizer *h, prox_call call, const double *g,
+                           slope_error error) {
+  double dual_norm = accurate_norm(call.n, g) + error.norm;
+  return lowest_of_norm(dual_norm, number_of(as_prox(h), LAMBDA));
 }
 
 const prox_kind prox_l2_norm = {

@@ -16,10 +16,10 @@ static double shrink(const prox *h, prox_call call, const double *z, double step
   return value(h, call, out);
 }
 
-static double lowest(const regularizer *h, prox_call call, const double *g, double error,
-                     double budget) {
-  double dual_norm = sum_of_magnitudes(call.n, g) + sqrt((double)call.n) * error;
-  return lowest_of_norm(dual_ratio(dual_norm, number_of(as_prox(h), LAMBDA)), budget);
+static linear_bound lowest(const regularizer *h, prox_call call, const double *g,
+                           slope_error error) {
+  double dual_norm = sum_of_magnitudes(call.n, g) + sqrt((double)call.n) * error.norm;
+  return lowest_of_norm(dual_norm, number_of(as_prox(h), LAMBDA));
 }
 
 const prox_kind prox_linf_norm = {

@@ -11,19 +11,16 @@ static inline double safely_below(double sum, double size) {
 }
 
 // For a set within `radius` of 0, over which the least ⟨g, u⟩ is such a sum.
-static inline double lowest_on_set(double least, double size, double radius, double error) {
-  return safely_below(least - error * radius, size + error * radius);
+static inline linear_bound lowest_on_set(double least, double size, double radius,
+                                         slope_error error) {
+  return (linear_bound){safely_below(least - error.norm * radius, size + error.norm * radius), 0};
 }
 
-// Returns how many times λ the dual norm of g + e is. A zero of each asks for nothing.
-static inline double dual_ratio(double dual_norm, double lambda) {
-  return dual_norm == 0 ? 0 : (dual_norm + few_roundings(dual_norm)) / fabs(lambda);
-}
-
-// For a norm: ⟨g + e, u⟩ + h(u) ≥ (1 − ratio)·h(u), by Hölder's inequality.
-static inline double lowest_of_norm(double ratio, double budget) {
-  double loss = (ratio - 1) * greater(0, budget);
-  return ratio <= 1 ? 0 : safely_below(-loss, loss);
+// For λ times a norm, by Hölder's inequality, given the dual norm of g + e. A zero of each asks for
+// nothing.
+static inline linear_bound lowest_of_norm(double dual_norm, double lambda) {
+  return (linear_bound){0,
+                        dual_norm == 0 ? 0 : (dual_norm + few_roundings(dual_norm)) / fabs(lambda)};
 }
 
 #endif

@@ -43,7 +43,7 @@ static uint64_t revision(const regularizer *base) {
 }
 
 void prox_start(prox *h, const prox_kind *kind) {
-  *h = (prox){.base = kind->methods, .kind = kind, .never_negative = true};
+  *h = (prox){.base = kind->methods, .kind = kind};
   h->is_set = !kind->shrink; // until a part says otherwise
   h->base.min_n = 1;
   h->base.max_n = MAX_DIMENSION;
@@ -59,7 +59,6 @@ static void inherit(prox *h, const prox_part *part) {
   h->depth = max_size(h->depth, built_in ? built_in->depth + 1 : 1);
   h->base.foreign |= part->h->foreign;
   h->is_set = h->is_set && part->is_set;
-  h->never_negative = h->never_negative && built_in && built_in->never_negative;
   if (!part->h->lowest)
     h->base.lowest = NULL;
 }

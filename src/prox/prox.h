@@ -69,7 +69,6 @@ typedef struct prox {
   uint64_t changes; // how often they were replaced
   size_t depth;     // how many levels of parts lie below
   bool is_set;      // h is 0 on a set and infinite outside it
-  bool never_negative;
 } prox;
 
 typedef struct prox_kind {

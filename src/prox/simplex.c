@@ -17,9 +17,8 @@ static void project(const prox *h, prox_call call, const double *z, double *out)
     out[j] = above_threshold(z[j], level);
 }
 
-static double lowest(const regularizer *h, prox_call call, const double *g, double error,
-                     double budget) {
-  (void)budget;
+static linear_bound lowest(const regularizer *h, prox_call call, const double *g,
+                           slope_error error) {
   double total = number_of(as_prox(h), TOTAL), least = INFINITY;
   for (size_t j = 0; j < call.n && !isnan(least); j++)
     least = lesser(least, total * g[j]);

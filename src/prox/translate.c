@@ -66,15 +66,17 @@ static bool prox_moved(const regularizer *base, prox_call call, const double *z,
   return h->is_set || value(base, call, out, result); // adding the centre has rounded `out`
 }
 
-static double lowest(const regularizer *base, prox_call call, const double *g, double error,
-                     double budget) {
+static linear_bound lowest(const regularizer *base, prox_call call, const double *g,
+                           slope_error error) {
   const prox *h = as_prox(base);
   const regularizer *inner = inner_of(h);
-  double least = inner->lowest(inner, inner_call(call), g, error, budget), *center = call.scratch;
+  linear_bound own = inner->lowest(inner, inner_call(call), g, error);
+  double *center = call.scratch;
   for (size_t j = 0; j < call.n; j++)
     center[j] = coordinate(numbers_of(h, CENTER), j);
-  excess sum = plane_excess(call.n, g, -least, center); // ⟨g, center⟩ + least
-  return lowest_on_set(sum.amount, sum.size, accurate_norm(call.n, center), error);
+  excess sum = plane_excess(call.n, g, -own.least, center); // ⟨g, center⟩ + least
+  own.least = lowest_on_set(sum.amount, sum.size, accurate_norm(call.n, center), error).least;
+  return own;
 }
 
 static double total_offset(const regularizer *base, size_t n) {

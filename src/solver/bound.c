@@ -159,14 +159,28 @@ double bound_mu_allowing(const bound *b, const double *x, double excess) {
   return b->mu - 2 * excess / (vector_squared_distance(b->n, x, b->mean) + b->variance);
 }
 
-double bound_from_tangent(const point *y, const regularizer *h, prox_call call, double budget) {
-  if (!h || !h->lowest)
-    return -INFINITY;
-  size_t n = call.n;
-  double lowest = h->lowest(h, call, y->gradient, y->gradient_error, budget);
-  double slope_error = y->gradient_error + sum_error(n) * vector_norm(n, y->gradient);
-  double error = y->value_error + slope_error * vector_norm(n, y->x) +
-                 4 * ROUNDOFF * (fabs(y->value) + fabs(lowest));
-  double lower = y->value - vector_dot(n, y->gradient, y->x) + lowest - error;
-  return isfinite(lower) ? lower : -INFINITY;
+double dual_scaling(linear_bound of_h) {
+  return of_h.dual_norm <= 1 ? 0 : lesser(1, 1 - 1 / of_h.dual_norm + 4 * ROUNDOFF);
+}
+
+dual_bound bound_from_duality(size_t n, const point *y, slope_error error, linear_bound of_h,
+                              double divergence) {
+  const double *x = y->x, *g = y->gradient;
+  compensated_sum along = {0, 0};
+  double sizes = 0, doubt = error.entries ? 0 : error.norm * vector_norm(n, x);
+  for (size_t j = 0; j < n; j++)
+    if (x[j] != 0) {
+      compensated_add(&along, g[j] * x[j]);
+      sizes += fabs(g[j] * x[j]);
+      doubt += error.entries ? error.entries[j] * fabs(x[j]) : 0;
+    }
+  double scale = 1 - dual_scaling(of_h);
+  double rounding =
+      8 * ROUNDOFF * (fabs(y->value) + divergence + scale * (sizes + fabs(of_h.least)));
+  double allowance = y->value_error + scale * doubt * (1 + sum_error(n)) + rounding + DBL_MIN;
+  double lower =
+      y->value - divergence + scale * (of_h.least - compensated_total(along)) - allowance;
+  bool is_bound = isfinite(lower) && of_h.dual_norm < INFINITY;
+  return is_bound ? (dual_bound){lower, allowance + 2 * scale * doubt}
+                  : (dual_bound){-INFINITY, INFINITY};
 }

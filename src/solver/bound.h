@@ -71,14 +71,20 @@ double bound_at(const bound *b, const double *x);
 // Returns the largest μ with which a traced bound would have been `excess` lower at x.
 double bound_mu_allowing(const bound *b, const double *x, double excess);
 
-// A bound that needs no strong convexity.
+// A bound that needs no strong convexity: the dual objective at f's gradient, scaled to be
+// feasible. With θ just large enough that (1 − θ)·⟨g, u⟩ + h(u) is bounded below, and B as smooth.h
+// defines it,
+//     F* ≥ f(y) − B + (1 − θ)·(least − ⟨g, y⟩).
+// For a data loss and a norm, F(y) less this is the usual duality gap of the lasso.
 typedef struct dual_bound {
   double lower;     // −INFINITY when nothing is known
-  double allowance; // how much has been given up to rounding
+  double allowance; // about how much has been given up to rounding
 } dual_bound;
 
-// Returns a number below the least of f's tangent at y plus h, which needs no strong convexity;
-// −INFINITY if h knows none. h is at most `budget` at the optimum.
-double bound_from_tangent(const point *y, const regularizer *h, prox_call call, double budget);
+// Returns θ, for what h says of y's gradient.
+double dual_scaling(linear_bound of_h);
+
+dual_bound bound_from_duality(size_t n, const point *y, slope_error error, linear_bound of_h,
+                              double divergence);
 
 #endif

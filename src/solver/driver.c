@@ -23,6 +23,7 @@ bool driver_init(driver *d, smooth *f, const regularizer *h, size_t n, const set
   s->intercepts = allocate_zeros(memory, f->intercepts, sizeof(double));
   s->z = allocate_doubles(memory, n);
   s->long_x = allocate_doubles(memory, n);
+  s->entry_errors = h && h->lowest && s->f->entry_errors ? allocate_doubles(memory, n) : NULL;
   bound_init(&s->bound, n, memory);
   bound_init(&s->fresh, n, memory);
   check_init(&s->check, n, memory);
@@ -66,7 +67,7 @@ void driver_restart(driver *d, double mu, double L) {
   s->bound.is_traced = s->fresh.is_traced = s->is_mu_claimed;
   bound_forget(&s->bound, mu);
   bound_forget(&s->fresh, mu);
-  s->dual = (dual_bound){-INFINITY, 0};
+  s->dual = (dual_bound){-INFINITY, INFINITY};
   check_reset(&s->check);
   d->started = d->has_record = d->is_probed = false;
   termination_reset(&d->termination);

@@ -182,11 +182,24 @@ outcome solve_keep_pointwise(solve *s, const point *y) {
   return got;
 }
 
+// The conjugate costs a pass over the margins, so it is evaluated only if it could raise the bound.
 void solve_keep_dual(solve *s, const point *y) {
-  double budget = (s->value + s->value_error - s->set.floor) * (1 + 4 * ROUNDOFF);
-  double lower = bound_from_tangent(y, s->h, s->call, budget);
-  if (lower > s->dual.lower)
-    s->dual = (dual_bound){lower, y->value_error};
+  if (!s->h || !s->h->lowest)
+    return;
+  slope_error error = {y->gradient_error, s->entry_errors};
+  if (s->entry_errors)
+    s->f->entry_errors(s->f, y, s->entry_errors);
+  linear_bound of_h = s->h->lowest(s->h, s->call, y->gradient, error);
+  dual_bound fresh = bound_from_duality(s->n, y, error, of_h, 0);
+  double theta = dual_scaling(of_h);
+  if (theta > 0 && fresh.lower > solve_raw_lower(s)) {
+    double above_floor = (y->value + y->value_error - s->set.floor) * (1 + 4 * ROUNDOFF);
+    double divergence = s->f->divergence ? s->f->divergence(s->f, y, theta) : theta * above_floor;
+    fresh = bound_from_duality(s->n, y, error, of_h, greater(0, divergence));
+  } else if (theta > 0) {
+    fresh.lower = -INFINITY;
+  }
+  s->dual = (dual_bound){greater(s->dual.lower, fresh.lower), fresh.allowance};
 }
 
 void solve_take(solve *s, const point *p, double h) {

@@ -44,8 +44,9 @@ typedef struct solve {
   status status;
   double offending_value; // the number behind a contradiction
 
-  bound fresh;        // the latest single bound, φ(·; y)
-  double *z, *long_x; // room for a prox's input, and for the pointwise bound's step
+  bound fresh;          // the latest single bound, φ(·; y)
+  double *z, *long_x;   // room for a prox's input, and for the pointwise bound's step
+  double *entry_errors; // in the gradient of the last dual bound; NULL if f knows none
   consistency_check check;
   bool is_mu_claimed; // and not proven, so evaluations go through the check
 } solve;

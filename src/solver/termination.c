@@ -8,7 +8,8 @@ enum {
   RESOLUTION_PERIOD = 64, // idle iterations between tests that cost a norm and judge by a rough L
   HOPELESS_DECAY = 40,    // e⁻⁴⁰ is below any rounding, so a gap that owes it will never pay
   RESTART_GAIN = 10,      // by which a restart must have cut the gap to earn another
-  RESTART_ROOM = 16       // a gap within so many errors of the value is not worth a restart
+  CLEAR_OF_ERROR = 16,    // a difference within so many errors of the value is not worth pursuing
+  IDLE_EVALUATIONS = 100  // enough for every proposer to have had a turn
 };
 
 void termination_reset(termination_test *t) {
@@ -44,6 +45,24 @@ static outcome check_bound_at_x(solve *s) {
   return solve_refute(s, mu > 0 ? WRONG_MU : foreign_h ? WRONG_PROX : WRONG_GRADIENT, mu);
 }
 
+// Returns how much of the gap is down to rounding, by whichever bound gives up less.
+static double allowance(const termination_test *t, const solve *s) {
+  double of_quadratic = s->set.mu > 0 ? lesser(s->bound.allowance, s->fresh.allowance) : INFINITY;
+  double least = lesser(of_quadratic, s->dual.allowance);
+  return least < INFINITY ? least + (solve_raw_lower(s) - t->lower) : 0;
+}
+
+// The dual bound comes with no rate. So it has stalled when neither it nor the value moves any
+// more.
+static status stall_of_dual(termination_test *t, const solve *s) {
+  if (!(s->value >= t->best_value - CLEAR_OF_ERROR * s->value_error) ||
+      t->idle_iterations <= PATIENCE) {
+    t->best_value = s->value;
+    t->evaluations_at_best = s->evaluations;
+  }
+  return s->evaluations - t->evaluations_at_best > IDLE_EVALUATIONS ? STALLED : RUNNING;
+}
+
 // A gap that no longer shrinks has stalled: soon if rounding accounts for it, or if steps of 1/L
 // can no longer move x; otherwise once it is far behind what the method guarantees.
 static status stall(termination_test *t, solve *s) {
@@ -55,11 +74,13 @@ static status stall(termination_test *t, solve *s) {
   }
   if (++t->idle_iterations < PATIENCE)
     return RUNNING;
-  double allowance =
-      lesser(s->bound.allowance, s->fresh.allowance) + (bound_phi(&s->bound) - t->lower);
+  if (gap <= 2 * allowance(t, s))
+    return STALLED;
+  if (s->set.mu == 0 || s->dual.lower > bound_phi(&s->bound))
+    return stall_of_dual(t, s);
   double resolution =
       t->idle_iterations % RESOLUTION_PERIOD ? 0 : DBL_EPSILON * s->L * vector_norm(s->n, s->x);
-  if (gap <= 2 * allowance || gap <= resolution / s->set.mu * resolution)
+  if (gap <= resolution / s->set.mu * resolution)
     return STALLED;
   // A pointwise bound may lag the value by a factor of L/μ.
   return s->guaranteed_decay > HOPELESS_DECAY + 2 * log(s->L / s->set.mu) ? STUCK : RUNNING;
@@ -75,7 +96,7 @@ status termination_verdict(termination_test *t, solve *s) {
 
 bool termination_grants_restart(termination_test *t, solve *s) {
   double gap = s->value - t->lower;
-  if (!s->set.adaptive || gap <= RESTART_ROOM * s->value_error ||
+  if (!s->set.adaptive || gap <= CLEAR_OF_ERROR * s->value_error ||
       !(gap < t->gap_at_restart / RESTART_GAIN))
     return false;
   t->gap_at_restart = gap;

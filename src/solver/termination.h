@@ -9,6 +9,8 @@ typedef struct termination_test {
   double phi, noisiness, value_error; // behind it
   double best_gap;                    // when it last shrank markedly
   size_t idle_iterations;             // since then
+  double best_value;                  // when that last fell clearly,
+  size_t evaluations_at_best;         // and the count then
   double gap_at_restart;
 } termination_test;
 

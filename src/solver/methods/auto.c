@@ -16,6 +16,9 @@ enum {
   MOST_CREDIT = 16         // rounds of lull that earlier gains can pay for
 };
 
+// A proposer gets at least this much work for each call, so that the call itself costs little.
+static const double LEAST_SLICE = 1e6;
+
 typedef struct automatic {
   plan plan;
   position at;
@@ -34,11 +37,14 @@ void *auto_open_with(solve *s, plan chosen, allocator *memory) {
   if (!a)
     return NULL;
   a->plan = chosen;
+  a->at.pass = chosen.pass;
   point_init(&a->at.here, s->n, s->f, memory);
   point_init(&a->at.trial, s->n, s->f, memory);
   accelerated_step_init(&a->step, s, memory);
   return a;
 }
+
+plan *auto_plan(void *state) { return &((automatic *)state)->plan; }
 
 static void *open_state(solve *s, allocator *memory) {
   return auto_open_with(s, plan_choose(s, memory), memory);
@@ -46,7 +52,7 @@ static void *open_state(solve *s, allocator *memory) {
 
 static bool begin_proposer(solve *s, automatic *a) {
   a->at.h = s->h_at_x;
-  if (learn_from(s, &a->at.here) == ENDED)
+  if (learn_from(s, &a->at, &a->at.here) == ENDED)
     return false;
   proposer *current = plan_proposer(&a->plan);
   current->begin(current, s, &a->at);
@@ -58,7 +64,7 @@ static bool start(solve *s, void *state) {
   automatic *a = state;
   if (s->f->describe) {
     structure form = s->f->describe(s->f);
-    s->L = greater(s->L, form.largest_diagonal);
+    s->L = greater(s->L, greater(form.largest_diagonal, DBL_MIN));
   }
   a->steps_due = a->penalty = 0;
   a->round_left = FIRST_ROUND;
@@ -71,7 +77,7 @@ static bool start(solve *s, void *state) {
 }
 
 static void end_round(solve *s, automatic *a) {
-  double factor = 1 - sqrt(s->set.mu / s->L), gap = solve_raw_gap(s);
+  double factor = 1 - sqrt(greater(s->set.mu / s->L, DBL_EPSILON)), gap = solve_raw_gap(s);
   bool was_busy = s->evaluations == a->round_evaluations; // with a Hessian, say
   a->round_left = ROUND;
   a->promised *= factor;
@@ -90,21 +96,25 @@ static bool take_safeguard_step(solve *s, automatic *a) {
   vector_copy(s->n, s->x, step->x.x);
   if (!accelerated_step_advance(step, s, bound_phi(&s->bound) > -INFINITY ? s->bound.v : s->x))
     return false;
-  step_bound(s, &step->taken, s->h != NULL);
-  bound_average_optimally(&s->bound, &s->fresh);
+  if (s->set.mu > 0) {
+    step_bound(s, &step->taken, s->h != NULL);
+    bound_average_optimally(&s->bound, &s->fresh);
+  }
   solve_offer(s, &step->next, step->taken.step.h);
   a->promised = solve_raw_gap(s);
   a->steps_due--;
-  return !s->h || learn_from(s, &step->y) == SUCCEEDED;
+  return !s->h || learn_from(s, &a->at, &step->y) == SUCCEEDED;
 }
 
 static void propose(solve *s, automatic *a) {
-  a->lost |= plan_review(&a->plan, s);
   if (!a->lost) {
     proposer *current = plan_proposer(&a->plan);
+    double slice = a->at.budget = greater(a->plan.pass, LEAST_SLICE);
     a->lost = current->advance(current, s, &a->at) != SUCCEEDED;
+    a->lost |= plan_review(&a->plan, s, slice - a->at.budget);
     return;
   }
+  plan_review(&a->plan, s, a->plan.pass);
   vector_copy(s->n, s->x, a->at.here.x);
   if (solve_evaluate(s, &a->at.here, true) == SUCCEEDED)
     begin_proposer(s, a);

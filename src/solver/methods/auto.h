@@ -6,4 +6,7 @@
 
 void *auto_open_with(solve *s, plan chosen, allocator *memory);
 
+// Returns the plan in the method's state. The benchmarks narrow it to one proposer.
+plan *auto_plan(void *state);
+
 #endif

@@ -95,8 +95,8 @@ static void move(lbfgs *q, position *at) {
   q->failures = 0;
 }
 
-static outcome take_in_trial(lbfgs *q, solve *s, const position *at) {
-  return learn_from(s, &at->trial) == ENDED ? ENDED : measure(q, s, &at->trial, &q->trial);
+static outcome take_in_trial(lbfgs *q, solve *s, position *at) {
+  return learn_from(s, at, &at->trial) == ENDED ? ENDED : measure(q, s, &at->trial, &q->trial);
 }
 
 // Steps to y⁺, which tests L and gives an answer.
@@ -123,7 +123,7 @@ static bool is_plain_step_due(const lbfgs *q, const solve *s) {
     return false;
   if (q->t > 0)
     return q->failures > FAILURES_BEFORE_PLAIN_STEP;
-  double likely_gap = q->here.merit - bound_phi(&s->bound);
+  double likely_gap = q->here.merit - solve_raw_lower(s);
   return q->memory.count == 0 || q->since_answer >= STEPS_PER_ANSWER ||
          (q->since_answer > 0 && likely_gap < LIKELY_FINAL * solve_tolerance(s)) ||
          (q->since_answer > 2 && likely_gap < LIKELY_BETTER * solve_raw_gap(s));
@@ -179,6 +179,7 @@ static outcome advance(proposer *self, solve *s, position *at) {
   lbfgs *q = (lbfgs *)self;
   if (q->L > LARGEST_L || q->failures > MOST_FAILURES)
     return BACK_OFF;
+  at->budget -= at->pass + 4 * STREAMED_WORK * (double)(q->memory.count * s->n);
   if (is_plain_step_due(q, s))
     take_plain_step(q, s, at);
   else

@@ -1,73 +1,364 @@
 #include "solver/proposers/newton.h"
 
-typedef struct newton {
-  proposer base;
-  model *minimizer;
-  subproblem problem;
-  double t; // the share of the way to the target to try; 0 while the model is being minimized
-} newton;
+#include "linalg/product.h"
+#include "solver/proposers/margins.h"
 
-static void begin_model(newton *w, const position *at) {
-  w->t = 0;
-  w->problem.at = &at->here;
-  vector_copy(w->problem.solve->n, at->here.x, w->problem.target);
-  w->minimizer->begin(w->minimizer, &w->problem);
+enum {
+  PASSES_PER_ANSWER = 10, // of work, so that the evaluations add a tenth
+  MOST_TRIALS = 60        // in a line search; each cuts the bracket by a tenth or more
+};
+
+// A line search ends when the slope has fallen to this share of the first (the strong Wolfe
+// condition). It is strict because a trial costs far less than a model.
+static const double WOLFE = 0.2;
+static const double LONGEST_EXTENSION = 4, LEAST_CUT = 0.1;
+
+// The model is minimized until its KKT violation has shrunk by a forcing term (Eisenstat and Walker
+// 1996), which follows the progress of the last step but is no looser than this.
+static const double LOOSEST_FORCING = 0.2;
+
+// The damping falls by this factor after a full step and rises after a short one, within these
+// limits.
+static const double DAMPING_FACTOR = 8, SHORT_STEP = 0.3, LEAST_DAMPING = 1e-4;
+
+// How near the optimum a point is, judged on the working set.
+typedef struct optimality {
+  double kkt;    // the norm of the KKT violation
+  double gap;    // what the better of the two bounds would prove
+  double enough; // the norm at which that would meet the tolerance
+} optimality;
+
+// The line search's bracket, with the slopes at its ends.
+typedef struct bracket {
+  double low, high, low_slope, high_slope;
+  double predicted; // the change in F for a whole step, by the tangent of f
+  size_t trials;
+} bracket;
+
+struct newton {
+  subproblem problem;
+  margins line;
+  model *minimizer;
+  enum { LOADING, MODELLING, SEARCHING, DIFFERENTIATING, ANSWERING } phase;
+  double *direction, *l1, *means;
+  double loss; // the data term at x
+  double t;    // the next trial
+  bracket search;
+  bool expects_full_step;
+  bool has_gradient; // at the last trial
+  optimality now;
+  double contraction; // of the KKT violation, by the last step
+  double aim;         // the share of the tolerance that the estimated gap must meet
+  double first_kkt;   // at the last answer,
+  double work, gain;  // and since then, the work and the fall in F
+};
+
+typedef struct newton_proposer {
+  proposer base;
+  newton *arrays;
+  model *minimizer;
+} newton_proposer;
+
+static optimality measure(const newton *w) {
+  const subproblem *p = &w->problem;
+  const design *data = p->form.rows->data;
+  double squares = 0, excess = 0, h = 0, slack = 0, mu = p->solve->set.mu;
+  bool has_dual = p->solve->entry_errors != NULL;
+  for (size_t k = 0, first = 0, class = 0; k < p->working.count; k++) {
+    size_t j = working_member(&p->working, k);
+    for (; j >= first + data->A.cols; first += data->A.cols)
+      class ++;
+    double g = p->g[j] - data->means[j - first] * p->g_b[class]; // as if b were at its best
+    double violation = p->solve->h ? kkt_violation(&p->h, j, p->x[j], g) : g;
+    squares += violation * violation;
+    if (has_dual) {
+      double l1 = coordinate(p->h.l1, j);
+      excess = fabs(g) - l1 > excess * l1 ? fabs(g) / l1 - 1 : excess;
+      h += l1 * fabs(p->x[j]);
+      slack += violation * p->x[j];
+    }
+  }
+  double by_mu = mu > 0 ? squares / (2 * mu) : INFINITY;
+  double by_dual =
+      has_dual && excess < 1 ? fabs(slack) + excess * (h + excess * w->loss) : INFINITY;
+  double tolerance = w->aim * solve_tolerance(p->solve), kkt = sqrt(squares);
+  double enough = greater(sqrt(2 * mu * tolerance), by_dual > 0 ? kkt * (tolerance / by_dual) : 0);
+  return (optimality){kkt, lesser(by_mu, by_dual), enough};
+}
+
+static double forcing_term(const newton *w) {
+  if (w->problem.working.is_unsettled)
+    return LOOSEST_FORCING;
+  if (w->problem.form.rows->is_quadratic)
+    return w->minimizer->columns ? 1e-4 : 0;
+  return lesser(LOOSEST_FORCING, pow(w->contraction, 1.5));
+}
+
+static void begin_model(newton *w) {
+  subproblem *p = &w->problem;
+  double wanted = greater(forcing_term(w) * w->now.kkt, lesser(w->now.enough, w->now.kkt) / 2);
+  p->goal = wanted * wanted;
+  vector_fill(p->form.rows->pass->width, 0, p->shift);
+  w->minimizer->begin(w->minimizer, p);
+  w->phase = MODELLING;
+}
+
+// The work of a pass without its products.
+static double loss_work(const newton *w) {
+  const row_pass *pass = w->line.rows->pass;
+  return LOSS_WORK * (double)(pass->A->rows * pass->width) / (double)pass->threads->size;
+}
+
+// Takes over at->here.
+static void load(newton *w, solve *s, position *at) {
+  subproblem *p = &w->problem;
+  data_term *rows = p->form.rows;
+  vector_copy(s->n, at->here.x, p->x);
+  vector_copy(s->n, at->here.x, p->target);
+  vector_copy(s->n, at->here.gradient, p->g);
+  rows->margins(rows, &at->here, w->line.z);
+  margins_evaluate(&w->line, 0, NULL, NULL);
+  w->loss = w->line.sums->value;
+  p->h = proposer_h(s, at, w->l1);
+  if (w->minimizer->columns)
+    working_set_choose(&p->working, s->n, &p->h, rows->data, p->x, p->g);
+  else
+    working_set_take_all(&p->working, s->n);
+  w->now = measure(w);
+  w->first_kkt = w->now.kkt;
+  w->work = w->gain = 0;
+  at->budget -= loss_work(w) + 8 * STREAMED_WORK * (double)s->n;
+  begin_model(w);
 }
 
 static void begin(proposer *self, solve *s, position *at) {
-  static const double zero = 0, low = -INFINITY, high = INFINITY;
-  newton *w = (newton *)self;
+  (void)at;
+  newton *w = ((newton_proposer *)self)->arrays;
+  w->minimizer = ((newton_proposer *)self)->minimizer;
   w->problem.form = s->f->describe(s->f);
-  w->problem.h = (separable){{&zero, 0}, {&low, 0}, {&high, 0}};
-  if (s->h)
-    s->h->separate(s->h, &w->problem.h);
-  begin_model(w, at);
+  const data_term *rows = w->problem.form.rows;
+  w->line.damping = rows->pass->classes == 1 && !rows->is_quadratic;
+  w->contraction = w->aim = 0.5;
+  w->expects_full_step = true;
+  w->phase = LOADING;
 }
 
-// Returns the change in F that its tangent predicts for the whole step.
-static double predicted_change(const subproblem *p) {
-  double change = 0;
-  for (size_t j = 0; j < p->solve->n; j++)
-    change += p->at->gradient[j] * (p->target[j] - p->at->x[j]) +
-              coordinate(p->h.l1, j) * (fabs(p->target[j]) - fabs(p->at->x[j]));
-  return change;
+// Sets the change in the ridge and h between x and x + t·d, and returns their slope on arriving
+// there.
+static double penalty_along(const newton *w, double t, double *change) {
+  const subproblem *p = &w->problem;
+  double slope = 0, sum = 0, ridge = p->form.ridge;
+  for (size_t k = 0; k < p->working.count; k++) {
+    size_t j = working_member(&p->working, k);
+    double x = p->x[j], d = w->direction[j], l1 = coordinate(p->h.l1, j), moved = x + t * d;
+    double first = ridge * x - (p->form.center ? p->form.kappa * p->form.center[j] : 0);
+    sum += t * d * (first + ridge * t * d / 2) + l1 * (fabs(moved) - fabs(x));
+    slope += d * (first + ridge * t * d + copysign(l1, moved != 0 ? moved : x));
+  }
+  *change = sum;
+  return slope;
+}
+
+// Sets u = Ad, or with `is_transposed` g = Aᵀ·slopes, on the working set. The columns want one
+// class at a time, so with several its numbers pass through `room`.
+static void multiply_by_columns(newton *w, bool is_transposed, double *budget) {
+  const subproblem *p = &w->problem;
+  const row_pass *pass = p->form.rows->pass;
+  const matrix *T = &w->minimizer->columns->transpose;
+  double *interleaved = is_transposed ? w->line.slopes : w->line.u;
+  double *room = pass->classes > 1 ? w->means : interleaved;
+  if (!is_transposed && pass->classes > 1)
+    vector_fill(T->cols * pass->width, 0, interleaved);
+  for (size_t class = 0, k = 0; class < pass->classes; class ++) {
+    if (!is_transposed)
+      vector_fill(T->cols, 0, room);
+    for (size_t i = 0; is_transposed && pass->classes > 1 && i < T->cols; i++)
+      room[i] = interleaved[i * pass->width + class];
+    for (; k < p->working.count && p->working.members[k] < (class + 1) * T->rows; k++) {
+      size_t j = p->working.members[k], column = j - class * T->rows;
+      if (is_transposed)
+        p->g[j] = row_dot(T, column, room);
+      else if (w->direction[j] != 0)
+        row_axpy(T, column, w->direction[j], room);
+      *budget -= row_work(T, column);
+    }
+    for (size_t i = 0; !is_transposed && pass->classes > 1 && i < T->cols; i++)
+      interleaved[i * pass->width + class] = room[i];
+  }
+}
+
+static void begin_search(newton *w, double *budget) {
+  const subproblem *p = &w->problem;
+  double predicted = vector_dot(p->form.rows->pass->width, p->g_b, p->shift);
+  for (size_t k = 0; k < p->working.count; k++) {
+    size_t j = working_member(&p->working, k);
+    w->direction[j] = p->target[j] - p->x[j];
+    predicted +=
+        p->g[j] * w->direction[j] + coordinate(p->h.l1, j) * (fabs(p->target[j]) - fabs(p->x[j]));
+  }
+  if (w->minimizer->columns)
+    multiply_by_columns(w, false, budget);
+  w->search = (bracket){.high = INFINITY, .low_slope = predicted, .predicted = predicted};
+  w->t = 1;
+  w->phase = SEARCHING;
+}
+
+// Narrows the bracket by the slope at t, and returns the next t, by the secant method.
+static double next_trial(bracket *b, double t, double slope) {
+  double last = b->low, last_slope = b->low_slope;
+  *(slope < 0 ? &b->low : &b->high) = t;
+  *(slope < 0 ? &b->low_slope : &b->high_slope) = slope;
+  if (b->high == INFINITY) {
+    double root = slope > last_slope ? t + (t - last) * slope / (last_slope - slope) : INFINITY;
+    return lesser(2 * root - t, LONGEST_EXTENSION * t); // a loss that flattens is further off
+  }
+  double share = b->low_slope / (b->low_slope - b->high_slope);
+  if (b->low == 0 && b->trials > 2) // a step that is far too long shows only its last slope
+    share = 0;
+  return b->low + (b->high - b->low) * clamp(share == share ? share : 0, LEAST_CUT, 1 - LEAST_CUT);
+}
+
+static void adapt_damping(newton *w) {
+  const data_term *rows = w->problem.form.rows;
+  double *damping = &w->line.damping;
+  if (w->t >= 1)
+    *damping = *damping > LEAST_DAMPING ? *damping / DAMPING_FACTOR : 0;
+  else if (w->t < SHORT_STEP && rows->pass->classes == 1)
+    *damping = clamp(*damping * DAMPING_FACTOR, LEAST_DAMPING, 1);
+}
+
+static void take_step(newton *w, double change) {
+  subproblem *p = &w->problem;
+  for (size_t k = 0; k < p->working.count; k++) {
+    size_t j = working_member(&p->working, k);
+    if (w->t != 1) // a whole step keeps its exact zeros and bounds
+      p->target[j] = p->x[j] + w->t * w->direction[j];
+    p->x[j] = p->target[j];
+  }
+  margins_move(&w->line);
+  w->loss = w->line.sums->value;
+  w->gain -= change;
+  w->expects_full_step = w->search.trials == 1;
+  adapt_damping(w);
+  w->phase = DIFFERENTIATING;
+}
+
+// With an h the line ends at the target, which is taken if it is any good, as it is the sparser.
+static outcome search(newton *w, position *at) {
+  const subproblem *p = &w->problem;
+  bracket *b = &w->search;
+  bool is_first = b->trials++ == 0, by_rows = is_first && !w->minimizer->columns;
+  w->has_gradient = by_rows && w->expects_full_step;
+  margins_evaluate(&w->line, w->t, by_rows ? w->direction : NULL, w->has_gradient ? p->g : NULL);
+  at->budget -= by_rows ? at->pass / (w->has_gradient ? 1 : 2) : loss_work(w);
+  double change = 0, slope = w->line.sums->slope + penalty_along(w, w->t, &change);
+  change += w->line.sums->value - w->loss;
+  double noise = 2 * solve_noise(p->solve, &at->here);
+  bool is_lower = change <= ARMIJO * w->t * b->predicted + noise;
+  bool is_flat = fabs(slope) <= WOLFE * -b->predicted || -b->predicted <= noise;
+  bool is_at_end = p->solve->h && is_first && (slope < 0 || change <= WOLFE * b->predicted);
+  bool is_narrow = b->low > (1 - LEAST_CUT) * b->high || b->trials > MOST_TRIALS;
+  if (is_lower && (is_flat || is_at_end || is_narrow)) {
+    take_step(w, change);
+  } else if (b->predicted < 0 && b->trials <= MOST_TRIALS) {
+    w->t = next_trial(b, w->t, is_lower || slope > 0 ? slope : INFINITY);
+  } else if (w->gain > 0) {
+    w->phase = ANSWERING;
+  } else {
+    return BACK_OFF;
+  }
+  return SUCCEEDED;
+}
+
+static void differentiate(newton *w, position *at) {
+  subproblem *p = &w->problem;
+  if (w->minimizer->columns) {
+    multiply_by_columns(w, true, &at->budget);
+  } else if (!w->has_gradient) {
+    margins_differentiate(&w->line, p->g);
+    at->budget -= at->pass / 2;
+  }
+  for (size_t k = 0; k < p->working.count; k++) {
+    size_t j = working_member(&p->working, k);
+    p->g[j] += p->form.ridge * p->x[j] - (p->form.center ? p->form.kappa * p->form.center[j] : 0);
+  }
+  double before = w->now.kkt;
+  w->now = measure(w);
+  w->contraction = lesser(1, w->now.kkt / (before + DBL_MIN));
+  bool is_last = w->now.gap <= w->aim * solve_tolerance(p->solve);
+  bool has_outgrown = p->working.is_unsettled && w->now.kkt <= LOOSEST_FORCING * w->first_kkt;
+  if (is_last || has_outgrown || w->work >= PASSES_PER_ANSWER * at->pass || w->contraction == 1)
+    w->phase = ANSWERING;
+  else
+    begin_model(w);
+}
+
+static outcome answer(newton *w, solve *s, position *at) {
+  data_term *rows = w->problem.form.rows;
+  if (rows->data->has_intercept) {
+    margins_mean(&w->line, w->means);
+    rows->expect(rows, w->means);
+  }
+  vector_copy(s->n, w->problem.x, at->trial.x);
+  outcome got = try_point(s, at, &at->h);
+  if (got != SUCCEEDED)
+    return got;
+  point_swap(&at->here, &at->trial);
+  bool was_hopeful = w->now.gap <= w->aim * solve_tolerance(s);
+  if (was_hopeful && !w->minimizer->columns)
+    w->aim /= 2;
+  w->phase = LOADING;
+  return SUCCEEDED;
 }
 
 static outcome advance(proposer *self, solve *s, position *at) {
-  newton *w = (newton *)self;
-  if (w->t == 0) {
-    w->t =
-        w->minimizer->advance(w->minimizer, &w->problem, slice_budget(s, &w->problem.form)) ? 1 : 0;
-    return SUCCEEDED;
+  newton *w = ((newton_proposer *)self)->arrays;
+  if (w->phase == ANSWERING)
+    return answer(w, s, at);
+  outcome got = SUCCEEDED;
+  while (got == SUCCEEDED && at->budget > 0 && w->phase != ANSWERING) {
+    double before = at->budget;
+    if (w->phase == LOADING)
+      load(w, s, at);
+    else if (w->phase == SEARCHING)
+      got = search(w, at);
+    else if (w->phase == DIFFERENTIATING)
+      differentiate(w, at);
+    else if (w->minimizer->advance(w->minimizer, &w->problem, &at->budget))
+      begin_search(w, &at->budget);
+    at->budget -= SCALAR_WORK / 4.0 * (double)(w->problem.working.count + BLOCK);
+    w->work += before - at->budget;
   }
-  if (w->t == 1)
-    vector_copy(s->n, w->problem.target, at->trial.x); // keeps its exact zeros and bounds
-  else
-    vector_between(s->n, at->here.x, w->problem.target, w->t, at->trial.x);
-  double h = 0, share = 0.1;
-  outcome got = try_point(s, &at->trial, &h);
-  if (got == ENDED)
-    return ENDED;
-  if (got == SUCCEEDED) {
-    double change = (at->trial.value + h) - (at->here.value + at->h);
-    double predicted = w->t * predicted_change(&w->problem);
-    if (change <= ARMIJO * predicted + 2 * solve_noise(s, &at->here) + assumed_error(s->n) * h) {
-      point_swap(&at->here, &at->trial);
-      at->h = h;
-      begin_model(w, at);
-      return SUCCEEDED;
-    }
-    share = -predicted / (2 * (change - predicted)); // the minimum of a parabola
-  }
-  w->t *= share > 0.1 ? lesser(share, 0.5) : 0.1;
-  return w->t > 1e-12 ? SUCCEEDED : BACK_OFF;
+  return got;
 }
 
-proposer *newton_open(solve *s, model *minimizer, allocator *memory) {
-  newton *w = allocate(memory, 1, sizeof *w);
-  if (!w || !minimizer)
+newton *newton_open(solve *s, const data_term *rows, allocator *memory) {
+  newton *w = allocate_zeros(memory, 1, sizeof *w);
+  if (!w)
     return NULL;
-  *w = (newton){.base = {minimizer->name, begin, advance}, .minimizer = minimizer};
-  w->problem = (subproblem){.solve = s, .target = allocate_doubles(memory, s->n)};
-  return &w->base;
+  subproblem *p = &w->problem;
+  margins_init(&w->line, s->f->describe(s->f).rows, memory);
+  working_set_init(&p->working, s->h ? s->n : 0, memory);
+  p->solve = s;
+  p->x = allocate_doubles(memory, s->n);
+  p->g = allocate_doubles(memory, s->n);
+  p->target = allocate_doubles(memory, s->n);
+  w->direction = allocate_doubles(memory, s->n);
+  w->l1 = allocate_doubles(memory, s->entry_errors ? s->n : 0);
+  w->means = allocate_doubles(memory, rows->pass->width +
+                                          (rows->pass->classes > 1 ? rows->data->A.rows : 0));
+  if (memory->failed)
+    return NULL;
+  p->g_b = w->line.sums->g_b;
+  p->curvatures = w->line.curvatures;
+  p->shift = w->line.shift;
+  return w;
+}
+
+proposer *newton_with(newton *arrays, model *minimizer, allocator *memory) {
+  newton_proposer *own = allocate(memory, 1, sizeof *own);
+  if (!own || !minimizer)
+    return NULL;
+  *own = (newton_proposer){{minimizer->name, begin, advance}, arrays, minimizer};
+  return &own->base;
 }

@@ -1,52 +1,19 @@
-// Newton's method, proximal when there is an h: minimize a quadratic model of f, plus h, and search
-// toward that point. How the model is minimized depends on the shape of the data.
+// Proximal Newton's method (Lee, Sun and Saunders 2014) for a data term and a separable h: minimize
+// the model of model.h, and search along the line to its minimizer.
+//
+// It keeps its own margins, with the intercepts as ordinary variables, so a step costs one pass, or
+// only the working set's columns. It hands a point to the solve when that may be the last, or for a
+// new working set, or when that costs little beside the work since the last one.
 #ifndef UESA_SOLVER_NEWTON_H
 #define UESA_SOLVER_NEWTON_H
 
-#include "solver/proposers/proposer.h"
+#include "solver/proposers/model.h"
 
-// Work is counted in multiplications of a dense kernel. These cost so many of those.
-enum { STREAMED_COST = 4, SPARSE_COST = 12 };
+// The arrays, which all of a solve's Newton proposers can have in common.
+typedef struct newton newton;
 
-typedef struct subproblem {
-  solve *solve;
-  structure form;
-  separable h;
-  const point *at;
-  double *target; // starts as at->x and ends as the minimizer
-} subproblem;
-
-typedef struct model model;
-struct model {
-  const char *name;
-  void (*begin)(model *self, const subproblem *p);
-
-  // Spends about `budget`; returns true once the target is found.
-  bool (*advance)(model *self, const subproblem *p, double budget);
-};
-
-// Returns the work that one thread does in the time of a pass, or enough to be worth a call.
-static inline double slice_budget(const solve *s, const structure *form) {
-  double cost = matrix_is_sparse(form->A ? form->A : form->Q) ? SPARSE_COST : 2 * STREAMED_COST;
-  return greater(cost * (double)s->objective->work / (double)s->threads.size, 5e5);
-}
-
-// Returns the u that minimizes slope·(u − x) + (curvature/2)(u − x)² + h in coordinate j.
-static inline double minimize_coordinate(const separable *h, size_t j, double x, double slope,
-                                         double curvature) {
-  double shrunk = soft_threshold(x - slope / curvature, coordinate(h->l1, j) / curvature);
-  return clamp(shrunk, coordinate(h->low, j), coordinate(h->high, j));
-}
-
-// Returns true if h has neither a kink nor a bound at u in coordinate j.
-static inline bool is_free(const separable *h, size_t j, double u) {
-  return u > coordinate(h->low, j) && u < coordinate(h->high, j) &&
-         (u != 0 || coordinate(h->l1, j) == 0);
-}
-
-// These return NULL without memory. h must be absent or separable.
-proposer *newton_open(solve *s, model *minimizer, allocator *memory);
-model *dense_model_open(solve *s, const structure *form, allocator *memory);
-model *column_model_open(solve *s, const structure *form, allocator *memory);
+// These return NULL without memory.
+newton *newton_open(solve *s, const data_term *rows, allocator *memory);
+proposer *newton_with(newton *arrays, model *minimizer, allocator *memory);
 
 #endif

@@ -3,12 +3,16 @@
 #ifndef UESA_SOLVER_PROPOSER_H
 #define UESA_SOLVER_PROPOSER_H
 
+#include "linalg/work.h"
 #include "solver/solve.h"
 
-// The points that proposers work on. `here` is always evaluated, with its gradient.
+// What proposers work on.
 typedef struct position {
-  point here, trial;
-  double h; // at `here`, to begin with
+  point here, trial; // `here` is always evaluated, with its gradient
+  double h;          // at `here`, to begin with
+  bool is_dual_used; // the dual bound was worth trying at the last point
+  double pass;       // the work of an evaluation
+  double budget;     // for this call of `advance`, which subtracts the work that it does
 } position;
 
 typedef struct proposer proposer;
@@ -18,34 +22,28 @@ struct proposer {
   // Starts from at->here. f and h may have changed since the last time.
   void (*begin)(proposer *self, solve *s, position *at);
 
-  // Does about one pass over the data. Backs off if it has lost its way and must begin again.
+  // Spends about at->budget, which is a pass or more. Backs off if it has lost its way and must
+  // begin again.
   outcome (*advance)(proposer *self, solve *s, position *at);
 };
 
 // Armijo's condition: a step must gain this share of what the slope at its start predicts.
 #define ARMIJO 1e-4
 
-// Raises the bound by what an evaluated point shows.
-static inline outcome learn_from(solve *s, const point *p) {
-  outcome got = solve_pointwise(s, p);
-  if (got == SUCCEEDED)
-    bound_average_optimally(&s->bound, &s->fresh);
-  return got;
-}
+// Raises the bounds by what an evaluated point shows.
+outcome learn_from(solve *s, position *at, const point *p);
 
-// Evaluates f and h at p->x, and keeps whatever improves the answer. Backs off where F is infinite.
-static inline outcome try_point(solve *s, point *p, double *h) {
-  outcome got = solve_evaluate_h(s, p->x, h);
-  if (got == SUCCEEDED)
-    got = solve_evaluate(s, p, true);
-  if (got != SUCCEEDED)
-    return got;
-  solve_offer(s, p, *h);
-  return learn_from(s, p);
-}
+// Evaluates f and h at at->trial.x, and keeps whatever improves the answer or the bounds. Backs off
+// where F is infinite.
+outcome try_point(solve *s, position *at, double *h);
+
+// Returns the h that a proposer should minimize with, for an h that is absent or separable. `room`
+// has n numbers, and must last as long as the result.
+separable proposer_h(const solve *s, const position *at, double *room);
 
 // These return NULL without memory.
 proposer *lbfgs_open(solve *s, allocator *memory);
 proposer *sdca_open(solve *s, const structure *form, allocator *memory);
+proposer *quadratic_newton_open(solve *s, allocator *memory);
 
 #endif

@@ -1,6 +1,10 @@
-// Dual coordinate ascent, for data whose rows barely interact, as with text. It keeps a
-// tangent of each row's loss, and the x that minimizes their sum plus the ridge and an l1 term.
-// Visiting a row moves its tangent to where that row's margin will then be.
+// Stochastic dual coordinate ascent (SDCA; Shalev-Shwartz and Zhang 2013), for data whose rows
+// barely interact, as with text. Each row has a dual variable α, the slope of a tangent of its
+// loss, and
+//     x = argmin Σ αᵢ·aᵢᵀx + (ridge/2)‖x‖².
+// Visiting a row maximizes the dual over its α, which moves the tangent to where the row's margin
+// will then be. An intercept is the multiplier of the constraint Σα = 0, in an augmented
+// Lagrangian.
 //
 // A few rows, such as near duplicates, settle far more slowly than the rest. So each epoch over all
 // rows is followed by as much work again on those that moved most.
@@ -8,92 +12,97 @@
 #include "linalg/random.h"
 #include "solver/proposers/proposer.h"
 
-enum { EPOCHS_PER_ANSWER = 11, PREFETCHED_ENTRIES = 256 };
+enum {
+  EPOCHS_PER_ANSWER = 6,    // at most; the plan needs answers to judge the pace by
+  PREFETCHED_ENTRIES = 256, // the hardware takes over on longer rows
+  MOST_NEWTON_STEPS = 30,   // for one row
+  VISIT_WORK = 4 * SCALAR_WORK
+};
 
-// Understating how a margin responds makes each visit overshoot a little, which converges faster.
+// Over-relaxation: a margin is taken to respond this much less than it does, so each visit
+// overshoots.
 static const double RELAXATION = 0.7;
 
-typedef struct tangent {
-  double at, alpha, curvature;
-  double leverage; // how far the margin moves with the slope, about ‖aᵢ‖²/ridge; −1 until needed
-  double gap; // the share of the gap that the last visit found
-} tangent;
+// A row's equation is solved until its residual has shrunk to this share.
+static const double ROW_ACCURACY = 0.1;
+
+// Rows are revisited while their part of the gap is above a limit, which starts at this share of
+// the mean and falls by the second for each round.
+static const double FIRST_LIMIT = 0.3, LIMIT_DECAY = 0.15;
+
+// The proven gap over the estimated one, until the two have been compared.
+static const double USUAL_CORRECTION = 1.6;
+
+// The intercept moves like the coefficient of a column whose square is this share of a mean row's.
+static const double INTERCEPT_SHARE = 0.03;
+
+typedef struct dual_variable {
+  double alpha, curvature; // of the weighted loss,
+  double at;               // at this margin
+  double leverage; // how far the margin moves with α, about ‖aᵢ‖²/ridge; −1 until needed
+  double gap;      // the row's part of the duality gap, at its last visit
+} dual_variable;
 
 typedef struct sdca {
   proposer base;
+  data_term *term;
   const matrix *A;
-  double inverse_ridge, threshold;
-  tangent *rows;
+  double inverse_ridge;
+  dual_variable *rows;
   uint32_t *order;
-  double *u; // −Σ slopeᵢ·aᵢ/ridge; x is u, shrunk by the threshold
+  double *x;
+  double b, alpha_sum, intercept_leverage;
   uint64_t seed;
   size_t epochs; // since the last answer
   bool must_revisit;
   double gap, expected; // what the last epoch found, and the gap that this suggests is left
   double correction;    // the true gap over the expected one, when last compared
+  double *margins;
 } sdca;
 
-// From a good x its own tangents are a good start; otherwise none at all are better.
+// From a good x its own tangents are a good start; otherwise α = 0 is better.
 static void begin(proposer *self, solve *s, position *at) {
   sdca *d = (sdca *)self;
-  d->inverse_ridge = 1 / s->f->describe(s->f).ridge;
-  if (s->h) {
-    separable h;
-    s->h->separate(s->h, &h);
-    d->threshold = coordinate(h.l1, 0) * d->inverse_ridge;
-  }
+  structure form = s->f->describe(s->f);
+  const design *data = form.rows->data;
+  d->inverse_ridge = 1 / greater(form.ridge, s->set.mu);
   bool warm = bound_phi(&s->fresh) > 0;
+  d->term->margins(d->term, &at->here, d->margins);
   for (uint32_t i = 0; i < d->A->rows; i++) {
-    tangent *row = &d->rows[i];
-    *row = (tangent){.at = s->f->row_margin(s->f, &at->here, i), .leverage = -1};
+    dual_variable *row = &d->rows[i];
+    *row = (dual_variable){.at = d->margins[i], .leverage = -1};
     if (warm)
-      row->alpha = s->f->row_slope(s->f, i, row->at, &row->curvature);
+      row->alpha = d->term->slope(d->term, i, row->at, &row->curvature);
     d->order[i] = i;
   }
-  vector_fill(s->n, 0, d->u);
+  vector_fill(s->n, 0, d->x);
   if (warm) {
-    vector_copy(s->n, at->here.x, d->u);
-    vector_axpy(s->n, -d->inverse_ridge, at->here.gradient, d->u);
+    vector_copy(s->n, at->here.x, d->x);
+    vector_axpy(s->n, -d->inverse_ridge, at->here.gradient, d->x);
+  } else if (form.center) {
+    vector_axpy(s->n, form.kappa * d->inverse_ridge, form.center, d->x);
   }
+  d->b = data->has_intercept ? d->margins[0] - row_dot(d->A, 0, at->here.x) : 0;
+  d->alpha_sum = 0;
+  d->intercept_leverage =
+      data->has_intercept ? INTERCEPT_SHARE * data->norm * data->norm * d->inverse_ridge : 0;
   d->seed = d->epochs = 0;
   d->must_revisit = false;
   d->gap = d->expected = INFINITY;
-  d->correction = 1.6;
+  d->correction = USUAL_CORRECTION;
 }
 
-// Only sparse data comes here with an l1 term.
-static double margin(const sdca *d, size_t i) {
-  if (d->threshold == 0)
-    return row_dot(d->A, i, d->u);
-  sparse_row row = sparse_row_of(d->A, i);
-  double z = 0, threshold = d->threshold;
-  if (!row.values) {
-    for (size_t k = 0; k < row.count; k++)
-      z += soft_threshold(d->u[row.index[k]], threshold);
-    return z;
-  }
-  double other = 0;
-  size_t k = row.count % 2;
-  if (k)
-    z = row.values[0] * soft_threshold(d->u[row.index[0]], threshold);
-  for (; k < row.count; k += 2) {
-    z += row.values[k] * soft_threshold(d->u[row.index[k]], threshold);
-    other += row.values[k + 1] * soft_threshold(d->u[row.index[k + 1]], threshold);
-  }
-  return z + other;
-}
-
-// Solves t + leverage·(ℓ'(t) − old slope) = z roughly, by Newton's method inside a bracket.
-static void move_tangent(const oracle *f, size_t i, tangent *row, double z) {
-  double old_alpha = row->alpha, miss = row->at - z, enough = 0.1 * fabs(miss);
+// Solves t + leverage·(ℓ'(t) − old α) = z roughly, by Newton's method inside a bracket.
+static void move_tangent(const data_term *term, size_t i, dual_variable *row, double z) {
+  double old_alpha = row->alpha, miss = row->at - z, enough = ROW_ACCURACY * fabs(miss);
   double low = -INFINITY, high = INFINITY;
-  for (int steps = 0; steps < 30; steps++) {
+  for (int steps = 0; steps < MOST_NEWTON_STEPS; steps++) {
     double t = row->at - miss * (1 / (1 + row->leverage * row->curvature));
     row->at = t > low && t < high ? t : (low + high) / 2;
-    row->alpha = f->row_slope(f, i, row->at, &row->curvature);
+    row->alpha = term->slope(term, i, row->at, &row->curvature);
     miss = row->at + row->leverage * (row->alpha - old_alpha) - z;
     if (steps == 0)
-      enough = greater(enough, 0.1 * fabs(miss)) + 1e-15 * fabs(z);
+      enough = greater(enough, ROW_ACCURACY * fabs(miss)) + 1e-15 * fabs(z);
     if (!(fabs(miss) > enough))
       return;
     low = miss > 0 ? greater(low, row->at - 1.01 * miss) : row->at;
@@ -101,15 +110,17 @@ static void move_tangent(const oracle *f, size_t i, tangent *row, double z) {
   }
 }
 
-static double visit(sdca *d, const oracle *f, size_t i) {
-  tangent *row = &d->rows[i];
+static double visit(sdca *d, size_t i) {
+  dual_variable *row = &d->rows[i];
   if (row->leverage < 0)
-    row->leverage = RELAXATION * row_squares(d->A, i) * d->inverse_ridge;
+    row->leverage = RELAXATION * (row_squares(d->A, i) * d->inverse_ridge + d->intercept_leverage);
   double old_alpha = row->alpha;
-  move_tangent(f, i, row, margin(d, i));
+  move_tangent(d->term, i, row, row_dot(d->A, i, d->x) + d->b);
   double change = row->alpha - old_alpha;
   if (change != 0)
-    row_axpy(d->A, i, -change * d->inverse_ridge, d->u);
+    row_axpy(d->A, i, -change * d->inverse_ridge, d->x);
+  d->alpha_sum += change;
+  d->b -= change * d->intercept_leverage;
   double mismatch = change * (1 + row->leverage * row->curvature);
   return row->gap = row->leverage * mismatch * mismatch / 2;
 }
@@ -129,27 +140,30 @@ ALWAYS_INLINE void prefetch(const sdca *d, size_t soon, size_t later) {
   }
 }
 
-// Visits the first `count` rows of the order, shuffled, and returns their gap.
-static double visit_first(sdca *d, const oracle *f, uint32_t count) {
+// Visits the first `count` rows of the order, shuffled, and returns their part of the gap. Then it
+// updates the multiplier.
+static double visit_first(sdca *d, uint32_t count, double *budget) {
   double gap = 0;
   shuffle(&d->seed, d->order, count);
   for (uint32_t k = 0; k < count; k++) {
-    if (count - k > 4 && matrix_is_sparse(d->A))
+    if (count - k > 4)
       prefetch(d, d->order[k + 2], d->order[k + 4]);
-    gap += visit(d, f, d->order[k]);
+    gap += visit(d, d->order[k]);
   }
+  d->b -= d->alpha_sum * d->intercept_leverage;
+  *budget -= count * (2 * product_work(d->A) / (double)d->A->rows + VISIT_WORK);
   return gap;
 }
 
-static void run_epoch(sdca *d, const oracle *f) {
-  double gap = visit_first(d, f, (uint32_t)d->A->rows);
+static void run_epoch(sdca *d, double *budget) {
+  double gap = visit_first(d, (uint32_t)d->A->rows, budget);
   d->must_revisit = d->gap < INFINITY; // the first epoch moves every row
   d->expected = d->must_revisit ? gap * lesser(1, gap / d->gap) : gap;
   d->gap = gap;
   d->epochs++;
 }
 
-// Moves the rows with more gap than `least` to the front, and returns their count.
+// Moves the rows whose part of the gap is above `least` to the front, and returns their count.
 static uint32_t gather_unsettled(sdca *d, uint32_t count, double least) {
   uint32_t kept = 0;
   for (uint32_t k = 0; k < count; k++) {
@@ -161,26 +175,26 @@ static uint32_t gather_unsettled(sdca *d, uint32_t count, double least) {
   return kept;
 }
 
-static void revisit(sdca *d, const oracle *f) {
+static void revisit(sdca *d, double *budget) {
+  enum { ROUND_OVERHEAD = 8 }; // in rows, so that a handful cannot go on for ever
   uint32_t count = (uint32_t)d->A->rows;
-  double least = 0.3 * d->gap / count;
-  for (size_t spent = 0; count > 0; least *= 0.15) {
+  double least = FIRST_LIMIT * d->gap / count;
+  for (size_t spent = 0; count > 0; least *= LIMIT_DECAY) {
     count = gather_unsettled(d, count, least);
-    spent += count + 8;
+    spent += count + ROUND_OVERHEAD;
     if (spent > d->A->rows)
       break;
-    visit_first(d, f, count);
+    visit_first(d, count, budget);
   }
   d->must_revisit = false;
 }
 
 static outcome answer(sdca *d, solve *s, position *at) {
-  double *x = at->trial.x, h = 0;
-#pragma omp simd
-  for (size_t j = 0; j < s->n; j++)
-    x[j] = soft_threshold(d->u[j], d->threshold);
+  double h = 0, mean_margin = d->b + vector_dot(s->n, d->term->data->means, d->x);
+  d->term->expect(d->term, &mean_margin);
+  vector_copy(s->n, d->x, at->trial.x);
   d->epochs = 0;
-  outcome got = try_point(s, &at->trial, &h);
+  outcome got = try_point(s, at, &h);
   d->correction = solve_raw_gap(s) / d->expected;
   return got;
 }
@@ -190,9 +204,9 @@ static outcome advance(proposer *self, solve *s, position *at) {
   sdca *d = (sdca *)self;
   bool promising = d->correction * d->expected <= solve_tolerance(s);
   if (d->must_revisit)
-    revisit(d, s->f);
+    revisit(d, &at->budget);
   else if (d->epochs == 0 || (d->epochs < EPOCHS_PER_ANSWER && !promising))
-    run_epoch(d, s->f);
+    run_epoch(d, &at->budget);
   else
     return answer(d, s, at);
   return SUCCEEDED;
@@ -203,9 +217,11 @@ proposer *sdca_open(solve *s, const structure *form, allocator *memory) {
   if (!d)
     return NULL;
   d->base = (proposer){"dual coordinate ascent", begin, advance};
-  d->A = form->A;
+  d->term = form->rows;
+  d->A = &form->rows->data->A;
   d->rows = allocate(memory, d->A->rows, sizeof *d->rows);
   d->order = allocate(memory, d->A->rows, sizeof *d->order);
-  d->u = allocate_doubles(memory, s->n);
+  d->margins = allocate_doubles(memory, d->A->rows);
+  d->x = allocate_doubles(memory, s->n);
   return &d->base;
 }

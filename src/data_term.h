@@ -1,0 +1,35 @@
+// What proposers may know of an f with a term Σ wᵢ·ℓᵢ(aᵢᵀx + b). No certificate rests on what they
+// do with it.
+//
+// x holds a vector for each class. A row has a margin zᵢ for each class, and arrays of margins are
+// laid out as row_pass.h says.
+#ifndef UESA_DATA_TERM_H
+#define UESA_DATA_TERM_H
+
+#include "linalg/row_pass.h"
+
+typedef struct point point;
+
+typedef struct data_term data_term;
+struct data_term {
+  const design *data;
+  row_pass *pass; // free for anyone's use between evaluations
+  double most_curvature;
+  bool is_quadratic;
+
+  // Sets ℓ, ∂ℓ/∂z and ∂²ℓ/∂z², unweighted, for up to BLOCK rows. With several classes the last are
+  // the probabilities p, and the Hessian is diag p − ppᵀ. Threads may call it side by side.
+  void (*evaluate)(const data_term *self, size_t first, size_t count, const double *z,
+                   double *value, double *slope, double *curvature);
+
+  // The same derivatives, weighted, for one row. NULL with several classes.
+  double (*slope)(const data_term *self, size_t i, double z, double *curvature);
+
+  // Sets the margins, intercepts included, at a point that f has evaluated.
+  void (*margins)(const data_term *self, const point *p, double *z);
+
+  // Has the next evaluation look for its intercepts where they give these mean margins.
+  void (*expect)(data_term *self, const double *mean_margins);
+};
+
+#endif

@@ -1,0 +1,24 @@
+// The columns of a matrix, as the rows of its transpose. A sparse matrix is transposed whole, in
+// pieces. A dense one is copied a column at a time, so that a sparse solution touches few.
+#ifndef UESA_LINALG_COLUMNS_H
+#define UESA_LINALG_COLUMNS_H
+
+#include "linalg/matrix.h"
+
+typedef struct columns {
+  const matrix *A;
+  matrix transpose;
+  size_t progress;  // of a sparse one: 0, and then 1 + the rows that are done
+  bool *is_fetched; // of a dense one
+} columns;
+
+// Returns NULL without memory.
+columns *columns_open(const matrix *A, allocator *memory);
+
+// Spends about *budget, and subtracts it. Returns true once columns can be fetched.
+bool columns_prepare(columns *c, double *budget);
+
+// Makes row j of the transpose ready to read.
+void columns_fetch(columns *c, size_t j, double *budget);
+
+#endif

@@ -1,0 +1,49 @@
+// Newton's model of a data term at x, and the interface of the ways to minimize it. With d = target
+// − x, and u = Ad + shift the change in the margins, the subproblem is
+//     min ⟨g, d⟩ + ⟨g_b, shift⟩ + ½ Σ uᵢᵀDᵢuᵢ + (ridge/2)‖d‖² + h(target).
+#ifndef UESA_SOLVER_MODEL_H
+#define UESA_SOLVER_MODEL_H
+
+#include "linalg/columns.h"
+#include "solver/proposers/proposer.h"
+#include "solver/proposers/separable.h"
+#include "solver/proposers/working_set.h"
+
+typedef struct subproblem {
+  solve *solve;
+  structure form;
+  separable h;
+  working_set working; // the coordinates that may move; g is known only for those
+  double *x, *g, *g_b;
+  double *curvatures; // Dᵢ, weighted; with several classes the q of gram.h
+  double goal;        // for the sum of the squared KKT violations; a direct method ignores it
+
+  double *target, *shift; // they start as x and 0, and end as the minimizer
+} subproblem;
+
+typedef struct model model;
+struct model {
+  const char *name;
+  columns *columns; // if set, the model reads A by these, and the working set leaves most out
+
+  void (*begin)(model *self, const subproblem *p);
+
+  // Spends about *budget, and subtracts it. Returns true once the target is found.
+  bool (*advance)(model *self, const subproblem *p, double *budget);
+};
+
+// Returns a curvature too small to matter along column j, which keeps a flat direction from being
+// endless and outweighs the rounding of sums that once held larger terms.
+static inline double negligible_curvature(const data_term *rows, size_t j) {
+  double norm = rows->data->norms[j];
+  return 16 * DBL_EPSILON * rows->most_curvature * norm * norm + DBL_MIN;
+}
+
+// These return NULL without memory. `most_sums` limits the copies of a Gram matrix, one to a
+// thread.
+model *hessian_model_open(solve *s, const data_term *rows, size_t most_sums, allocator *memory);
+model *kernel_model_open(solve *s, columns *by_columns, size_t most_sums, allocator *memory);
+model *cg_model_open(solve *s, const data_term *rows, allocator *memory);
+model *column_model_open(solve *s, const data_term *rows, columns *by_columns, allocator *memory);
+
+#endif

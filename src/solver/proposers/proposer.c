@@ -1,0 +1,54 @@
+#include "solver/proposers/proposer.h"
+
+// A KKT violation r costs the pointwise bound ‖r‖²/2μ, and the dual bound about ‖r‖·‖x‖. So the
+// second is the better only while the first is above 2μ‖x‖²; it is tried from this share of μ‖x‖²
+// on.
+static const double DUAL_WORTH_TRYING = 0.1;
+
+static bool is_dual_worth_trying(const solve *s, const point *p) {
+  if (s->set.mu == 0 || !s->entry_errors)
+    return s->set.mu == 0;
+  double gap = s->value - bound_phi(&s->bound);
+  return gap > solve_tolerance(s) &&
+         gap > DUAL_WORTH_TRYING * s->set.mu * vector_dot(s->n, p->x, p->x);
+}
+
+outcome learn_from(solve *s, position *at, const point *p) {
+  if (s->set.mu > 0) {
+    if (solve_pointwise(s, p) == ENDED)
+      return ENDED;
+    bound_average_optimally(&s->bound, &s->fresh);
+  }
+  at->is_dual_used = is_dual_worth_trying(s, p);
+  if (at->is_dual_used)
+    solve_keep_dual(s, p);
+  return SUCCEEDED;
+}
+
+outcome try_point(solve *s, position *at, double *h) {
+  at->budget -= at->pass;
+  outcome got = solve_evaluate_h(s, at->trial.x, h);
+  if (got == SUCCEEDED)
+    got = solve_evaluate(s, &at->trial, true);
+  if (got != SUCCEEDED)
+    return got;
+  solve_offer(s, &at->trial, *h);
+  return learn_from(s, at, &at->trial);
+}
+
+// The dual bound scales the whole gradient by its worst entry, error included. Lowering each
+// penalty by twice that entry's error keeps them all feasible, and costs each only in its own
+// units.
+separable proposer_h(const solve *s, const position *at, double *room) {
+  static const double zero = 0, low = -INFINITY, high = INFINITY;
+  separable h = {{&zero, 0}, {&low, 0}, {&high, 0}};
+  if (s->h)
+    s->h->separate(s->h, &h);
+  if (!at->is_dual_used || !s->entry_errors)
+    return h;
+#pragma omp simd
+  for (size_t j = 0; j < s->n; j++)
+    room[j] = greater(coordinate(h.l1, j) / 2, coordinate(h.l1, j) - 2 * s->entry_errors[j]);
+  h.l1 = (per_coordinate){room, 1};
+  return h;
+}

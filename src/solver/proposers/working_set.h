@@ -1,0 +1,29 @@
+// The coordinates that a Newton step may move. Under an ℓ₁ penalty most stay at 0, so a working set
+// holds the free ones and those that most violate the KKT conditions, and doubles until none does
+// (Johnson and Guestrin's Blitz, 2015; Massias, Gramfort and Salmon's Celer, 2018).
+#ifndef UESA_SOLVER_WORKING_SET_H
+#define UESA_SOLVER_WORKING_SET_H
+
+#include "linalg/design.h"
+#include "regularizer.h"
+
+typedef struct working_set {
+  uint32_t *members; // ascending; NULL while it holds every coordinate
+  size_t count;
+  bool is_unsettled; // it is likely to change, so solving on it accurately would be wasted
+  uint32_t *list;    // room for the members,
+  double *scores;    // and for ranking them
+} working_set;
+
+void working_set_init(working_set *w, size_t n, allocator *memory);
+void working_set_take_all(working_set *w, size_t n);
+
+// Chooses the set at x, where f's gradient is g.
+void working_set_choose(working_set *w, size_t n, const separable *h, const design *data,
+                        const double *x, const double *g);
+
+static inline size_t working_member(const working_set *w, size_t k) {
+  return w->members ? w->members[k] : k;
+}
+
+#endif
