@@ -86,15 +86,79 @@ function core.check_count(value, name, least, most) end
 ---@return boolean
 function core.check_boolean(value, name) end
 
----Raises unless y has a finite number for each row.
+---Raises unless y has a number for each row, and a finite one for each row that has weight.
 ---@param y any
+---@param weights? uesa.Array
 ---@param rows integer
-function core.check_targets(y, rows) end
+---@return integer count of the rows that have weight
+---@return number largest their largest |y|
+function core.check_targets(y, weights, rows) end
 
 ---Raises unless each row has a weight of 0 or more, and some row counts.
 ---@param weights any
 ---@param rows integer
 function core.check_weights(weights, rows) end
+
+---Returns the weighted root mean square of y, about its mean if `centered` and otherwise about 0.
+---@param y uesa.Array
+---@param weights? uesa.Array
+---@param centered boolean
+---@return number
+function core.spread(y, weights, centered) end
+
+---Returns the factors that give each column a deviation of 1, or a constant one a size of 1.
+---@param A uesa.Matrix
+---@param weights? uesa.Array
+---@return uesa.Vector
+function core.standard_factors(A, weights) end
+
+---Returns powers of two that bring each column to a size near 1. With an intercept, a column that
+---is constant up to rounding gets 0.
+---@param A uesa.Matrix
+---@param weights? uesa.Array
+---@param intercept boolean
+---@return uesa.Vector factors
+---@return integer? constant the first such column
+function core.balancing_factors(A, weights, intercept) end
+
+---Returns the first column in which some classes are never above a threshold and the others never
+---below, and not all on it. Without an intercept the threshold is 0.
+---@param A uesa.Matrix
+---@param places uesa.Array each row's class, from 1
+---@param classes integer
+---@param intercept boolean
+---@return integer?
+function core.separating_column(A, places, classes, intercept) end
+
+---Returns that data loss on the columns times their factors. It centres them first.
+---@param name uesa.LossName
+---@param data uesa.LossData
+---@param factors? uesa.Array
+---@return uesa.Loss
+function core.scaled_loss(name, data, factors) end
+
+---Evaluates a data loss at x = 0.
+---@param f uesa.Loss
+---@param with_gradient boolean
+---@return number value
+---@return number? steepest the gradient's largest entry, in absolute value
+---@return number? error a bound on the gradient's rounding
+function core.null_model(f, with_gradient) end
+
+---Cuts x into blocks of `cols` entries, and multiplies each by the factors.
+---@param x uesa.Array
+---@param cols integer
+---@param factors? uesa.Array
+---@return uesa.Vector[]
+function core.blocks(x, cols, factors) end
+
+---Returns Ax + b - y, in twice the precision where the terms cancel against b.
+---@param A uesa.Matrix
+---@param x uesa.Array
+---@param b number
+---@param y? uesa.Array
+---@return uesa.Vector
+function core.margins(A, x, b, y) end
 
 ---Checks the problem, and returns its size, mu or L, or else f's; 0 if neither has one.
 ---@param problem uesa.Problem

@@ -9,6 +9,7 @@
 ---| "wrong_mu" | "wrong_L" | "wrong_prox" | "not_finite"
 ---| "uncertified" # only from Catalyst
 ---| "wrong_floor" # only from Catalyst
+---| "separable" # only from a model with no penalty
 
 ---@class uesa.Budget
 ---@field max_iterations? number

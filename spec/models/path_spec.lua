@@ -47,6 +47,50 @@ function T.orthogonal_columns_follow_the_closed_form()
   end
 end
 
+function T.a_list_may_mix_ridge_lasso_and_no_penalty()
+  local l1, l2 = { 3, 1.5, 0.5, 0, 0, 0.5, 0 }, { 1, 0, 0, 0, 2, 0, 0 }
+  for _, method in ipairs { "auto", "acuesa+", "cnest" } do
+    local path = uesa.path {
+      A = { { 1, 1 }, { 1, -1 }, { -1, 1 }, { -1, -1 } }, y = { 6.5, 7.5, 2.5, 3.5 },
+      loss = "least_squares", l1 = l1, l2 = l2, method = method,
+    }
+    lu.assertTrue(path.certified, method)
+    lu.assertEquals(#path, #l1)
+    for k, model in ipairs(path) do
+      local shrunk = { (4 - l1[k]) / (2 + l2[k]), -math.max(0, 1 - l1[k]) / (2 + l2[k]), 5 }
+      close(flat(model), shrunk, 3e-4)
+      lu.assertStrContains(model.result.method, method)
+    end
+  end
+end
+
+-- The KKT conditions: the loss's gradient is −l1·sign(x) where x is not 0, and no larger elsewhere.
+function T.a_lasso_path_meets_the_optimality_conditions()
+  cases.each_loss(60, function(options)
+    local f = uesa.loss[options.loss] {
+      A = options.A, y = options.y, delta = options.delta, intercept = true,
+    }
+    for _, method in ipairs { "auto", "acuesa+" } do
+      local path =
+        uesa.path(merge(options, { l1_ratio = 1, points = 5, depth = 1e-2, method = method }))
+      lu.assertTrue(path.certified, options.loss)
+      for _, model in ipairs(path) do
+        lu.assertEquals(model.l2, 0)
+        local x, gradient = model.result.x, uesa.vector(f.n)
+        f.gradient(x, gradient)
+        for j = 1, f.n do
+          local allowed = math.max(-model.l1, math.min(model.l1, gradient[j]))
+          close(gradient[j], x[j] > 0 and -model.l1 or x[j] < 0 and model.l1 or allowed, 2e-3)
+        end
+      end
+      local alone = uesa.fit(merge(options, { l1 = path[5].l1, method = method })).result
+      lu.assertTrue(alone.certified and alone.lower <= path[5].result.value)
+      close(alone.value, path[5].result.value, 2e-8)
+    end
+    lu.assertTrue(uesa.cross_validate(merge(options, { l1_ratio = 1, points = 5 })).certified)
+  end)
+end
+
 function T.a_list_of_l2_alone_is_a_ridge_path()
   local path = uesa.path {
     A = { { 1 }, { -1 } }, y = { 1, -1 }, loss = "least_squares", l2 = { 2, 6 }, method = "asuesa+",
@@ -79,9 +123,6 @@ function T.misuse_is_named()
       uesa.path(merge({ A = { { 1 }, { 2 } }, y = { 0, 1 }, loss = "logistic" }, fields))
     end
   end
-  misuse("for a pure lasso, or no penalty at all, use uesa.catalyst", path { l1_ratio = 1 })
-  misuse("uesa.catalyst", path { l1 = { 1, 0.1 } })
-  misuse("uesa.catalyst", path { l1 = 1, l2 = { 1, 0 } })
   misuse("they go in pairs", path { l1 = { 1, 2 }, l2 = { 1, 2, 3 } })
   misuse("not both", path { l2 = 1, l1_ratio = 0.5 })
   misuse("l1 is empty", path { l1 = {} })

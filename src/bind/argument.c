@@ -57,14 +57,6 @@ static int call_check_fields(lua_State *L) {
   return 0;
 }
 
-// (y, rows)
-static int call_check_targets(lua_State *L) {
-  size_t rows = check_count(L, 2, "rows", 0, MAX_DIMENSION);
-  check_one_per_row(L, 1, "y", rows);
-  array_check(L, 1, "y", rows, FINITE);
-  return 0;
-}
-
 // (weights, rows)
 static int call_check_weights(lua_State *L) {
   size_t rows = check_count(L, 2, "rows", 0, MAX_DIMENSION);
@@ -81,7 +73,6 @@ void open_checks(lua_State *L) {
                                        {"check_count", call_check_count},
                                        {"check_boolean", call_check_boolean},
                                        {"check_fields", call_check_fields},
-                                       {"check_targets", call_check_targets},
                                        {"check_weights", call_check_weights},
                                        {NULL, NULL}};
   luaL_setfuncs(L, functions, 0);

@@ -20,6 +20,9 @@ int luaopen_uesa_core(lua_State *L) {
   open_lanczos(L);
   open_loss(L);
   open_row_losses(L);
+  open_targets(L);
+  open_columns(L);
+  open_model(L);
   open_prox(L);
   open_problem(L);
   open_solver(L);

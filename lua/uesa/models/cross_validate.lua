@@ -4,6 +4,8 @@ local core = require "uesa.core"
 local data = require "uesa.models.data"
 local holdout = require "uesa.models.holdout"
 local losses = require "uesa.models.losses"
+local measures = require "uesa.models.measures"
+local new_objective = require "uesa.models.objective"
 local path = require "uesa.models.path"
 local penalties = require "uesa.models.penalties"
 
@@ -23,19 +25,17 @@ local penalties = require "uesa.models.penalties"
 ---@field certified boolean Whether every solve is, in every fold.
 
 ---@param options uesa.ValidationOptions
----@return fun(model: uesa.Model, rows: uesa.Data): number
+---@return fun(model: uesa.Model, sample: uesa.Sample): number
 local function choose_measure(options)
-  if options.measure == nil or options.measure == "loss" then
-    return function(model, rows) return model:mean_loss(rows) end
-  end
+  if options.measure == nil or options.measure == "loss" then return measures.mean_loss end
   if options.measure ~= "error" or not losses.named(options.loss).classifies then
     argument.refuse("measure", '"loss" or, for classes, "error"', options.measure)
   end
-  return function(model, rows) return 1 - model:score(rows) end
+  return function(model, sample) return 1 - measures.accuracy(model, sample) end
 end
 
 ---A class's only row would be held out from a model that has never seen the class.
----@param rows uesa.Data
+---@param rows uesa.Rows
 ---@param order integer[] grouped by label
 local function refuse_lone_rows(rows, order)
   for k, i in ipairs(order) do
@@ -49,7 +49,7 @@ end
 
 ---Returns each row's fold, and each fold's share of the weight.
 ---@param options uesa.ValidationOptions
----@param rows uesa.Data
+---@param rows uesa.Rows
 ---@return integer[]
 ---@return number[]
 local function deal(options, rows)
@@ -57,11 +57,13 @@ local function deal(options, rows)
   if #order < 2 then core.fail("cross-validation needs two or more rows with weight") end
   if losses.named(options.loss).classifies then refuse_lone_rows(rows, order) end
   local count = argument.count(options.folds, "folds", 2, #order, math.min(5, #order))
+  local weights, total = data.relative_weights(rows), 0
   for i = 1, #rows.y do fold[i] = 0 end
-  for k, i in ipairs(order) do fold[i] = 1 + (k - 1) % count end
-  for k = 1, count do
-    shares[k] = data.mean(rows, function(i) return fold[i] == k and 1 or 0 end)
+  for place, i in ipairs(order) do
+    local k = 1 + (place - 1) % count
+    fold[i], shares[k], total = k, (shares[k] or 0) + weights[i], total + weights[i]
   end
+  for k = 1, count do shares[k] = shares[k] / total end
   return fold, shares
 end
 
@@ -80,17 +82,21 @@ end
 ---@param models uesa.Path
 ---@param means number[]
 ---@param standard_errors number[]
+---@param unit number y's, which l1 shares and l2 does not
 ---@return integer
 ---@return integer
-local function choose(models, means, standard_errors)
+local function choose(models, means, standard_errors, unit)
+  ---@param p integer
+  ---@return number
+  local function strength(p) return models[p].l1 / unit + models[p].l2 end
   local best = 1
   for p, mean in ipairs(means) do
     if mean < means[best] then best = p end
   end
   local simplest = best
-  for p, model in ipairs(models) do
-    local stronger = model.l1 + model.l2 > models[simplest].l1 + models[simplest].l2
-    if stronger and means[p] <= means[best] + standard_errors[best] then simplest = p end
+  for p, mean in ipairs(means) do
+    local is_near = mean <= means[best] + standard_errors[best]
+    if is_near and strength(p) > strength(simplest) then simplest = p end
   end
   return best, simplest
 end
@@ -101,21 +107,24 @@ return function(options)
   argument.fields(options, "uesa.cross_validate", data.FIELDS, penalties.FIELDS, path.MODEL_FIELDS,
     { "folds", "seed", "measure" })
   local rows, measure = data.check(options), choose_measure(options)
+  data.check_names(rows)
   local fold, shares = deal(options, rows)
-  local models = path.trace(options, rows, options)
-  local certified, strengths, measured = models.certified, { l1 = {}, l2 = {} }, {}
-  for p, model in ipairs(models) do
-    strengths.l1[p], strengths.l2[p], measured[p] = model.l1, model.l2, {}
-  end
+  local objective = new_objective(options, rows)
+  local points = penalties.choose(options, objective)
+  local settings = path.settings(options, objective) -- one tolerance, however a fold's y varies
+  local models = path.trace(objective, points, settings)
+  local certified, measured = models.certified, {}
+  for p = 1, #points do measured[p] = {} end
   for k = 1, #shares do
     local train, test = holdout.divide(rows, function(i) return fold[i] == k end)
-    local trained = path.trace(options, train, strengths)
-    for p, model in ipairs(trained) do measured[p][k] = measure(model, test) end
+    local trained = path.trace(new_objective(options, train), points, settings)
+    local sample = measures.sample(trained[1], test)
+    for p, model in ipairs(trained) do measured[p][k] = measure(model, sample) end
     certified = certified and trained.certified
   end
   local means, standard_errors = {}, {}
   for p, values in ipairs(measured) do means[p], standard_errors[p] = summarize(values, shares) end
-  local best, simplest = choose(models, means, standard_errors)
+  local best, simplest = choose(models, means, standard_errors, objective:unit())
   return {
     model = models[best], path = models, means = means, standard_errors = standard_errors,
     best = best, simplest = simplest, fold = fold, certified = certified,

@@ -7,10 +7,22 @@ local core = require "uesa.core"
 ---@class uesa.Data
 ---@field A uesa.Matrix|number[][]
 ---@field y uesa.Vector|uesa.Label[] one label or target for each row
----@field weights? uesa.Vector|number[]
+---@field weights? uesa.Vector|number[] a row of weight 0 is as if absent
 ---@field classes? string[] `classes[k]` is the name of label k, as in uesa.read's info
 
+---Data with a matrix for A and numbers for y, which are finite where a row has weight.
+---@class uesa.Rows: uesa.Data
+---@field A uesa.Matrix
+---@field y uesa.Array
+
 local data = { FIELDS = { "A", "y", "weights", "classes" } }
+
+local NO_LABEL = 0 / 0
+
+---@param rows uesa.Data
+---@param i integer
+---@return boolean
+function data.has_weight(rows, i) return not rows.weights or rows.weights[i] > 0 end
 
 ---Orders strings by their bytes; `<` would follow the locale.
 ---@param a string
@@ -22,74 +34,91 @@ local function precedes(a, b)
   return (a:byte(i) or -1) < (b:byte(i) or -1)
 end
 
----@param labels string[]
----@return integer[] y
----@return string[] classes
-local function number_text_labels(labels)
-  local classes, number, y = {}, {}, {}
-  for i = 1, #labels do
-    local label = labels[i]
-    if type(label) ~= "string" then
-      argument.refuse(("y[%d]"):format(i), "a string, as y[1] is", label)
-    end
-    if not number[label] then classes[#classes + 1], number[label] = label, true end
-  end
-  table.sort(classes, precedes)
-  for k, name in ipairs(classes) do number[name] = k end
-  for i, label in ipairs(labels) do y[i] = number[label] end
-  return y, classes
-end
-
----@param classes any
----@param y number[]
-local function check_classes(classes, y)
-  if type(classes) ~= "table" then argument.refuse("classes", "a list of names", classes) end
-  for i, label in ipairs(y) do
-    if classes[label] == nil then
-      core.fail(("y[%d] is %s, which has no name in classes"):format(i, label))
+---Returns each row's place among the labels that have weight, and those labels in ascending order.
+---@param rows uesa.Data whose labels with weight are all numbers, or all strings
+---@return number[] y
+---@return uesa.Label[] labels
+function data.number_labels(rows)
+  local labels, place, y = {}, {}, {}
+  for i = 1, #rows.y do
+    local label = rows.y[i]
+    if data.has_weight(rows, i) and not place[label] then
+      labels[#labels + 1], place[label] = label, true
     end
   end
+  table.sort(labels, type(labels[1]) == "string" and precedes or nil)
+  for k, label in ipairs(labels) do place[label] = k end
+  for i = 1, #rows.y do y[i] = place[rows.y[i]] or NO_LABEL end
+  return y, labels
 end
 
----Returns the data in `options`, with a matrix for A and tables of numbers for y and weights.
+---Replaces a table of labels by one of numbers, and sets the classes if the labels are text.
+---@param rows uesa.Data
+local function take_table(rows)
+  local given, first = rows.y, 1
+  while not data.has_weight(rows, first) do first = first + 1 end
+  if type(given[first]) == "string" then
+    for i = first, #given do
+      if type(given[i]) ~= "string" and data.has_weight(rows, i) then
+        argument.refuse(("y[%d]"):format(i), ("a string, as y[%d] is"):format(first), given[i])
+      end
+    end
+    rows.y, rows.classes = data.number_labels(rows)
+  elseif rows.weights then
+    rows.y = {}
+    for i = 1, #given do
+      rows.y[i] = given[i]
+      if type(given[i]) ~= "number" and not data.has_weight(rows, i) then rows.y[i] = NO_LABEL end
+    end
+  end
+end
+
+---Checks all but the labels' names, without a copy or a loop in Lua if y is a vector.
 ---@param options uesa.Data
----@return uesa.Data
+---@return uesa.Rows
 function data.check(options)
-  local A = argument.matrix(options.A, "A")
-  local y, classes, weights = argument.list(options.y, "y"), options.classes, nil
-  if type(y[1]) == "string" then y, classes = number_text_labels(y) end
-  core.check_targets(y, A.rows)
-  if classes ~= nil then check_classes(classes, y) end
-  if options.weights ~= nil then
-    weights = argument.list(options.weights, "weights")
-    core.check_weights(weights, A.rows)
+  local A, y, weights = argument.matrix(options.A, "A"), options.y, options.weights
+  local rows = { A = A, y = y, weights = weights, classes = options.classes }
+  if weights ~= nil then core.check_weights(weights, A.rows) end
+  if type(y) == "table" and #y == A.rows then take_table(rows) end
+  core.check_targets(rows.y, weights, A.rows)
+  if rows.classes ~= nil and type(rows.classes) ~= "table" then
+    argument.refuse("classes", "a list of names", rows.classes)
   end
-  return { A = A, y = y, weights = weights, classes = classes }
+  return rows
 end
 
----@param all uesa.Data checked
----@param rows integer[]
----@return uesa.Data
-function data.select(all, rows)
+---Raises if there are classes, and a label that has weight is not among them.
+---@param rows uesa.Rows
+function data.check_names(rows)
+  for i = 1, rows.classes and #rows.y or 0 do
+    if rows.classes[rows.y[i]] == nil and data.has_weight(rows, i) then
+      core.fail(("y[%d] is %s, which has no name in classes"):format(i, rows.y[i]))
+    end
+  end
+end
+
+---@param all uesa.Rows
+---@param listed integer[]
+---@return uesa.Rows
+function data.select(all, listed)
   local y, weights = {}, all.weights and {}
-  for k, i in ipairs(rows) do
+  for k, i in ipairs(listed) do
     y[k] = all.y[i]
     if weights then weights[k] = all.weights[i] end
   end
-  return { A = all.A:select_rows(rows), y = y, weights = weights, classes = all.classes }
+  return { A = all.A:select_rows(listed), y = y, weights = weights, classes = all.classes }
 end
 
----Returns the weighted mean of term(i) over the rows.
----@param rows uesa.Data checked
----@param term fun(i: integer): number
----@return number
-function data.mean(rows, term)
-  local sum, total = 0, 0
-  for i = 1, #rows.y do
-    local weight = rows.weights and rows.weights[i] or 1
-    if weight > 0 then sum, total = sum + weight * term(i), total + weight end
-  end
-  return sum / total
+---Returns the weights over the largest, so that no sum of them overflows.
+---@param rows uesa.Rows
+---@return uesa.Vector
+function data.relative_weights(rows)
+  local weights, relative, largest = rows.weights, core.vector(rows.A.rows):fill(1), 0
+  if not weights then return relative end
+  for i = 1, #weights do largest = math.max(largest, weights[i]) end
+  for i = 1, #weights do relative[i] = weights[i] / largest end
+  return relative
 end
 
 return data

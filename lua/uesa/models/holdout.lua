@@ -8,14 +8,14 @@ local holdout = {}
 
 ---Returns the rows that have weight, shuffled and then grouped by label. Any evenly spaced choice
 ---from that list is stratified; where all targets differ it is simply random.
----@param rows uesa.Data checked
+---@param rows uesa.Rows
 ---@param seed any
 ---@return integer[]
 function holdout.order(rows, seed)
   local random = new_random(argument.count(seed, "seed", 0, math.maxinteger, 1))
   local weighted, groups, group_of, order = {}, {}, {}, {}
   for i = 1, #rows.y do
-    if not rows.weights or rows.weights[i] > 0 then weighted[#weighted + 1] = i end
+    if data.has_weight(rows, i) then weighted[#weighted + 1] = i end
   end
   for _, k in ipairs(random.permutation(#weighted)) do
     local i = weighted[k]
@@ -31,10 +31,10 @@ function holdout.order(rows, seed)
 end
 
 ---Returns the rows for which is_held(i) is false, then the others, each in their old order.
----@param rows uesa.Data checked
+---@param rows uesa.Rows
 ---@param is_held fun(i: integer): boolean?
----@return uesa.Data
----@return uesa.Data
+---@return uesa.Rows
+---@return uesa.Rows
 function holdout.divide(rows, is_held)
   local kept, held = {}, {}
   for i = 1, #rows.y do table.insert(is_held(i) and held or kept, i) end
@@ -51,6 +51,7 @@ end
 function holdout.split(options)
   argument.fields(options, "uesa.split", data.FIELDS, { "test", "seed" })
   local rows, share = data.check(options), argument.optional(options.test, "test", "share") or 0.25
+  data.check_names(rows)
   local order, held = holdout.order(rows, options.seed), {}
   local count = math.floor(share * #order + 0.5)
   if count == 0 or count == #order then

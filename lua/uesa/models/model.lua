@@ -3,6 +3,9 @@ local argument = require "uesa.argument"
 local core = require "uesa.core"
 local data = require "uesa.models.data"
 local losses = require "uesa.models.losses"
+local measures = require "uesa.models.measures"
+
+local highest, scorer = measures.highest, measures.scorer
 
 ---@class uesa.Model
 ---@field loss string
@@ -23,64 +26,19 @@ local function check_self(self)
   if getmetatable(self) ~= metatable then core.fail("call a model's methods with a colon") end
 end
 
----Returns A·coefficients + intercept: a vector for each class under softmax, and otherwise one.
----@param self uesa.Model
----@param A uesa.Matrix
----@return uesa.Vector[]
-local function margins(self, A)
-  local blocks, intercepts = self.coefficients, self.intercept
-  if type(intercepts) == "number" then blocks, intercepts = { blocks }, { intercepts } end
-  if A.cols ~= #blocks[1] then
-    core.fail(("A has %d columns but the model has %d; uesa.read's option cols pads a LIBSVM file")
-      :format(A.cols, #blocks[1]))
-  end
-  local found, ones = {}, core.vector(A.rows):fill(1)
-  for k, block in ipairs(blocks) do found[k] = A:mul(block):axpy(intercepts[k], ones) end
-  return found
-end
-
----Returns a function that gives the scores of row i, one for each class, in a table that it reuses.
----Of two classes, the first scores 0.
----@param self uesa.Model
----@param A uesa.Matrix
----@return fun(i: integer): number[]
-local function scorer(self, A)
-  local columns = margins(self, A)
-  local z, skipped = { 0 }, self.classes and #self.classes - #columns or 0
-  for k, column in ipairs(columns) do columns[k] = column:totable() end
-  return function(i)
-    for k = 1, #columns do z[skipped + k] = columns[k][i] end
-    return z
-  end
-end
-
----Returns the data with each label replaced by its place in self.classes, or by 0 if it has none.
 ---@param self uesa.Model
 ---@param options uesa.Data
 ---@param taker string
----@return uesa.Data
-local function in_model_terms(self, options, taker)
+---@return uesa.Sample
+local function check_sample(self, options, taker)
   check_self(self)
   argument.fields(options, taker, data.FIELDS)
   local rows = data.check(options)
+  data.check_names(rows)
   if rows.classes and not self.names then
     core.fail("y has text labels, but the model was fitted to numbers")
   end
-  if not self.classes then return rows end
-  local names, place, y = rows.classes or self.names, {}, {}
-  for k, label in ipairs(self.classes) do place[label] = k end
-  for i, label in ipairs(rows.y) do y[i] = place[names and names[label] or label] or 0 end
-  return { A = rows.A, y = y, weights = rows.weights }
-end
-
----@param z number[]
----@return integer
-local function highest(z)
-  local best = 1
-  for k = 2, #z do
-    if z[k] > z[best] then best = k end
-  end
-  return best
+  return measures.sample(self, rows)
 end
 
 ---Returns log Σ exp(z[k]), without overflow.
@@ -128,25 +86,15 @@ end
 ---@param options uesa.Data
 ---@return number
 function Model:score(options)
-  local rows = in_model_terms(self, options, "model:score")
-  local scores, y = scorer(self, rows.A), rows.y
-  if self.classes then
-    return data.mean(rows, function(i) return highest(scores(i)) == y[i] and 1 or 0 end)
-  end
-  local mean = y[1] + data.mean(rows, function(i) return y[i] - y[1] end) -- exact for a constant y
-  local missed = data.mean(rows, function(i) return (scores(i)[1] - y[i]) ^ 2 end)
-  local variance = data.mean(rows, function(i) return (y[i] - mean) ^ 2 end)
-  return missed == 0 and 1 or variance == 0 and 0 or 1 - missed / variance
+  local sample = check_sample(self, options, "model:score")
+  return (self.classes and measures.accuracy or measures.r_squared)(self, sample)
 end
 
 ---Returns the mean of the model's own loss, without the penalties.
 ---@param options uesa.Data
 ---@return number
 function Model:mean_loss(options)
-  local rows = in_model_terms(self, options, "model:mean_loss")
-  local loss = losses.named(self.loss)
-  local values = loss.values(margins(self, rows.A), rows.y, self[loss.parameter]):totable()
-  return data.mean(rows, function(i) return values[i] end)
+  return measures.mean_loss(self, check_sample(self, options, "model:mean_loss"))
 end
 
 ---@param self uesa.Model

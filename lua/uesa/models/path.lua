@@ -2,10 +2,10 @@
 local argument = require "uesa.argument"
 local core = require "uesa.core"
 local data = require "uesa.models.data"
+local fit_unpenalized = require "uesa.models.unpenalized"
 local losses = require "uesa.models.losses"
-local new_model = require "uesa.models.model"
+local new_objective = require "uesa.models.objective"
 local penalties = require "uesa.models.penalties"
-local standardize = require "uesa.models.standardize"
 
 ---@class uesa.ModelOptions: uesa.Data
 ---@field loss uesa.LossName
@@ -23,7 +23,7 @@ local standardize = require "uesa.models.standardize"
 
 ---@class uesa.FitOptions: uesa.ModelOptions
 ---@field l1? number Default: 0.
----@field l2? number Default: 0, which only least squares on independent columns allows.
+---@field l2? number Default: 0.
 
 ---@class uesa.PathOptions: uesa.ModelOptions, uesa.PenaltyOptions
 
@@ -37,122 +37,96 @@ local SOLVER_FIELDS =
 local path = { MODEL_FIELDS = { "loss", "intercept", "standardize", table.unpack(SOLVER_FIELDS) } }
 for _, name in ipairs(losses.PARAMETERS) do table.insert(path.MODEL_FIELDS, name) end
 
----Returns the loss, and the columns' factors if they are standardized.
+-- The default gap for real targets: a share of F, as in uesa.minimize, or else of the null model's
+-- loss. That serves a fit whose F is nearly 0, and places its predictions to 1e-6 of y's spread.
+local SHARE_OF_VALUE, SHARE_OF_NULL_LOSS = 1e-8, 1e-12
+
+---Returns the solver's fields. A classifier's loss has no unit, so it keeps the solver's tolerance.
 ---@param options uesa.ModelOptions
----@param rows uesa.Data
----@return uesa.Loss
----@return number[]?
-local function make_loss(options, rows)
-  if not losses.named(options.loss).classifies and rows.classes then
-    core.fail(("y has text labels, but %s fits numbers; use logistic or softmax")
-      :format(options.loss))
+---@param objective uesa.Objective
+---@return table
+function path.settings(options, objective)
+  local settings = argument.forward(options, SOLVER_FIELDS, {})
+  if settings.tol == nil and settings.rtol == nil and not objective.classes then
+    settings.tol, settings.rtol = SHARE_OF_NULL_LOSS * objective:null_loss(), SHARE_OF_VALUE
   end
-  local A, factors = rows.A, nil
-  if argument.boolean(options.standardize, "standardize", false) then
-    A, factors = standardize(A, rows.weights)
-  end
-  local f = core.loss[options.loss](argument.forward(options, losses.PARAMETERS, {
-    A = A, y = rows.y, weights = rows.weights,
-    intercept = argument.boolean(options.intercept, "intercept", true),
-  }))
-  return f, factors
+  return settings
 end
 
----Returns the matrix that takes x to one class's coefficients, in the units of the user's columns.
----@param n integer x's length
----@param cols integer
----@param class integer
----@param factors? number[]
----@return uesa.Matrix
-local function extractor(n, cols, class, factors)
-  local i, j = {}, {}
-  for column = 1, cols do i[column], j[column] = column, (class - 1) * cols + column end
-  local v = factors or core.vector(cols):fill(1)
-  return core.sparse { rows = cols, cols = n, i = i, j = j, v = v }
+---@param point uesa.Penalty
+---@return "ridge"|"lasso"|"none"
+local function kind(point) return point.l2 > 0 and "ridge" or point.l1 > 0 and "lasso" or "none" end
+
+---Cuts the points into runs of one kind, each of which one solver can follow.
+---@param points uesa.Penalty[]
+---@return uesa.Penalty[][]
+local function runs(points)
+  local found = {}
+  for k, point in ipairs(points) do
+    if k == 1 or kind(point) ~= kind(points[k - 1]) then found[#found + 1] = {} end
+    table.insert(found[#found], point)
+  end
+  return found
 end
 
----Returns a function that gives a result's coefficients and intercept, as a model has them.
----@param n integer x's length
----@param cols integer
----@param factors? number[]
----@return fun(result: uesa.Result): uesa.Vector|uesa.Vector[], number|number[]
-local function unpacker(n, cols, factors)
-  if n == cols then
-    local unscale = factors and extractor(n, cols, 1, factors)
-    return function(result)
-      return unscale and unscale:mul(result.x) or result.x, result.intercept or 0
-    end
-  end
-  local extractors = {}
-  for class = 1, n // cols do extractors[class] = extractor(n, cols, class, factors) end
-  return function(result)
-    local blocks, intercepts = {}, {}
-    for class, extract in ipairs(extractors) do
-      blocks[class] = extract:mul(result.x)
-      intercepts[class] = result.intercept and result.intercept[class] or 0
-    end
-    return blocks, intercepts
-  end
-end
-
+---Returns a solver that is set to the run's first point, and its h if any point needs one.
 ---@param f uesa.Loss
----@param names? string[]
----@return uesa.Label[]?
-local function user_labels(f, names)
-  local labels = f.classes
-  if names and not names[labels[1]] then core.fail("y needs rows of two or more classes") end
-  for k, label in ipairs(names and labels or {}) do labels[k] = names[label] or label end
-  return labels
-end
-
----Returns the solver, and its h if any point needs one.
----@param options uesa.ModelOptions
----@param f uesa.Loss
----@param l1 number[]
----@param l2 number[]
+---@param run uesa.Penalty[]
+---@param settings table
+---@param x0? uesa.Vector
 ---@return uesa.Solver
 ---@return uesa.Prox?
-local function make_solver(options, f, l1, l2)
+local function make_solver(f, run, settings, x0)
   local h
-  for k = 1, #l1 do
-    if l2[k] == 0 and f.mu == 0 then
-      core.fail("l2 is 0, and this loss is not strongly convex without it. Give an l2 above 0, " ..
-        "such as 1e-4; for a pure lasso, or no penalty at all, use uesa.catalyst")
-    end
-    h = h or l1[k] > 0 and core.prox.l1(l1[k]) or nil
-  end
-  f.set { l2 = l2[1] }
-  return core.solver(argument.forward(options, SOLVER_FIELDS, { f = f, h = h })), h
+  for _, point in ipairs(run) do h = h or point.l1 > 0 and core.prox.l1(run[1].l1) or nil end
+  f.set { l2 = run[1].l2 }
+  local method = settings.method
+  local needs_mu = type(method) == "string" and method:lower() ~= "auto"
+  local problem = { f = f, h = h, x0 = x0, catalyst = needs_mu and kind(run[1]) == "lasso" }
+  return core.solver(argument.forward(settings, SOLVER_FIELDS, problem)), h
 end
 
----Fits `rows` at each of the penalties, with one loss, one prox and one solver.
----@param options uesa.ModelOptions
----@param rows uesa.Data checked
----@param strengths uesa.PenaltyOptions
----@return uesa.Path
-function path.trace(options, rows, strengths)
-  local f, factors = make_loss(options, rows)
-  local l1, l2 = penalties.choose(strengths, f, rows.A)
-  local solver, h = make_solver(options, f, l1, l2)
-  local unpack, classes = unpacker(f.n, rows.A.cols, factors), user_labels(f, rows.classes)
-  local models = { certified = true }
-  ---@param k integer
-  local function fit_point(k)
-    f.set { l2 = l2[k] }
-    if h then h.set { lambda = l1[k] } end
-    solver:restart()
-    solver:run()
-    local result = solver:result()
-    local coefficients, intercept = unpack(result)
-    models[k] = new_model(argument.forward(options, losses.PARAMETERS, {
-      loss = options.loss, l1 = l1[k], l2 = l2[k], result = result,
-      coefficients = coefficients, intercept = intercept, classes = classes, names = rows.classes,
-    }))
-    models.certified = models.certified and result.certified
-  end
+---Appends a model for each of the run's points, each started from the one before.
+---@param models uesa.Path
+---@param objective uesa.Objective
+---@param run uesa.Penalty[]
+---@param settings table
+local function follow(models, objective, run, settings)
+  local f, last = objective.f, models[#models]
+  local x0 = last and kind(last) ~= "none" and last.result.x or nil -- that one may be far out
+  local solver, h = make_solver(f, run, settings, x0)
   core.keep_threads(solver, function()
-    for k = 1, #l1 do fit_point(k) end
+    for k, point in ipairs(run) do
+      if k > 1 then
+        f.set { l2 = point.l2 }
+        if h then h.set { lambda = point.l1 } end
+        solver:restart()
+      end
+      solver:run()
+      models[#models + 1] = objective:model(solver:result(), point, objective.factors)
+    end
   end)
+end
+
+---@param objective uesa.Objective
+---@param points uesa.Penalty[]
+---@param settings table
+---@return uesa.Path
+function path.trace(objective, points, settings)
+  local models = { certified = true }
+  for _, run in ipairs(runs(points)) do
+    if kind(run[1]) ~= "none" then
+      follow(models, objective, run, settings)
+    else
+      for _ = 1, #run do
+        local problem = argument.forward(settings, SOLVER_FIELDS, {})
+        models[#models + 1] = fit_unpenalized(objective, problem)
+      end
+    end
+  end
+  for _, model in ipairs(models) do
+    models.certified = models.certified and model.result.certified
+  end
   return models
 end
 
@@ -160,7 +134,9 @@ end
 ---@return uesa.Path
 function path.path(options)
   argument.fields(options, "uesa.path", data.FIELDS, penalties.FIELDS, path.MODEL_FIELDS)
-  return path.trace(options, data.check(options), options)
+  local objective = new_objective(options, data.check(options))
+  local points = penalties.choose(options, objective)
+  return path.trace(objective, points, path.settings(options, objective))
 end
 
 ---@param options uesa.FitOptions
@@ -169,7 +145,8 @@ function path.fit(options)
   argument.fields(options, "uesa.fit", data.FIELDS, { "l1", "l2" }, path.MODEL_FIELDS)
   local l1 = argument.optional(options.l1, "l1", "nonnegative") or 0
   local l2 = argument.optional(options.l2, "l2", "nonnegative") or 0
-  return path.trace(options, data.check(options), { l1 = l1, l2 = l2 })[1]
+  local objective = new_objective(options, data.check(options))
+  return path.trace(objective, { { l1 = l1, l2 = l2 } }, path.settings(options, objective))[1]
 end
 
 return path

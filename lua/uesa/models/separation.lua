@@ -1,0 +1,61 @@
+-- Separation (Albert and Anderson 1984): a direction of the coefficients that costs no row anything
+-- and helps some. It is complete if it helps all, and otherwise quasi-complete. Each test here is
+-- sufficient; only a linear program would find every case.
+local core = require "uesa.core"
+local losses = require "uesa.models.losses"
+local measures = require "uesa.models.measures"
+
+-- A lead in the scores that is far above their rounding, and far below those of a separating fit.
+local CLEAR = 1e-3
+
+---Returns whether every row's own class scores highest.
+---@param scores fun(i: integer): number[]
+---@param places integer[]
+---@return boolean
+local function is_complete(scores, places)
+  for i, own in ipairs(places) do
+    local z = scores(i)
+    for k = 1, #z do
+      if not (k == own or z[own] - z[k] > CLEAR) then return false end
+    end
+  end
+  return true
+end
+
+---Returns a class whose score, less the mean score, sets its rows above all others.
+---@param scores fun(i: integer): number[]
+---@param places integer[]
+---@param intercept boolean without one, the threshold must be 0
+---@return integer?
+local function class_apart(scores, places, intercept)
+  local least_own, most_other, classes = {}, {}, #scores(1)
+  for k = 1, classes do least_own[k], most_other[k] = math.huge, -math.huge end
+  for i, own in ipairs(places) do
+    local z, mean = scores(i), 0
+    for k = 1, classes do mean = mean + z[k] / classes end
+    least_own[own] = math.min(least_own[own], z[own] - mean)
+    for k = 1, classes do
+      if k ~= own then most_other[k] = math.max(most_other[k], z[k] - mean) end
+    end
+  end
+  for k = 1, classes do
+    local threshold = intercept and (least_own[k] + most_other[k]) / 2 or 0
+    if least_own[k] > threshold + CLEAR and most_other[k] < threshold - CLEAR then return k end
+  end
+end
+
+---Returns what separates the classes, in words, if an unpenalized model of them or a single column
+---shows it. A hinge is flat beyond its margin, so quasi-complete separation does it no harm.
+---@param model uesa.Model
+---@param objective uesa.Objective
+---@return string?
+return function(model, objective)
+  local sample = measures.sample(model, objective.rows)
+  local scores, places = measures.scorer(model, sample.A), sample.y:totable()
+  if is_complete(scores, places) then return "The classes are separable" end
+  if not losses.named(model.loss).has_probabilities then return nil end
+  local column = core.separating_column(sample.A, places, #model.classes, objective.intercept)
+  if column then return ("Some rows' classes are separable by column %d alone"):format(column) end
+  local class = class_apart(scores, places, objective.intercept)
+  return class and ("Class %s is separable from the others"):format(model.classes[class])
+end
