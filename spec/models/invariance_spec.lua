@@ -91,6 +91,16 @@ function T.a_column_that_explains_nothing_gives_an_empty_path_in_any_units()
   end
 end
 
+function T.so_does_one_that_is_constant_up_to_rounding()
+  for _, standardize in ipairs { false, true } do
+    local path = uesa.path {
+      A = { { 0.3 }, { 0.1 + 0.2 }, { 0.3 } }, y = { 1, 5, 2 }, loss = "least_squares",
+      l1_ratio = 1, points = 5, standardize = standardize,
+    }
+    lu.assertEquals({ path.certified, path[5].coefficients[1] }, { true, 0 })
+  end
+end
+
 function T.a_far_column_that_varies_a_little_is_standardized()
   local A = list(4, function(i) return { 1e12 + (i % 2) / 2, 1 + (i % 2) * 2 ^ -46 } end)
   close(select(2, uesa.standardize(A)), { 4, 1 }, 1e-13)

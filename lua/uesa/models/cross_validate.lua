@@ -117,7 +117,7 @@ return function(options)
   for p = 1, #points do measured[p] = {} end
   for k = 1, #shares do
     local train, test = holdout.divide(rows, function(i) return fold[i] == k end)
-    local trained = path.trace(new_objective(options, train), points, settings)
+    local trained = path.trace(new_objective(options, data.check(train)), points, settings)
     local sample = measures.sample(trained[1], test)
     for p, model in ipairs(trained) do measured[p][k] = measure(model, sample) end
     certified = certified and trained.certified

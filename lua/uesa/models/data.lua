@@ -15,6 +15,10 @@ local core = require "uesa.core"
 ---@field A uesa.Matrix
 ---@field y uesa.Array
 
+---@class uesa.CheckedRows: uesa.Rows
+---@field count integer of those that have weight
+---@field largest number their largest |y|
+
 local data = { FIELDS = { "A", "y", "weights", "classes" } }
 
 local NO_LABEL = 0 / 0
@@ -75,13 +79,13 @@ end
 
 ---Checks all but the labels' names, without a copy or a loop in Lua if y is a vector.
 ---@param options uesa.Data
----@return uesa.Rows
+---@return uesa.CheckedRows
 function data.check(options)
   local A, y, weights = argument.matrix(options.A, "A"), options.y, options.weights
   local rows = { A = A, y = y, weights = weights, classes = options.classes }
   if weights ~= nil then core.check_weights(weights, A.rows) end
   if type(y) == "table" and #y == A.rows then take_table(rows) end
-  core.check_targets(rows.y, weights, A.rows)
+  rows.count, rows.largest = core.check_targets(rows.y, weights, A.rows)
   if rows.classes ~= nil and type(rows.classes) ~= "table" then
     argument.refuse("classes", "a list of names", rows.classes)
   end

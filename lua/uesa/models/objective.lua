@@ -7,8 +7,7 @@ local new_model = require "uesa.models.model"
 
 ---@class uesa.Objective
 ---@field options uesa.ModelOptions
----@field rows uesa.Rows
----@field count integer of the rows that have weight
+---@field rows uesa.CheckedRows
 ---@field y uesa.Array as the loss takes it
 ---@field intercept boolean
 ---@field factors? uesa.Vector the columns', if they are standardized
@@ -24,6 +23,9 @@ local INEXACT_INTEGERS = 2 ^ 53
 
 -- A loss below this leaves no room for a tolerance above underflow.
 local LEAST_LOSS = 1e-290
+
+-- A gradient this faint beside the loss's root is worth a pass, to see if any column really varies.
+local FAINT = 1e-6
 
 local EPSILON = 2 ^ -52
 
@@ -60,13 +62,21 @@ function Objective:null_loss()
   return value >= LEAST_LOSS and value < math.huge and value or 1
 end
 
----Returns the least l1 that makes every coefficient 0. If that is lost in rounding, the columns
----explain nothing, and it returns an l1 far above the rounding.
+---@param self uesa.Objective
+---@return boolean
+local function has_only_constant_columns(self)
+  return core.balancing_factors(self.rows.A, self.rows.weights, self.intercept):norm() == 0
+end
+
+---Returns the least l1 that makes every coefficient 0. If that is only rounding, in the gradient or
+---in the columns, then they explain nothing, and it returns an l1 far above the rounding.
 ---@return number
 function Objective:largest_l1()
   local value, steepest, rounding = core.null_model(self.f, true)
   self.value_at_zero = value
-  return steepest > rounding and steepest or math.max(self:unit(), rounding / EPSILON)
+  local is_rounding = steepest <= rounding
+    or steepest < FAINT * math.sqrt(value) and has_only_constant_columns(self)
+  return is_rounding and math.max(self:unit(), rounding / EPSILON) or steepest
 end
 
 ---@param result uesa.Result of a solve on the columns times `factors`
@@ -109,7 +119,7 @@ local function user_classes(f, rows, integers)
 end
 
 ---@param options uesa.ModelOptions
----@param rows uesa.Rows
+---@param rows uesa.CheckedRows
 ---@return uesa.Objective
 return function(options, rows)
   local classifies = losses.named(options.loss).classifies
@@ -117,11 +127,10 @@ return function(options, rows)
     core.fail(("y has text labels, but %s fits numbers; use logistic or softmax")
       :format(options.loss))
   end
-  local count, largest = core.check_targets(rows.y, rows.weights, rows.A.rows)
   local y, integers = rows.y, nil
-  if classifies and largest >= INEXACT_INTEGERS then y, integers = data.number_labels(rows) end
+  if classifies and rows.largest >= INEXACT_INTEGERS then y, integers = data.number_labels(rows) end
   local self = setmetatable({
-    options = options, rows = rows, count = count, y = y,
+    options = options, rows = rows, y = y,
     intercept = argument.boolean(options.intercept, "intercept", true),
   }, metatable)
   if argument.boolean(options.standardize, "standardize", false) then

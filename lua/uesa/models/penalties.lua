@@ -36,7 +36,7 @@ end
 local function grid(options, objective)
   local points = argument.count(options.points, "points", 1, MOST_POINTS, 100)
   local depth = argument.optional(options.depth, "depth", "share")
-    or (objective.count > objective.rows.A.cols and 1e-4 or 1e-2)
+    or (objective.rows.count > objective.rows.A.cols and 1e-4 or 1e-2)
   local top, list = objective:largest_l1(), {}
   for k = 1, points do list[k] = top * depth ^ ((k - 1) / math.max(1, points - 1)) end
   return list
