@@ -10,6 +10,17 @@
 
 typedef struct point point;
 
+// A quadratic data term, summed up in its Hessian. Once that is prepared, f evaluates from it wherever
+// that is accurate enough for these tolerances, and its points then have no margins.
+typedef struct summary summary;
+struct summary {
+  const matrix *Q;
+  double tol, rtol;
+
+  // Spends about *budget, and subtracts it. Returns true once Q is ready.
+  bool (*prepare)(summary *self, double *budget);
+};
+
 typedef struct data_term data_term;
 struct data_term {
   const design *data;
@@ -30,6 +41,9 @@ struct data_term {
 
   // Has the next evaluation look for its intercepts where they give these mean margins.
   void (*expect)(data_term *self, const double *mean_margins);
+
+  // For a quadratic one. Returns NULL without memory; `most_sums` is gram_init's limit on threads.
+  summary *(*summarize)(data_term *self, size_t most_sums, allocator *memory);
 };
 
 #endif

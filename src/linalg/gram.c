@@ -58,10 +58,11 @@ void gram_init(gram *g, const matrix *A, size_t classes, bool has_ones, team *th
   }
 }
 
-void gram_begin(gram *g, const double *weights) {
+void gram_begin(gram *g, const double *weights, double negligible) {
   if (!g->weights)
     g->is_dense = work_by(g->A, g->classes, true) < work_by(g->A, g->classes, false);
   g->weights = weights;
+  g->negligible = negligible;
   for (size_t k = 0; k < g->parts; k++) {
     g->part[k].next = matrix_split(g->A, k, g->parts);
     g->part[k].end = matrix_split(g->A, k + 1, g->parts);
@@ -80,6 +81,7 @@ static void add_panel(const gram *g, gram_part *part) {
   if (part->collected > 0)
     g->simd->cross_product(part->collected, g->width, part->scaled, part->panel, 0, g->width, 1,
                            part->sum);
+  part->panels += part->collected > 0;
   part->collected = 0;
 }
 
@@ -99,7 +101,7 @@ static void update_rows(const gram *g, gram_part *part) {
   for (; part->next < part->end && part->work < g->budget; part->next++) {
     size_t i = part->next;
     double change = g->weights[i] - g->added[i];
-    if (!(fabs(change) > GRAM_DRIFT * greater(g->weights[i], g->added[i])))
+    if (!has_drifted(g, g->weights[i], g->added[i]))
       continue;
     g->added[i] = g->weights[i];
     part->has_changed = true;
@@ -178,4 +180,9 @@ void gram_expand(const gram *g, double *H, size_t stride) {
     H[j * stride + n] = H[n * stride + j];
 }
 
-double gram_depth(const gram *g) { return (double)(g->A->rows + MAX_THREADS + 4); }
+double gram_depth(const gram *g) {
+  size_t depth = g->is_dense ? PANEL : g->A->rows;
+  for (size_t k = 0; k < g->parts; k++)
+    depth += g->part[k].panels + 1;
+  return (double)depth + 4;
+}

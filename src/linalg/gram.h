@@ -8,6 +8,9 @@
 #define UESA_LINALG_GRAM_H
 
 #include "linalg/row_pass.h"
+#include "linalg/vector.h"
+
+#include <math.h>
 
 // Dense rows are collected into panels of so many, which a kernel adds at once.
 enum { PANEL = 64 };
@@ -18,7 +21,7 @@ typedef struct gram_part {
   double *sum; // only entries (j, j') with j ≤ j'
   double *panel, *changes, *scaled;
   uint32_t *index;
-  size_t collected;
+  size_t collected, panels; // rows in this panel, and the panels added so far
   double work;
   bool is_cleared, has_changed;
 } gram_part;
@@ -36,7 +39,7 @@ typedef struct gram {
   gram_part *part;
   double *added;         // the weights that the sums stand for
   const double *weights; // those that they are being brought to
-  double budget;
+  double negligible, budget;
 } gram;
 
 // Returns the work of adding every row once.
@@ -46,8 +49,8 @@ double gram_work(const matrix *A, size_t classes);
 void gram_init(gram *g, const matrix *A, size_t classes, bool has_ones, team *threads,
                size_t most_parts, allocator *memory);
 
-// The weights are read as the work goes on.
-void gram_begin(gram *g, const double *weights);
+// The weights are read as the work goes on. A change below `negligible` is no drift.
+void gram_begin(gram *g, const double *weights, double negligible);
 
 // Spends about *budget on each thread, and subtracts it. Returns true once the sums are current.
 bool gram_advance(gram *g, double *budget);
@@ -67,8 +70,9 @@ void softmax_gram_init(gram *g, allocator *memory);
 void softmax_gram_update(const gram *g, gram_part *part);
 void softmax_gram_expand(const gram *g, double *H, size_t stride);
 
-// Each row's term stays within this share of the truth, which is then the worst rate of Newton's
-// method.
-#define GRAM_DRIFT 0.2
+// Returns true if a weight is off by more than a fifth, which is then the worst rate of Newton's method.
+static inline bool has_drifted(const gram *g, double now, double added) {
+  return fabs(now - added) > 0.2 * greater(now, added) + g->negligible;
+}
 
 #endif

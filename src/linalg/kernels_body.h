@@ -227,6 +227,44 @@ TARGET static double weigh(size_t count, size_t width, const double *weights, do
   return total(sums[2]);
 }
 
+INLINE void shift_lanes(size_t count, size_t k, const double *base, double t, const double *z,
+                        lanes shift, double *out) {
+  lanes shifted = load(z + k, count) + shift;
+  store(out + k, count, MULTIPLY_ADD(all(t), shifted, base ? load(base + k, count) : all(0)));
+}
+
+TARGET static void shift_rows(size_t count, size_t width, const double *base, double t,
+                              const double *z, const double *shift, double *out) {
+  if (width == 1) {
+    lanes only = all(*shift);
+    size_t i = 0;
+    for (; i + LANES <= count; i += LANES)
+      shift_lanes(LANES, i, base, t, z, only, out);
+    for (; i < count; i++)
+      shift_lanes(1, i, base, t, z, only, out);
+    return;
+  }
+  for (size_t k = 0; k < width; k += LANES) {
+    lanes shifts = load(shift + k, LANES);
+    for (size_t i = 0; i < count; i++)
+      shift_lanes(LANES, i * width + k, base, t, z, shifts, out);
+  }
+}
+
+TARGET static void scale_rows(size_t count, size_t width, const double *factors, const double *z,
+                              double *out) {
+  size_t i = 0;
+  for (; width == 1 && i + LANES <= count; i += LANES)
+    store(out + i, LANES, load(factors + i, LANES) * load(z + i, LANES));
+  for (; width == 1 && i < count; i++)
+    out[i] = factors[i] * z[i];
+  for (; i < count; i++) {
+    lanes factor = all(factors[i]);
+    for (size_t k = i * width; k < (i + 1) * width; k += LANES)
+      store(out + k, LANES, factor * load(z + k, LANES));
+  }
+}
+
 TARGET static double measure(size_t count, const double *x, const double *scale,
                              double *scaled_sum) {
   lanes squares = all(0), sizes = all(0);
@@ -324,5 +362,4 @@ TARGET static void sparse_outer(sparse_row a, size_t width, double scale, const 
   }
 }
 
-const kernels KERNELS = {NAME,    logistic,      softmax,      softmax_product, weigh,
-                         measure, cross_product, multiply_add, sparse_multiply, sparse_outer};
+const kernels KERNELS = {NAME,    logistic,      softmax,      softmax_product, weigh, shift_rows, scale_rows, measure, cross_product, multiply_add, sparse_multiply, sparse_outer};

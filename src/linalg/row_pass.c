@@ -138,32 +138,3 @@ void row_pass_run(row_pass *p, const double *x, double *z, block_job *job, void 
   if (out && p->classes > 1)
     separate(p, sum_of(p, 0));
 }
-
-void rows_shift(size_t count, size_t width, const double *z, const double *shift, double *out) {
-  if (width == 1) {
-    double only = *shift;
-#pragma omp simd
-    for (size_t i = 0; i < count; i++)
-      out[i] = z[i] + only;
-    return;
-  }
-  for (size_t row = 0; row < count * width; row += width)
-    for (size_t first = 0; first < width; first += TILE)
-#pragma omp simd
-      for (size_t k = 0; k < TILE; k++)
-        out[row + first + k] = z[row + first + k] + shift[first + k];
-}
-
-void rows_scale(size_t count, size_t width, const double *factors, const double *z, double *out) {
-  if (width == 1) {
-#pragma omp simd
-    for (size_t i = 0; i < count; i++)
-      out[i] = factors[i] * z[i];
-    return;
-  }
-  for (size_t i = 0; i < count; i++)
-    for (size_t first = i * width; first < (i + 1) * width; first += TILE)
-#pragma omp simd
-      for (size_t k = 0; k < TILE; k++)
-        out[first + k] = factors[i] * z[first + k];
-}

@@ -51,11 +51,6 @@ void row_pass_run(row_pass *p, const double *x, double *z, block_job *job, void 
 // Returns the work of a pass that evaluates a loss, as in work.h, for each thread.
 double row_pass_work(const row_pass *p);
 
-// For `count` rows of Z: out = z plus `shift` in each row, and out = z with each row times its
-// factor.
-void rows_shift(size_t count, size_t width, const double *z, const double *shift, double *out);
-void rows_scale(size_t count, size_t width, const double *factors, const double *z, double *out);
-
 // Return bounds on the number of roundings that any one term of Z, or of AᵀR, goes through.
 double row_pass_product_depth(const row_pass *p);
 double row_pass_sum_depth(const row_pass *p);

@@ -36,17 +36,11 @@ void softmax_gram_init(gram *g, allocator *memory) {
   }
 }
 
-// The weight of the likeliest class barely matters, so the others are judged beside their own
-// total.
-static bool has_drifted(size_t classes, const double *now, const double *old) {
-  double change = 0, total = 0, top = 0, top_change = 0;
-  for (size_t k = 0; k < classes; k++) {
-    change += fabs(now[k] - old[k]);
-    total += now[k];
-    top_change = now[k] > top ? fabs(now[k] - old[k]) : top_change;
-    top = greater(top, now[k]);
-  }
-  return change - top_change > GRAM_DRIFT * (total - top);
+static bool has_any_drifted(const gram *g, const double *now, const double *added) {
+  bool any = false;
+  for (size_t k = 0; k < g->classes && !any; k++)
+    any = has_drifted(g, now[k], added[k]);
+  return any;
 }
 
 static double inverse_total(size_t classes, const double *q) {
@@ -73,7 +67,7 @@ static void add_panel(const gram *g, gram_part *part) {
     double column[PANEL];
     for (size_t i = 0; i < count; i++)
       column[i] = part->panel[i * order + j];
-    rows_scale(count, g->width, column, part->changes, part->scaled);
+    g->simd->scale_rows(count, g->width, column, part->changes, part->scaled);
     g->simd->multiply_add(order - j, count, g->width, (strided){part->panel + j, 1, order},
                           part->scaled, part->sum + (pairs_from(order, j) + j) * g->width);
   }
@@ -117,7 +111,7 @@ void softmax_gram_update(const gram *g, gram_part *part) {
   for (; part->next < part->end && part->work < g->budget; part->next++) {
     const double *now = g->weights + part->next * width;
     double *old = g->added + part->next * width;
-    if (!has_drifted(g->classes, now, old))
+    if (!has_any_drifted(g, now, old))
       continue;
     edge_changes(g, now, old, part->changes + part->collected * g->width);
     vector_copy(width, now, old);

@@ -3,6 +3,7 @@
 #define UESA_LINALG_SPARSE_ROW_H
 
 #include "linalg/matrix.h"
+#include "linalg/vector.h"
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
@@ -97,6 +98,21 @@ ALWAYS_INLINE void axpy_loop(sparse_row row, bool ones, double a, double *out) {
 
 ALWAYS_INLINE double sparse_dot(sparse_row row, const double *x) {
   return row.values ? dot_loop(row, false, x) : dot_loop(row, true, x);
+}
+
+// The same with each entry of x first moved toward 0 by the threshold.
+ALWAYS_INLINE double shrunk_dot(sparse_row row, const double *x, double threshold) {
+  double sum = 0;
+  if (!row.values) {
+#pragma omp simd reduction(+ : sum)
+    for (size_t k = 0; k < row.count; k++)
+      sum += soft_threshold(x[row.index[k]], threshold);
+    return sum;
+  }
+#pragma omp simd reduction(+ : sum)
+  for (size_t k = 0; k < row.count; k++)
+    sum += row.values[k] * soft_threshold(x[row.index[k]], threshold);
+  return sum;
 }
 
 // out += a·row

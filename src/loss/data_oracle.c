@@ -1,12 +1,14 @@
 // Evaluating a data loss, with bounds on the rounding. A point's image is the products Ax, and then
 // the intercepts that go with the design's own columns.
 #include "loss/intercept.h"
+#include "loss/normal_equations.h"
 
 typedef struct data_oracle {
   oracle base;
   data_term term;
   sweeper rows;
   intercept_search search;
+  normal_equations *equations; // NULL unless a proposer has asked for them
 } data_oracle;
 
 static const data_loss *loss_of(const oracle *self) { return ((const data_oracle *)self)->rows.f; }
@@ -15,23 +17,34 @@ static double *own_intercepts(const sweeper *rows, const point *p) {
   return p->image + rows->f->data.A.rows * rows->pass.width;
 }
 
-// Returns a bound on the root mean square of Σⱼ|aᵢⱼxⱼ|, the scale of a margin's rounding. Adds the
-// penalty to the point on the way.
-static double add_penalty(const data_loss *f, const kernels *simd, point *p) {
-  size_t cols = f->data.A.cols;
-  double scale = 0;
+// Returns ‖x‖². Sets Σⱼ|xⱼ|·‖aⱼ‖, which bounds the root mean square of Σⱼ|aᵢⱼxⱼ|, the scale of a
+// margin's rounding.
+static double measure(const sweeper *rows, const double *x, double *scale) {
+  const design *data = &rows->f->data;
+  size_t cols = data->A.cols;
   compensated_sum squares = {0, 0};
-  for (size_t k = 0; k < f->classes; k++)
+  *scale = 0;
+  for (size_t k = 0; k < rows->f->classes; k++)
     for (size_t j = 0; j < cols; j += BLOCK)
-      compensated_add(&squares, simd->measure(min_size(BLOCK, cols - j), p->x + k * cols + j,
-                                              f->data.norms + j, &scale));
-  p->gradient_error = 0;
-  if (f->l2 > 0) {
-    p->value += f->l2 / 2 * compensated_total(squares);
-    vector_axpy(p->has_gradient ? f->base.n : 0, f->l2, p->x, p->gradient);
-    p->gradient_error = 2 * ROUNDOFF * f->l2 * sqrt(compensated_total(squares));
-  }
-  return scale;
+      compensated_add(&squares, rows->pass.simd->measure(min_size(BLOCK, cols - j), x + k * cols + j,
+                                                         data->norms + j, scale));
+  return compensated_total(squares);
+}
+
+static double squared_norm(const sweeper *rows, const double *x) {
+  double unused = 0;
+  return measure(rows, x, &unused);
+}
+
+// Adds (change/2)‖x‖² to the point, where `squares` is ‖x‖².
+static void add_ridge(const data_loss *f, point *p, double change, double squares) {
+  if (change == 0)
+    return;
+  double depth = (double)min_size(BLOCK, f->data.A.cols) + 4;
+  p->value_error += ROUNDOFF * (p->value + depth * fabs(change) * squares / 2);
+  p->gradient_error += 4 * ROUNDOFF * greater(fabs(change), f->l2) * sqrt(squares);
+  p->value += change / 2 * squares;
+  vector_axpy(p->has_gradient ? f->base.n : 0, change, p->x, p->gradient);
 }
 
 // Moves the intercepts to the user's columns and targets. A softmax's are made to add up to 0.
@@ -73,41 +86,40 @@ static double product_error(const sweeper *rows) {
 
 // The tangents of ℓ at the computed margins lie below ℓ however wrong those margins are. So their
 // error costs only its product with the slopes, in the value, and nothing in the gradient.
-static bool evaluate(oracle *self, void *host, point *p) {
-  (void)host;
-  data_oracle *o = (data_oracle *)self;
+static void evaluate_by_rows(data_oracle *o, point *p, double scale) {
   const sweeper *rows = &o->rows;
   const data_loss *f = rows->f;
   const design *data = &f->data;
   sweep_at(o, p);
-  p->value = compensated_total(rows->parts->value);
-  double scale = add_penalty(f, rows->pass.simd, p), slope = sqrt(rows->parts->slope_squares);
-  if (!p->has_image)
-    p->image_error = product_error(rows) * scale;
+  double slope = sqrt(rows->parts->slope_squares);
   scale += data->has_intercept ? vector_norm(f->classes, o->search.best) : 0;
   double margin_error = p->image_error + 2 * ROUNDOFF * (scale + f->y_norm);
   double per_term = (double)(LOSS_ROUNDINGS + f->classes);
-  double value_depth = (double)min_size(BLOCK, max_size(data->A.rows, data->A.cols)) + per_term;
+  double value_depth = (double)min_size(BLOCK, data->A.rows) + per_term;
   double gradient_depth = row_pass_sum_depth(&rows->pass) + ENTRY_ROUNDINGS + per_term;
+  p->value = compensated_total(rows->parts->value);
   p->value_error = value_depth * ROUNDOFF * p->value +
                    margin_error * (slope + f->loss->most_curvature * margin_error);
-  p->gradient_error += gradient_depth * ROUNDOFF * data->norm * slope;
+  p->gradient_error = gradient_depth * ROUNDOFF * data->norm * slope;
   if (data->has_intercept)
     allow_for_intercepts(rows, scale, p);
+}
+
+static bool evaluate(oracle *self, void *host, point *p) {
+  (void)host;
+  data_oracle *o = (data_oracle *)self;
+  const data_loss *f = o->rows.f;
+  double scale = 0, squares = measure(&o->rows, p->x, &scale), intercept = 0;
+  if (!p->has_image)
+    p->image_error = product_error(&o->rows) * scale;
+  if (!o->equations || !normal_equations_evaluate(o->equations, p, scale, &intercept))
+    evaluate_by_rows(o, p, scale);
+  else if (f->data.has_intercept)
+    report_intercepts(f, &intercept, p);
+  add_ridge(f, p, f->l2, squares);
   p->stamp = f->data_revision;
   p->ridge = f->l2;
   return true;
-}
-
-static double squared_norm(size_t n, const double *x) {
-  compensated_sum squares = {0, 0};
-  for (size_t j = 0; j < n; j += TILE) {
-    double run = 0;
-    for (size_t k = j; k < min_size(j + TILE, n); k++)
-      run += x[k] * x[k];
-    compensated_add(&squares, run);
-  }
-  return compensated_total(squares);
 }
 
 // Only once for each evaluation, so that errors cannot pile up.
@@ -118,11 +130,8 @@ static bool revise(const oracle *self, point *p) {
     return false;
   if (change == 0)
     return true;
-  double xx = squared_norm(f->base.n, p->x);
-  p->value_error += (TILE + 4) * ROUNDOFF * (p->value + f->l2 * xx);
-  p->gradient_error += 4 * ROUNDOFF * (f->l2 * sqrt(xx) + vector_norm(f->base.n, p->gradient));
-  p->value += change / 2 * xx;
-  vector_axpy(f->base.n, change, p->x, p->gradient);
+  p->gradient_error += 4 * ROUNDOFF * vector_norm(f->base.n, p->gradient);
+  add_ridge(f, p, change, squared_norm(&((const data_oracle *)self)->rows, p->x));
   p->stamp = 0;
   return true;
 }
@@ -154,13 +163,13 @@ static double divergence(oracle *self, const point *p, double theta) {
     return theta * theta * (p->value + p->value_error);
   const pass_part *room = rows->pass.parts;
   size_t width = rows->pass.width, m = f->data.A.rows;
-  double sum = f->l2 > 0 ? theta * theta * f->l2 / 2 * squared_norm(f->base.n, p->x) : 0;
+  double sum = f->l2 > 0 ? theta * theta * f->l2 / 2 * squared_norm(rows, p->x) : 0;
   for (size_t first = 0; first < m; first += rows->pass.block) {
     size_t count = min_size(rows->pass.block, m - first);
     const double *z = p->image + first * width, *weights = design_weights(&f->data, first);
     double values[BLOCK];
     if (f->data.has_intercept)
-      rows_shift(count, width, z, own_intercepts(rows, p), room->z);
+      rows->pass.simd->shift_rows(count, width, NULL, 1, z, own_intercepts(rows, p), room->z);
     evaluate_rows(rows, first, count, f->data.has_intercept ? room->z : z, values, room->r,
                   room->spare);
     for (size_t i = 0; i < count; i++)
@@ -215,13 +224,23 @@ static void term_margins(const data_term *term, const point *p, double *z) {
   const sweeper *rows = sweeper_of(term);
   size_t m = term->data->A.rows, width = rows->pass.width;
   if (term->data->has_intercept)
-    rows_shift(m, width, p->image, own_intercepts(rows, p), z);
+    rows->pass.simd->shift_rows(m, width, NULL, 1, p->image, own_intercepts(rows, p), z);
   else
     vector_copy(m * width, p->image, z);
 }
 
+static data_oracle *oracle_of(data_term *term) {
+  return (data_oracle *)((char *)term - offsetof(data_oracle, term));
+}
+
+static summary *term_summarize(data_term *term, size_t most_sums, allocator *memory) {
+  data_oracle *o = oracle_of(term);
+  o->equations = normal_equations_open(o->rows.f, term->pass, most_sums, memory);
+  return o->equations ? &o->equations->base : NULL;
+}
+
 static void term_expect(data_term *term, const double *mean_margins) {
-  data_oracle *o = (data_oracle *)((char *)term - offsetof(data_oracle, term));
+  data_oracle *o = oracle_of(term);
   vector_copy(o->base.intercepts, mean_margins, o->search.mean_margins);
 }
 
@@ -247,7 +266,7 @@ oracle *data_loss_open(smooth *base, size_t n, team *threads, allocator *memory)
                         .evaluate = term_evaluate,
                         .slope = f->classes == 1 ? term_slope : NULL,
                         .margins = term_margins,
-                        .expect = term_expect};
+                        .expect = term_expect, .summarize = term_summarize};
   sweeper_init(&o->rows, f, threads, memory);
   if (base->intercepts > 0)
     intercept_search_init(&o->search, base->intercepts, memory);

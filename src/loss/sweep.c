@@ -22,7 +22,7 @@ static void add_curvatures(const sweeper *s, partial_sums *own, const row_block 
     *own->curvatures += vector_dot(rows->count, weights, own->curvature);
     return;
   }
-  rows_scale(rows->count, width, weights, own->curvature, rows->spare);
+  s->pass.simd->scale_rows(rows->count, width, weights, own->curvature, rows->spare);
   s->pass.simd->cross_product(rows->count, width, rows->spare, own->curvature, 0, width, 1,
                               own->curvatures);
 }
@@ -41,7 +41,7 @@ static void sweep_block(void *context, const row_block *rows) {
   const sweeper *s = context;
   partial_sums *own = &s->parts[rows->part];
   if (s->intercepts)
-    rows_shift(rows->count, s->pass.width, rows->z, s->intercepts, rows->spare);
+    s->pass.simd->shift_rows(rows->count, s->pass.width, NULL, 1, rows->z, s->intercepts, rows->spare);
   evaluate_rows(s, rows->first, rows->count, s->intercepts ? rows->spare : rows->z, own->values,
                 rows->r, own->curvature);
   const double *weights = design_weights(&s->f->data, rows->first);

@@ -46,12 +46,10 @@ static bool sweep(active_set *a, double *budget) {
   bool freed = false;
   for (size_t j = 0; j < a->n; j++) {
     bool was_free = is_free(&p->h, j, p->target[j]);
-    if (was_free && !freed)
+    if (was_free ? !freed : kkt_violation(&p->h, j, p->target[j], a->slope[j]) == 0)
       continue;
     double curvature = greater(p->H[j * p->stride + j] + p->ridge, p->mu);
     double u = minimize_coordinate(&p->h, j, p->target[j], a->slope[j], curvature);
-    if (!was_free && kkt_violation(&p->h, j, p->target[j], a->slope[j]) == 0)
-      continue;
     freed |= !was_free && u != p->target[j];
     set_coordinate(a, j, u, budget);
   }

@@ -2,11 +2,12 @@
 #include "linalg/gram.h"
 #include "solver/proposers/newton.h"
 #include "solver/proposers/plan.h"
+#include "solver/proposers/sdca.h"
 
 // Typical counts, over the benchmarks' problems.
 enum {
   FIRST_ORDER_PASSES = 50, // for L-BFGS, Newton-CG or coordinate descent
-  SDCA_PASSES = 25,
+  SDCA_EPOCHS = 15,
   NEWTON_STEPS = 8,
   HESSIANS = 3,          // that their lazy updates add up to
   FACES = 2,             // factored for each step, with an h
@@ -38,7 +39,7 @@ static size_t sums_that_fit(const matrix *A, size_t order) {
   return (size_t)clamp(greater(room, SQUARES_ANYWAY) / (width * width) - 2, 0, MAX_THREADS);
 }
 
-static void add_hessian_newton(plan *p, solve *s, const data_term *rows, newton *arrays,
+static void add_hessian_newton(plan *p, solve *s, data_term *rows, newton *arrays,
                                allocator *memory) {
   const matrix *A = &rows->data->A;
   size_t order = s->n + s->objective->intercepts, sums = sums_that_fit(A, order);
@@ -49,8 +50,12 @@ static void add_hessian_newton(plan *p, solve *s, const data_term *rows, newton 
   double cost = rows->is_quadratic ? hessian + 2 * step : HESSIANS * hessian + NEWTON_STEPS * step;
   if (cost > DEAREST_PASSES * p->pass)
     return;
-  add(p, newton_with(arrays, hessian_model_open(s, rows, sums, memory), memory), cost, 2 * cost);
-  p->candidates[p->count - 1].warm_cost = rows->is_quadratic ? step : 0;
+  if (rows->is_quadratic) {
+    add(p, quadratic_newton_open(s, rows->summarize(rows, sums, memory), memory), cost, INFINITY);
+    p->candidates[p->count - 1].warm_cost = step;
+  } else {
+    add(p, newton_with(arrays, hessian_model_open(s, rows, sums, memory), memory), cost, 2 * cost);
+  }
 }
 
 // Returns the cost of the dual Newton method, or infinity if it does not apply.
@@ -65,15 +70,17 @@ static double kernel_cost(const plan *p, const solve *s, const data_term *rows) 
 
 static void add_sdca(plan *p, solve *s, const structure *form, allocator *memory) {
   const design *data = form->rows->data;
-  double row_lipschitz =
-      form->rows->most_curvature * data->norm * data->norm / (double)data->A.rows;
-  bool is_loose = row_lipschitz < LOOSE_ROWS * form->ridge;
-  if (form->rows->slope && matrix_is_sparse(&data->A) && (is_loose || data->A.rows < data->A.cols))
-    add_first_order(p, sdca_open(s, form, memory), SDCA_PASSES);
+  const matrix *A = &data->A;
+  double row_lipschitz = form->rows->most_curvature * data->norm * data->norm / (double)A->rows;
+  double looseness = row_lipschitz / (form->ridge + DBL_MIN);
+  if (!sdca_applies(s, form) || (looseness > LOOSE_ROWS && (s->h || A->rows > A->cols)))
+    return;
+  double epoch = sdca_epoch_work(A);
+  add(p, sdca_open(s, form, memory), SDCA_EPOCHS * epoch, TRIAL_PASSES * epoch);
 }
 
 static void choose_for_data(plan *p, solve *s, const structure *form, allocator *memory) {
-  const data_term *rows = form->rows;
+  data_term *rows = form->rows;
   const matrix *A = &rows->data->A;
   newton *arrays = newton_open(s, rows, memory);
   double kernel = kernel_cost(p, s, rows);
@@ -87,8 +94,7 @@ static void choose_for_data(plan *p, solve *s, const structure *form, allocator 
     add(p, newton_with(arrays, dual, memory), kernel, 2 * kernel);
   }
   add_hessian_newton(p, s, rows, arrays, memory);
-  if (!s->h)
-    add_sdca(p, s, form, memory);
+  add_sdca(p, s, form, memory);
 }
 
 static void choose_for_quadratic(plan *p, solve *s, allocator *memory) {
@@ -96,7 +102,7 @@ static void choose_for_quadratic(plan *p, solve *s, allocator *memory) {
   if (cost > FIRST_ORDER_PASSES * p->pass)
     add_first_order(p, lbfgs_open(s, memory), FIRST_ORDER_PASSES);
   if (cost < DEAREST_PASSES * p->pass) {
-    add(p, quadratic_newton_open(s, memory), cost, INFINITY);
+    add(p, quadratic_newton_open(s, NULL, memory), cost, INFINITY);
     p->candidates[p->count - 1].warm_cost = s->h ? 0 : 2 * p->pass;
   }
 }

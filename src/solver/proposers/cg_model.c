@@ -7,10 +7,11 @@
 // them.
 #include "solver/proposers/model.h"
 
+#include <stdlib.h> //TUNE
 // Of steps, before the search and the plan get to see where they have led.
 enum { MOST_STEPS = 200 };
 
-static const double WIDE_DATA_SHARE = 0.01; // of the data's diagonal
+static const double WIDE_DATA_SHARE = 0.002; // of the data's diagonal
 
 // All vectors have the intercepts after the n coefficients.
 typedef struct cg_model {
@@ -47,6 +48,7 @@ static void choose_diagonal(cg_model *m, const subproblem *p) {
   const design *data = p->form.rows->data;
   double curvature = mean_curvature(p), ridge = greater(p->form.ridge, p->solve->set.mu);
   double share = data->A.rows > data->A.cols ? 1 : WIDE_DATA_SHARE;
+  if (getenv("OMEGA")) share = atof(getenv("OMEGA")); //TUNE
 #pragma omp simd
   for (size_t j = 0; j < data->A.cols; j++) {
     double variance = data->norms[j] * data->norms[j] - data->means[j] * data->means[j];

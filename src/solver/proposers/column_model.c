@@ -185,7 +185,7 @@ static const variable *sweep_class(column_model *c, const subproblem *p, size_t 
   double shift = -intercept_slope / intercept_curvature;
   p->shift[class] += shift;
   if (c->classes > 1) {
-    rows_shift(c->m, 1, c->u, &shift, c->u);
+    c->simd->shift_rows(c->m, 1, NULL, 1, c->u, &shift, c->u);
     add_to_margins(c, class, c->u);
   } else if (shift != 0) {
     vector_axpy(c->m, shift, D, slopes);
@@ -233,6 +233,7 @@ model *column_model_open(solve *s, const data_term *rows, columns *by_columns, a
   if (!c || !by_columns)
     return NULL;
   c->base = (model){"coordinate descent", by_columns, begin, advance};
+  c->simd = rows->pass->simd;
   c->T = &by_columns->transpose;
   c->m = rows->data->A.rows;
   c->classes = rows->pass->classes;

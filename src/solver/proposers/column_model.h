@@ -16,6 +16,7 @@ typedef struct variable {
 
 typedef struct column_model {
   model base;
+  const kernels *simd;
   const matrix *T; // Aᵀ
   size_t m, classes;
   variable *variables; // by class

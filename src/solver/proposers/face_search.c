@@ -80,7 +80,7 @@ static void multiply(column_model *c, const face_search *f) {
     intercepts[a->v->class].product -= a->v->mean * a->conjugate;
   }
   for (size_t class = 0; class < c->classes; class ++)
-    rows_shift(c->m, 1, c->u + class * c->m, &intercepts[class].product, c->u + class * c->m);
+    c->simd->shift_rows(c->m, 1, NULL, 1, c->u + class * c->m, &intercepts[class].product, c->u + class * c->m);
 }
 
 // With several classes, takes from each row of u its mean under q, on which the loss does not
@@ -104,7 +104,7 @@ static double multiply_by_hessian(column_model *c, const subproblem *p, face_sea
   unknown *intercepts = f->unknowns + f->count;
   multiply(c, f);
   center_rows(c);
-  rows_scale(c->classes * c->m, 1, c->q, c->u, c->u);
+  c->simd->scale_rows(c->classes * c->m, 1, c->q, c->u, c->u);
   double curvature = 0;
   for (size_t class = 0; class < c->classes; class ++) {
     intercepts[class].product = vector_sum(c->m, c->u + class * c->m);

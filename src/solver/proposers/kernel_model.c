@@ -46,7 +46,7 @@ static const matrix *transpose(const kernel_model *k) { return &k->by_columns->t
 // Sets out = AᵀSv, using `step` as room unless that is v.
 static void multiply_transposed(kernel_model *k, const double *v, double *room, double *out) {
   const matrix *A = k->by_columns->A;
-  rows_scale(k->m, 1, k->s, v, room);
+  k->gram.simd->scale_rows(k->m, 1, k->s, v, room);
   vector_fill(A->cols, 0, out);
   rows_accumulate(A, 0, k->m, room, out);
 }
@@ -170,7 +170,7 @@ static bool take_step(kernel_model *k, const subproblem *p, double *budget) {
 static bool advance(model *self, const subproblem *p, double *budget) {
   kernel_model *k = (kernel_model *)self;
   if (k->phase == FETCHING && fetch_columns(k, budget)) {
-    gram_begin(&k->gram, k->is_free);
+    gram_begin(&k->gram, k->is_free, 0);
     k->phase = UPDATING;
   } else if (k->phase == UPDATING && gram_advance(&k->gram, budget)) {
     begin_factoring(k, budget);

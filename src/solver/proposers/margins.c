@@ -37,15 +37,13 @@ static void evaluate_block(void *context, const row_block *block) {
   const double *weights = design_weights(m->rows->data, block->first);
   double *z = m->z + first, *curvatures = m->curvatures + first;
   if (m->t > 0) {
-    rows_shift(count, pass->width, block->z, m->shift, block->spare);
-    vector_scale(size, m->t, block->spare);
-    vector_axpy(size, 1, z, block->spare);
+    pass->simd->shift_rows(count, pass->width, z, m->t, block->z, m->shift, block->spare);
     z = block->spare;
   }
   m->rows->evaluate(m->rows, block->first, count, z, own->values, block->r, curvatures);
   if (m->damping > 0)
     damp(count, m->damping, own->values, block->r, curvatures);
-  rows_scale(count, pass->width, weights, curvatures, curvatures);
+  pass->simd->scale_rows(count, pass->width, weights, curvatures, curvatures);
   pass->simd->weigh(count, pass->width, weights, block->r, own->g_b, own->unused);
   vector_copy(size, block->r, m->slopes + first);
   own->value += vector_dot(count, weights, own->values);
@@ -80,14 +78,10 @@ void margins_differentiate(margins *m, double *gradient) {
   row_pass_run(m->rows->pass, NULL, m->slopes, copy_block, m, gradient);
 }
 
-static void move_block(void *context, const row_block *block) {
-  const margins *m = context;
-  size_t width = m->rows->pass->width;
-  rows_shift(block->count, width, block->z, m->shift, block->spare);
-  vector_axpy(block->count * width, m->t, block->spare, m->z + block->first * width);
+void margins_move(margins *m) {
+  const row_pass *pass = m->rows->pass;
+  pass->simd->shift_rows(pass->A->rows, pass->width, m->z, m->t, m->u, m->shift, m->z);
 }
-
-void margins_move(margins *m) { row_pass_run(m->rows->pass, NULL, m->u, move_block, m, NULL); }
 
 void margins_mean(const margins *m, double *means) {
   const design *data = m->rows->data;

@@ -3,6 +3,7 @@
 #include "linalg/product.h"
 #include "solver/proposers/margins.h"
 
+#include <stdlib.h> //TUNE
 enum {
   PASSES_PER_ANSWER = 10, // of work, so that the evaluations add a tenth
   MOST_TRIALS = 60        // in a line search; each cuts the bracket by a tenth or more
@@ -91,6 +92,7 @@ static double forcing_term(const newton *w) {
     return LOOSEST_FORCING;
   if (w->problem.form.rows->is_quadratic)
     return w->minimizer->columns ? 1e-4 : 0;
+  if (getenv("ETA")) return lesser(atof(getenv("ETA")), pow(w->contraction, 1.5)); //TUNE
   return lesser(LOOSEST_FORCING, pow(w->contraction, 1.5));
 }
 

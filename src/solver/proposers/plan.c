@@ -7,9 +7,10 @@ static const double WINDOW_SHARE = 0.25;
 // No gap shrinks by more than e³⁰ before rounding stops it.
 static const double LONGEST_WAY = 30;
 
-// A proposer's pace often picks up, so a forecast counts for at most this many times the work so
-// far.
-static const double FORESIGHT = 8;
+// A proposer's pace often picks up, so it keeps its turn until it has spent this share of what an
+// untried one should cost. One that was slow is tried again once another's forecast is this many times
+// the work that had been done by then.
+static const double PATIENCE = 0.125, SECOND_CHANCE = 100;
 
 static size_t cheapest_but(const plan *p, size_t left_out) {
   size_t best = left_out == 0;
@@ -42,7 +43,7 @@ void plan_restart(plan *p) {
 static double forecast(const plan *p, const solve *s) {
   double gap = solve_raw_gap(s), pace = log(p->mark.gap / gap) / (p->work - p->mark.work);
   double way = lesser(log(gap / solve_tolerance(s)), LONGEST_WAY);
-  return lesser(pace > 0 ? way / pace : INFINITY, FORESIGHT * p->work);
+  return pace > 0 ? way / pace : INFINITY;
 }
 
 static void set_mark(plan *p, const solve *s) {
@@ -60,11 +61,13 @@ bool plan_review(plan *p, const solve *s, double work) {
   double window = greater(SHORTEST_WINDOW * p->pass, WINDOW_SHARE * turn);
   if (p->count == 1 || s->evaluations == p->mark.evaluations || p->work - p->mark.work < window)
     return false;
-  current->expected = forecast(p, s);
+  double left = forecast(p, s);
   set_mark(p, s);
   size_t rival = cheapest_but(p, p->current);
-  if (turn < current->trial || current->expected <= p->candidates[rival].expected)
+  const candidate *other = &p->candidates[rival];
+  if (turn < current->trial || p->work < PATIENCE * other->cost || left <= other->expected)
     return false;
+  current->expected = lesser(left, SECOND_CHANCE * p->work);
   p->current = rival;
   p->turn_start = p->work;
   return true;

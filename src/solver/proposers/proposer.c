@@ -1,5 +1,7 @@
 #include "solver/proposers/proposer.h"
 
+#include "solver/proposers/separable.h"
+
 // A KKT violation r costs the pointwise bound ‖r‖²/2μ, and the dual bound about ‖r‖·‖x‖. So the
 // second is the better only while the first is above 2μ‖x‖²; it is tried from this share of μ‖x‖²
 // on.
@@ -40,10 +42,7 @@ outcome try_point(solve *s, position *at, double *h) {
 // penalty by twice that entry's error keeps them all feasible, and costs each only in its own
 // units.
 separable proposer_h(const solve *s, const position *at, double *room) {
-  static const double zero = 0, low = -INFINITY, high = INFINITY;
-  separable h = {{&zero, 0}, {&low, 0}, {&high, 0}};
-  if (s->h)
-    s->h->separate(s->h, &h);
+  separable h = separable_or_none(s->h);
   if (!at->is_dual_used || !s->entry_errors)
     return h;
 #pragma omp simd

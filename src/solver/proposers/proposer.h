@@ -43,7 +43,6 @@ separable proposer_h(const solve *s, const position *at, double *room);
 
 // These return NULL without memory.
 proposer *lbfgs_open(solve *s, allocator *memory);
-proposer *sdca_open(solve *s, const structure *form, allocator *memory);
-proposer *quadratic_newton_open(solve *s, allocator *memory);
+proposer *quadratic_newton_open(solve *s, summary *sums, allocator *memory);
 
 #endif

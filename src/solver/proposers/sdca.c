@@ -1,22 +1,24 @@
 // Stochastic dual coordinate ascent (SDCA; Shalev-Shwartz and Zhang 2013), for data whose rows
 // barely interact, as with text. Each row has a dual variable α, the slope of a tangent of its
 // loss, and
-//     x = argmin Σ αᵢ·aᵢᵀx + (ridge/2)‖x‖².
+//     x = argmin Σ αᵢ·aᵢᵀx + (ridge/2)‖x‖² + h(x).
 // Visiting a row maximizes the dual over its α, which moves the tangent to where the row's margin
 // will then be. An intercept is the multiplier of the constraint Σα = 0, in an augmented
 // Lagrangian.
 //
 // A few rows, such as near duplicates, settle far more slowly than the rest. So each epoch over all
 // rows is followed by as much work again on those that moved most.
+#include "solver/proposers/sdca.h"
+
 #include "linalg/product.h"
 #include "linalg/random.h"
-#include "solver/proposers/proposer.h"
+#include "solver/proposers/separable.h"
 
 enum {
-  EPOCHS_PER_ANSWER = 6,    // at most; the plan needs answers to judge the pace by
+  EPOCHS_PER_ANSWER = 11,   // at most; the plan needs answers to judge the pace by
   PREFETCHED_ENTRIES = 256, // the hardware takes over on longer rows
   MOST_NEWTON_STEPS = 30,   // for one row
-  VISIT_WORK = 4 * SCALAR_WORK
+  VISIT_WORK = 6 * SCALAR_WORK
 };
 
 // Over-relaxation: a margin is taken to respond this much less than it does, so each visit
@@ -50,7 +52,7 @@ typedef struct sdca {
   double inverse_ridge;
   dual_variable *rows;
   uint32_t *order;
-  double *x;
+  double *u, threshold; // x is u, shrunk by the threshold
   double b, alpha_sum, intercept_leverage;
   uint64_t seed;
   size_t epochs; // since the last answer
@@ -60,12 +62,21 @@ typedef struct sdca {
   double *margins;
 } sdca;
 
+bool sdca_applies(const solve *s, const structure *form) {
+  separable h = separable_or_none(s->h);
+  return form->rows->slope && matrix_is_sparse(&form->rows->data->A) && h.l1.stride == 0 &&
+         h.low.stride == 0 && h.high.stride == 0 && *h.low.values == -INFINITY && *h.high.values == INFINITY;
+}
+
+double sdca_epoch_work(const matrix *A) { return 2 * product_work(A) + VISIT_WORK * (double)A->rows; }
+
 // From a good x its own tangents are a good start; otherwise α = 0 is better.
 static void begin(proposer *self, solve *s, position *at) {
   sdca *d = (sdca *)self;
   structure form = s->f->describe(s->f);
   const design *data = form.rows->data;
-  d->inverse_ridge = 1 / greater(form.ridge, s->set.mu);
+  d->inverse_ridge = 1 / greater(greater(form.ridge, s->set.mu), DBL_MIN);
+  d->threshold = *separable_or_none(s->h).l1.values * d->inverse_ridge;
   bool warm = bound_phi(&s->fresh) > 0;
   d->term->margins(d->term, &at->here, d->margins);
   for (uint32_t i = 0; i < d->A->rows; i++) {
@@ -75,12 +86,12 @@ static void begin(proposer *self, solve *s, position *at) {
       row->alpha = d->term->slope(d->term, i, row->at, &row->curvature);
     d->order[i] = i;
   }
-  vector_fill(s->n, 0, d->x);
+  vector_fill(s->n, 0, d->u);
   if (warm) {
-    vector_copy(s->n, at->here.x, d->x);
-    vector_axpy(s->n, -d->inverse_ridge, at->here.gradient, d->x);
+    vector_copy(s->n, at->here.x, d->u);
+    vector_axpy(s->n, -d->inverse_ridge, at->here.gradient, d->u);
   } else if (form.center) {
-    vector_axpy(s->n, form.kappa * d->inverse_ridge, form.center, d->x);
+    vector_axpy(s->n, form.kappa * d->inverse_ridge, form.center, d->u);
   }
   d->b = data->has_intercept ? d->margins[0] - row_dot(d->A, 0, at->here.x) : 0;
   d->alpha_sum = 0;
@@ -90,6 +101,12 @@ static void begin(proposer *self, solve *s, position *at) {
   d->must_revisit = false;
   d->gap = d->expected = INFINITY;
   d->correction = USUAL_CORRECTION;
+}
+
+// Returns aᵢᵀx.
+static double product(const sdca *d, size_t i) {
+  sparse_row row = sparse_row_of(d->A, i);
+  return d->threshold == 0 ? sparse_dot(row, d->u) : shrunk_dot(row, d->u, d->threshold);
 }
 
 // Solves t + leverage·(ℓ'(t) − old α) = z roughly, by Newton's method inside a bracket.
@@ -115,10 +132,10 @@ static double visit(sdca *d, size_t i) {
   if (row->leverage < 0)
     row->leverage = RELAXATION * (row_squares(d->A, i) * d->inverse_ridge + d->intercept_leverage);
   double old_alpha = row->alpha;
-  move_tangent(d->term, i, row, row_dot(d->A, i, d->x) + d->b);
+  move_tangent(d->term, i, row, product(d, i) + d->b);
   double change = row->alpha - old_alpha;
   if (change != 0)
-    row_axpy(d->A, i, -change * d->inverse_ridge, d->x);
+    row_axpy(d->A, i, -change * d->inverse_ridge, d->u);
   d->alpha_sum += change;
   d->b -= change * d->intercept_leverage;
   double mismatch = change * (1 + row->leverage * row->curvature);
@@ -151,7 +168,7 @@ static double visit_first(sdca *d, uint32_t count, double *budget) {
     gap += visit(d, d->order[k]);
   }
   d->b -= d->alpha_sum * d->intercept_leverage;
-  *budget -= count * (2 * product_work(d->A) / (double)d->A->rows + VISIT_WORK);
+  *budget -= count * sdca_epoch_work(d->A) / (double)d->A->rows;
   return gap;
 }
 
@@ -190,9 +207,12 @@ static void revisit(sdca *d, double *budget) {
 }
 
 static outcome answer(sdca *d, solve *s, position *at) {
-  double h = 0, mean_margin = d->b + vector_dot(s->n, d->term->data->means, d->x);
+  double *x = at->trial.x, h = 0;
+#pragma omp simd
+  for (size_t j = 0; j < s->n; j++)
+    x[j] = soft_threshold(d->u[j], d->threshold);
+  double mean_margin = d->b + vector_dot(s->n, d->term->data->means, x);
   d->term->expect(d->term, &mean_margin);
-  vector_copy(s->n, d->x, at->trial.x);
   d->epochs = 0;
   outcome got = try_point(s, at, &h);
   d->correction = solve_raw_gap(s) / d->expected;
@@ -222,6 +242,6 @@ proposer *sdca_open(solve *s, const structure *form, allocator *memory) {
   d->rows = allocate(memory, d->A->rows, sizeof *d->rows);
   d->order = allocate(memory, d->A->rows, sizeof *d->order);
   d->margins = allocate_doubles(memory, d->A->rows);
-  d->x = allocate_doubles(memory, s->n);
+  d->u = allocate_doubles(memory, s->n);
   return &d->base;
 }

@@ -7,6 +7,15 @@
 
 #include <math.h>
 
+// Describes an h that is separable or absent.
+static inline separable separable_or_none(const regularizer *h) {
+  static const double zero = 0, low = -INFINITY, high = INFINITY;
+  separable form = {{&zero, 0}, {&low, 0}, {&high, 0}};
+  if (h)
+    h->separate(h, &form);
+  return form;
+}
+
 // Returns the u that minimizes slope·(u − x) + (curvature/2)(u − x)² + h in coordinate j.
 static inline double minimize_coordinate(const separable *h, size_t j, double x, double slope,
                                          double curvature) {
