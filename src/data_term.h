@@ -10,8 +10,8 @@
 
 typedef struct point point;
 
-// A quadratic data term, summed up in its Hessian. Once that is prepared, f evaluates from it wherever
-// that is accurate enough for these tolerances, and its points then have no margins.
+// A quadratic data term, summed up in its Hessian. Once that is prepared, f evaluates from it
+// wherever that is accurate enough for these tolerances, and its points then have no margins.
 typedef struct summary summary;
 struct summary {
   const matrix *Q;

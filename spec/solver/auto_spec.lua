@@ -1,3 +1,4 @@
+local core = require "uesa.core"
 local lu = require "luaunit"
 local support = require "spec.support"
 local synthetic = require "uesa.synthetic"
@@ -6,15 +7,30 @@ local uesa = require "uesa"
 local list, gaussian = support.list, support.gaussian
 local test = {}
 
--- Solves by default, and holds the result against ACUESA+.
-local function assert_solved_by(proposer, problem, most_evaluations)
-  problem.tol = 1e-9
-  local r = uesa.minimize(problem)
-  lu.assertStrContains(r.method, proposer)
-  lu.assertTrue(r.certified and r.evaluations <= most_evaluations, tostring(r))
+local function proposer_of(result) return result.method:match("^auto %(([^,)]+)") end
+
+-- Solves by default and by each candidate alone, and holds the results against ACUESA+. Returns the
+-- candidates' names, in order.
+local function assert_solved(problem, most_iterations)
+  problem.tol, problem.max_iterations = 1e-9, 1e6
+  local results = { uesa.minimize(problem) }
+  lu.assertTrue(results[1].iterations <= most_iterations, tostring(results[1]))
+  local names = core.proposers(uesa.solver(problem))
+  for k, name in ipairs(names) do
+    local solver = uesa.solver(problem)
+    core.force_proposer(solver, name)
+    solver:run()
+    results[k + 1] = solver:result()
+    lu.assertEquals(proposer_of(results[k + 1]), name)
+  end
   problem.method = "acuesa+"
   local slow = uesa.minimize(problem)
-  lu.assertTrue(slow.certified and slow.lower <= r.value and r.lower <= slow.value)
+  for _, r in ipairs(results) do
+    lu.assertTrue(r.certified and slow.certified, tostring(r))
+    lu.assertTrue(slow.lower <= r.value and r.lower <= slow.value)
+  end
+  table.sort(names)
+  return table.concat(names, ", "), results[1]
 end
 
 local function each_loss(A, y, action)
@@ -33,29 +49,81 @@ function test.tall_data_gets_newton()
     local A, y = generate { rows = 400, cols = generate == synthetic.correlated and 21 or nil }
     each_loss(A, list(400, function(i) return y[i] > 0 and 1 or -1 end), function(loss)
       for _, h in ipairs { false, uesa.prox.l1(0.01), uesa.prox.box(-0.1, 0.3) } do
-        assert_solved_by("Newton", { f = loss(1e-2), h = h or nil }, 15)
-        assert_solved_by("Newton", { f = loss(1e-2, true, weights), h = h or nil }, 15)
+        for _, f in ipairs { loss(1e-2), loss(1e-2, true, weights) } do
+          local _, r = assert_solved({ f = f, h = h or nil }, 30)
+          lu.assertEquals(proposer_of(r), "Newton")
+          lu.assertTrue(r.evaluations <= 15)
+        end
       end
     end)
   end
 end
 
-function test.text_gets_dual_ascent_or_coordinate_descent()
+function test.text_has_the_same_candidates_with_and_without_an_intercept()
   local A, y = synthetic.text { rows = 300, cols = 2000, entries = 20 }
   each_loss(A, y, function(loss)
-    assert_solved_by("dual", { f = loss(3e-3) }, 8)
-    assert_solved_by("dual", { f = loss(3e-3), h = uesa.prox.l1(3e-4) }, 8)
-    assert_solved_by("coordinate descent", { f = loss(1e-3, true), h = uesa.prox.l1(3e-3) }, 40)
-    assert_solved_by("coordinate descent", { f = loss(1e-2), h = uesa.prox.nonnegative() }, 40)
-    assert_solved_by("L-BFGS", { f = loss(1e-3, true) }, 100)
-    assert_solved_by("L-BFGS", { f = loss(1e-3), h = uesa.prox.l2_ball(3) }, 150)
+    for _, intercept in ipairs { false, true } do
+      lu.assertEquals(assert_solved({ f = loss(3e-3, intercept) }, 40),
+        "Newton-CG, dual Newton, dual coordinate ascent")
+      lu.assertEquals(assert_solved({ f = loss(3e-3, intercept), h = uesa.prox.l1(3e-4) }, 40),
+        "coordinate descent, dual Newton, dual coordinate ascent")
+      lu.assertEquals(assert_solved({ f = loss(1e-2, intercept), h = uesa.prox.nonnegative() }, 60),
+        "coordinate descent, dual Newton")
+    end
+    lu.assertEquals(assert_solved({ f = loss(1e-3), h = uesa.prox.l2_ball(3) }, 150), "L-BFGS")
   end)
 end
 
-function test.wide_dense_data_gets_coordinate_descent()
+function test.wide_dense_data_has_the_dual_newton_method()
   local A, y = synthetic.correlated { rows = 30, cols = 600 }
-  assert_solved_by("coordinate descent", { h = uesa.prox.l1(0.1),
-    f = uesa.loss.least_squares { A = A, y = y, l2 = 1e-2, intercept = true } }, 40)
+  local f = uesa.loss.least_squares { A = A, y = y, l2 = 1e-2, intercept = true }
+  lu.assertStrContains(assert_solved({ f = f, h = uesa.prox.l1(0.1) }, 60), "dual Newton")
+  lu.assertEquals(proposer_of(select(2, assert_solved({ f = f }, 10))), "dual Newton")
+end
+
+function test.softmax_gets_second_order_steps()
+  for _, shape in ipairs {
+    { synthetic.covtype { rows = 300 }, "Newton, Newton-CG", "Newton, coordinate descent" },
+    { synthetic.text { rows = 60, cols = 2000, entries = 20 }, "Newton-CG, row-space Newton-CG",
+      "coordinate descent" },
+  } do
+    local A = shape[1]
+    local f = uesa.loss.softmax { A = A, y = list(A.rows, function(i) return i * i % 7 end),
+      l2 = 1e-2, intercept = true }
+    lu.assertEquals(assert_solved({ f = f }, 40), shape[2])
+    lu.assertEquals(assert_solved({ f = f, h = uesa.prox.l1(1e-3) }, 40), shape[3])
+  end
+end
+
+-- The rows are nearly parallel, which the shape does not show and dual ascent cannot bear.
+function test.a_slow_proposer_loses_its_turn()
+  math.randomseed(8)
+  local rows = list(400, function()
+    return list(500, function(j) return j <= 3 and 50 + gaussian() or math.random(50) == 1 and 1 or 0 end)
+  end)
+  local problem = { tol = 1e-9, f = uesa.loss.logistic { A = support.sparse(rows), l2 = 1e-3,
+    y = list(400, function() return math.random(2) end) } }
+  local s = uesa.solver(problem)
+  lu.assertEquals(proposer_of(s:result()), "dual coordinate ascent")
+  lu.assertEquals(s:run { max_iterations = 300 }, "certified")
+  s = uesa.solver(problem)
+  core.force_proposer(s, "dual coordinate ascent")
+  lu.assertEquals(s:run { max_iterations = 1000 }, "max_iterations")
+end
+
+-- Large terms cancel in the normal equations, so a close fit must go back to the rows.
+function test.tall_least_squares_is_as_accurate_as_the_tolerance_asks()
+  local A = synthetic.correlated { rows = 500, cols = 8 }
+  local y = A:mul(list(8, function(j) return j end))
+  for _, noise in ipairs { 1, 1e-6 } do
+    for _, rtol in ipairs { 1e-4, 1e-7 } do
+      local f = uesa.loss.least_squares { A = A, intercept = true,
+        y = y:copy():axpy(noise, list(500, function(i) return math.sin(i * i) end)) }
+      local r = uesa.minimize { f = f, rtol = rtol }
+      lu.assertTrue(r.certified and r.lower <= f.value(r.x), tostring(r))
+      support.assert_close(r.value, f.value(r.x), r.gap)
+    end
+  end
 end
 
 function test.a_warm_quadratic_takes_one_newton_step()
@@ -63,7 +131,7 @@ function test.a_warm_quadratic_takes_one_newton_step()
   local Q = list(40, function(i) return list(40, function(j) return 0.9 ^ math.abs(i - j) end) end)
   local c = uesa.vector(list(40, gaussian))
   local f, h = uesa.loss.quadratic { Q = Q, c = c }, uesa.prox.box(-1, 1)
-  assert_solved_by("Newton", { f = f, h = h }, 2)
+  lu.assertEquals(assert_solved({ f = f, h = h }, 2), "Newton")
   local s = uesa.solver { f = f, h = h }
   for _ = 1, 20 do
     f.set { c = c:axpy(0.05, list(40, gaussian)) }

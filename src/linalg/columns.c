@@ -67,3 +67,11 @@ void columns_fetch(columns *c, size_t j, double *budget) {
   c->is_fetched[j] = true;
   *budget -= MOVE_WORK * (double)A->rows;
 }
+
+bool columns_fetch_all(columns *c, double *budget) {
+  if (!columns_prepare(c, budget))
+    return false;
+  for (; c->fetched<c->A->cols && * budget> 0; c->fetched++)
+    columns_fetch(c, c->fetched, budget);
+  return c->fetched == c->A->cols;
+}

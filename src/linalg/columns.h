@@ -9,6 +9,7 @@ typedef struct columns {
   const matrix *A;
   matrix transpose;
   size_t progress;  // of a sparse one: 0, and then 1 + the rows that are done
+  size_t fetched;   // in a row, from the first
   bool *is_fetched; // of a dense one
 } columns;
 
@@ -20,5 +21,8 @@ bool columns_prepare(columns *c, double *budget);
 
 // Makes row j of the transpose ready to read.
 void columns_fetch(columns *c, size_t j, double *budget);
+
+// Both of those, for every column. Returns true once the transpose is whole.
+bool columns_fetch_all(columns *c, double *budget);
 
 #endif

@@ -9,7 +9,8 @@
 // factor in rounding, and leaving them spares most data a copy.
 static const double FAR_MEAN = 16;
 
-// Lists the rows that have weight, with their shares of it. Returns their count.
+// Lists the rows that have weight, with their shares of it. Returns their count. A share that
+// underflows has lost its digits, and counts as 0.
 static size_t keep_weighted_rows(design *d, const double *weights) {
   double largest = 0;
   compensated_sum total = {0, 0};
@@ -21,7 +22,7 @@ static size_t keep_weighted_rows(design *d, const double *weights) {
   for (uint32_t i = 0; i < d->given_rows; i++) {
     d->given_row[kept] = i;
     d->weights[kept] = weights[i] / largest / compensated_total(total);
-    kept += d->weights[kept] > 0;
+    kept += d->weights[kept] >= DBL_MIN;
   }
   return kept;
 }
@@ -47,7 +48,7 @@ static void measure_columns(design *d) {
   double weight = d->weights ? 1 : d->equal_weights[0], widest = 0;
 #pragma omp simd reduction(max : widest)
   for (size_t j = 0; j < A->cols; j++) {
-    d->norms[j] = sqrt(d->norms[j] * weight);
+    d->norms[j] = sqrt(d->norms[j] * weight + DBL_MIN); // for the squares that underflowed
     widest = greater(widest, d->norms[j]);
   }
   d->widest_norm = widest;

@@ -70,7 +70,8 @@ void softmax_gram_init(gram *g, allocator *memory);
 void softmax_gram_update(const gram *g, gram_part *part);
 void softmax_gram_expand(const gram *g, double *H, size_t stride);
 
-// Returns true if a weight is off by more than a fifth, which is then the worst rate of Newton's method.
+// Returns true if a weight is off by more than a fifth, which is then the worst rate of Newton's
+// method.
 static inline bool has_drifted(const gram *g, double now, double added) {
   return fabs(now - added) > 0.2 * greater(now, added) + g->negligible;
 }

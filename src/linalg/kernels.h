@@ -39,11 +39,12 @@ typedef struct kernels {
   double (*weigh)(size_t count, size_t width, const double *weights, double *slopes, double *plain,
                   double *sizes);
 
-  // For each row, where `width` may be 1 too: out = base + t·(z + shift), with NULL for a base of 0; and
-  // out = z times that row's factor.
+  // For each row, where `width` may be 1 too: out = base + t·(z + shift), with NULL for a base of
+  // 0; and out = z times that row's factor.
   void (*shift_rows)(size_t count, size_t width, const double *base, double t, const double *z,
                      const double *shift, double *out);
-  void (*scale_rows)(size_t count, size_t width, const double *factors, const double *z, double *out);
+  void (*scale_rows)(size_t count, size_t width, const double *factors, const double *z,
+                     double *out);
 
   // Returns Σ xⱼ², and adds Σ |xⱼ|·scaleⱼ to `scaled_sum`.
   double (*measure)(size_t count, const double *x, const double *scale, double *scaled_sum);

@@ -362,4 +362,6 @@ TARGET static void sparse_outer(sparse_row a, size_t width, double scale, const 
   }
 }
 
-const kernels KERNELS = {NAME,    logistic,      softmax,      softmax_product, weigh, shift_rows, scale_rows, measure, cross_product, multiply_add, sparse_multiply, sparse_outer};
+const kernels KERNELS = {NAME,          logistic,     softmax,         softmax_product,
+                         weigh,         shift_rows,   scale_rows,      measure,
+                         cross_product, multiply_add, sparse_multiply, sparse_outer};

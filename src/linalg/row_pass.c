@@ -86,7 +86,8 @@ static void run_rows(const row_pass *p, size_t part, size_t first, size_t end, d
     double *z = p->z ? p->z + first * p->width : own->z;
     if (p->x)
       multiply(p, first, count, z);
-    p->job(p->context, &(row_block){part, first, count, z, own->r, own->spare});
+    if (p->job)
+      p->job(p->context, &(row_block){part, first, count, z, own->r, own->spare});
     if (sum)
       accumulate(p, first, count, own->r, sum);
   }
@@ -137,4 +138,12 @@ void row_pass_run(row_pass *p, const double *x, double *z, block_job *job, void 
     vector_axpy(p->A->cols * p->width, 1, sum_of(p, part), sum_of(p, 0));
   if (out && p->classes > 1)
     separate(p, sum_of(p, 0));
+}
+
+static void copy_block(void *context, const row_block *rows) {
+  vector_copy(rows->count * ((const row_pass *)context)->width, rows->z, rows->r);
+}
+
+void row_pass_transposed(row_pass *p, double *r, double *out) {
+  row_pass_run(p, NULL, r, copy_block, p, out);
 }

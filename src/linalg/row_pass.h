@@ -44,9 +44,13 @@ typedef struct row_pass {
 
 void row_pass_init(row_pass *p, const matrix *A, size_t classes, team *threads, allocator *memory);
 
-// Without an x, z is taken as it is. Without a z, it is not kept. `out` may be NULL too.
+// Without an x, z is taken as it is. Without a z, it is not kept. `out` may be NULL, and then the
+// job too.
 void row_pass_run(row_pass *p, const double *x, double *z, block_job *job, void *context,
                   double *out);
+
+// out = AᵀR
+void row_pass_transposed(row_pass *p, double *r, double *out);
 
 // Returns the work of a pass that evaluates a loss, as in work.h, for each thread.
 double row_pass_work(const row_pass *p);

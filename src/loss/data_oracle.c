@@ -26,8 +26,8 @@ static double measure(const sweeper *rows, const double *x, double *scale) {
   *scale = 0;
   for (size_t k = 0; k < rows->f->classes; k++)
     for (size_t j = 0; j < cols; j += BLOCK)
-      compensated_add(&squares, rows->pass.simd->measure(min_size(BLOCK, cols - j), x + k * cols + j,
-                                                         data->norms + j, scale));
+      compensated_add(&squares, rows->pass.simd->measure(min_size(BLOCK, cols - j),
+                                                         x + k * cols + j, data->norms + j, scale));
   return compensated_total(squares);
 }
 
@@ -159,7 +159,7 @@ static double slope_between(oracle *self, const point *a, const point *b, double
 static double divergence(oracle *self, const point *p, double theta) {
   const sweeper *rows = &((data_oracle *)self)->rows;
   const data_loss *f = rows->f;
-  if (f->loss->divergence == square_divergence)
+  if (is_quadratic(f->loss)) // its point may have no margins
     return theta * theta * (p->value + p->value_error);
   const pass_part *room = rows->pass.parts;
   size_t width = rows->pass.width, m = f->data.A.rows;
@@ -266,7 +266,8 @@ oracle *data_loss_open(smooth *base, size_t n, team *threads, allocator *memory)
                         .evaluate = term_evaluate,
                         .slope = f->classes == 1 ? term_slope : NULL,
                         .margins = term_margins,
-                        .expect = term_expect, .summarize = term_summarize};
+                        .expect = term_expect,
+                        .summarize = term_summarize};
   sweeper_init(&o->rows, f, threads, memory);
   if (base->intercepts > 0)
     intercept_search_init(&o->search, base->intercepts, memory);

@@ -34,8 +34,8 @@ static void take_targets(normal_equations *e) {
   e->revision = f->data_revision;
 }
 
-// An entry of Q/2 is a sum less a product of two means. By Cauchy–Schwarz each of the three sums is off
-// by at most its depth, in roundings, times the columns' norms. So are those in c/2 and v.
+// An entry of Q/2 is a sum less a product of two means. By Cauchy–Schwarz each of the three sums is
+// off by at most its depth, in roundings, times the columns' norms. So are those in c/2 and v.
 static void finish(normal_equations *e) {
   const design *data = &e->f->data;
   size_t n = e->Q.cols;

@@ -41,7 +41,8 @@ static void sweep_block(void *context, const row_block *rows) {
   const sweeper *s = context;
   partial_sums *own = &s->parts[rows->part];
   if (s->intercepts)
-    s->pass.simd->shift_rows(rows->count, s->pass.width, NULL, 1, rows->z, s->intercepts, rows->spare);
+    s->pass.simd->shift_rows(rows->count, s->pass.width, NULL, 1, rows->z, s->intercepts,
+                             rows->spare);
   evaluate_rows(s, rows->first, rows->count, s->intercepts ? rows->spare : rows->z, own->values,
                 rows->r, own->curvature);
   const double *weights = design_weights(&s->f->data, rows->first);

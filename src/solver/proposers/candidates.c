@@ -9,11 +9,12 @@ enum {
   FIRST_ORDER_PASSES = 50, // for L-BFGS, Newton-CG or coordinate descent
   SDCA_EPOCHS = 15,
   NEWTON_STEPS = 8,
-  HESSIANS = 3,          // that their lazy updates add up to
-  FACES = 2,             // factored for each step, with an h
-  SEMISMOOTH_STEPS = 5,  // for each step of the dual Newton method, with an h
-  TRIAL_PASSES = 8,      // before a first-order method is judged
-  DEAREST_PASSES = 20000 // a proposer that should cost more is not worth its memory
+  HESSIANS = 3,              // that their lazy updates add up to
+  FACES = 2,                 // factored for each step, with an h
+  SEMISMOOTH_STEPS = 5,      // for each step of the dual Newton method, with an h
+  TRANSPOSING_PRODUCTS = 16, // in products with A; it also touches new memory
+  TRIAL_PASSES = 8,          // before a first-order method is judged
+  DEAREST_PASSES = 20000     // a proposer that should cost more is not worth its memory
 };
 
 // SDCA takes about 1 + Lᵢ/ridge epochs for each digit, with Lᵢ a row's own Lipschitz constant, or
@@ -23,12 +24,18 @@ static const double LOOSE_ROWS = 20;
 // Square matrices may take this much memory beside the data, or 32 MB.
 static const double SQUARES_PER_DATA = 1.5, SQUARES_PER_LINE = 40, SQUARES_ANYWAY = 4 << 20;
 
-static void add(plan *p, proposer *chosen, double cost, double trial) {
-  p->candidates[p->count++] = (candidate){.proposer = chosen, .cost = cost, .trial = trial};
+static void add_iterative(plan *p, proposer *chosen, double cost) {
+  p->candidates[p->count++] =
+      (candidate){.proposer = chosen, .cost = cost, .trial = TRIAL_PASSES * p->pass};
 }
 
-static void add_first_order(plan *p, proposer *chosen, double passes) {
-  add(p, chosen, passes * p->pass, TRIAL_PASSES * p->pass);
+// An exact one has nothing to learn from a rival.
+static void add_direct(plan *p, proposer *chosen, double cost, bool is_exact, double warm_cost) {
+  p->candidates[p->count++] = (candidate){.proposer = chosen,
+                                          .is_direct = true,
+                                          .cost = cost,
+                                          .trial = is_exact ? INFINITY : 2 * cost,
+                                          .warm_cost = warm_cost};
 }
 
 // Returns how many sums of a Gram matrix there is room for, beside its copy and its factor.
@@ -50,20 +57,25 @@ static void add_hessian_newton(plan *p, solve *s, data_term *rows, newton *array
   double cost = rows->is_quadratic ? hessian + 2 * step : HESSIANS * hessian + NEWTON_STEPS * step;
   if (cost > DEAREST_PASSES * p->pass)
     return;
-  if (rows->is_quadratic) {
-    add(p, quadratic_newton_open(s, rows->summarize(rows, sums, memory), memory), cost, INFINITY);
-    p->candidates[p->count - 1].warm_cost = step;
-  } else {
-    add(p, newton_with(arrays, hessian_model_open(s, rows, sums, memory), memory), cost, 2 * cost);
-  }
+  proposer *chosen = rows->is_quadratic
+                         ? quadratic_newton_open(s, rows->summarize(rows, sums, memory), memory)
+                         : newton_with(arrays, hessian_model_open(s, rows, sums, memory), memory);
+  add_direct(p, chosen, cost, rows->is_quadratic, rows->is_quadratic ? step : 0);
 }
 
-// Returns the cost of the dual Newton method, or infinity if it does not apply.
+// Returns the cost of a solve from the m × m matrix AAᵀ, or infinity if that does not apply.
 static double kernel_cost(const plan *p, const solve *s, const data_term *rows) {
   const matrix *A = &rows->data->A;
-  if (rows->pass->classes > 1 || A->rows > A->cols || sums_that_fit(A, A->rows) == 0)
+  if (A->rows > A->cols || sums_that_fit(A, A->rows) == 0)
     return INFINITY;
-  double kernel = (double)A->rows / 2 * (double)matrix_stored(A) + 8 * p->pass;
+  double kernel =
+      (double)A->rows / 2 * (double)matrix_stored(A) + TRANSPOSING_PRODUCTS * product_work(A);
+  if (rows->pass->classes > 1) {
+    double iteration = row_space_step_work(rows->pass);
+    bool applies = !s->h && iteration < p->pass / 2;
+    return applies ? kernel + 3 * NEWTON_STEPS * p->pass + FIRST_ORDER_PASSES * iteration
+                   : INFINITY;
+  }
   double steps = s->h ? NEWTON_STEPS * SEMISMOOTH_STEPS : rows->is_quadratic ? 2 : NEWTON_STEPS;
   return kernel + steps * (factoring_work(A->rows) + 3 * p->pass);
 }
@@ -75,8 +87,7 @@ static void add_sdca(plan *p, solve *s, const structure *form, allocator *memory
   double looseness = row_lipschitz / (form->ridge + DBL_MIN);
   if (!sdca_applies(s, form) || (looseness > LOOSE_ROWS && (s->h || A->rows > A->cols)))
     return;
-  double epoch = sdca_epoch_work(A);
-  add(p, sdca_open(s, form, memory), SDCA_EPOCHS * epoch, TRIAL_PASSES * epoch);
+  add_iterative(p, sdca_open(s, form, memory), SDCA_EPOCHS * sdca_epoch_work(A));
 }
 
 static void choose_for_data(plan *p, solve *s, const structure *form, allocator *memory) {
@@ -88,10 +99,12 @@ static void choose_for_data(plan *p, solve *s, const structure *form, allocator 
   columns *by_columns = s->h || has_kernel ? columns_open(A, memory) : NULL;
   model *iterative =
       s->h ? column_model_open(s, rows, by_columns, memory) : cg_model_open(s, rows, memory);
-  add_first_order(p, newton_with(arrays, iterative, memory), FIRST_ORDER_PASSES);
+  add_iterative(p, newton_with(arrays, iterative, memory), FIRST_ORDER_PASSES * p->pass);
   if (has_kernel) {
-    model *dual = kernel_model_open(s, by_columns, sums_that_fit(A, A->rows), memory);
-    add(p, newton_with(arrays, dual, memory), kernel, 2 * kernel);
+    size_t sums = sums_that_fit(A, A->rows);
+    model *dual = rows->pass->classes > 1 ? row_space_model_open(s, rows, by_columns, sums, memory)
+                                          : kernel_model_open(s, by_columns, sums, memory);
+    add_direct(p, newton_with(arrays, dual, memory), kernel, false, 0);
   }
   add_hessian_newton(p, s, rows, arrays, memory);
   add_sdca(p, s, form, memory);
@@ -100,11 +113,9 @@ static void choose_for_data(plan *p, solve *s, const structure *form, allocator 
 static void choose_for_quadratic(plan *p, solve *s, allocator *memory) {
   double cost = (s->h ? 2 * FACES : 1) * factoring_work(s->n);
   if (cost > FIRST_ORDER_PASSES * p->pass)
-    add_first_order(p, lbfgs_open(s, memory), FIRST_ORDER_PASSES);
-  if (cost < DEAREST_PASSES * p->pass) {
-    add(p, quadratic_newton_open(s, NULL, memory), cost, INFINITY);
-    p->candidates[p->count - 1].warm_cost = s->h ? 0 : 2 * p->pass;
-  }
+    add_iterative(p, lbfgs_open(s, memory), FIRST_ORDER_PASSES * p->pass);
+  if (cost < DEAREST_PASSES * p->pass)
+    add_direct(p, quadratic_newton_open(s, NULL, memory), cost, true, s->h ? 0 : 2 * p->pass);
 }
 
 // However small the problem, an evaluation and its bounds cost this much.
@@ -122,7 +133,7 @@ plan plan_choose(solve *s, allocator *memory) {
   else if (is_separable && form.Q && !matrix_is_sparse(form.Q))
     choose_for_quadratic(&p, s, memory);
   else
-    add_first_order(&p, lbfgs_open(s, memory), FIRST_ORDER_PASSES);
+    add_iterative(&p, lbfgs_open(s, memory), FIRST_ORDER_PASSES * p.pass);
   plan_begin(&p);
   return p;
 }

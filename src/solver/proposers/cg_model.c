@@ -7,7 +7,6 @@
 // them.
 #include "solver/proposers/model.h"
 
-#include <stdlib.h> //TUNE
 // Of steps, before the search and the plan get to see where they have led.
 enum { MOST_STEPS = 200 };
 
@@ -28,27 +27,10 @@ typedef struct cg_model {
 
 static double *part_totals(const cg_model *m, size_t part) { return m->totals + part * m->stride; }
 
-// Returns the mean of the rows' curvatures, for one class.
-static double mean_curvature(const subproblem *p) {
-  const row_pass *pass = p->form.rows->pass;
-  double sum = 0;
-  for (size_t i = 0; i < pass->A->rows; i++) {
-    const double *q = p->curvatures + i * pass->width;
-    double total = 0, squares = 0;
-    for (size_t k = 0; k < pass->classes; k++) {
-      total += q[k];
-      squares += q[k] * q[k];
-    }
-    sum += pass->classes == 1 ? total : total - squares / (total + DBL_MIN);
-  }
-  return greater(DBL_MIN, sum / (double)pass->classes);
-}
-
 static void choose_diagonal(cg_model *m, const subproblem *p) {
   const design *data = p->form.rows->data;
   double curvature = mean_curvature(p), ridge = greater(p->form.ridge, p->solve->set.mu);
   double share = data->A.rows > data->A.cols ? 1 : WIDE_DATA_SHARE;
-  if (getenv("OMEGA")) share = atof(getenv("OMEGA")); //TUNE
 #pragma omp simd
   for (size_t j = 0; j < data->A.cols; j++) {
     double variance = data->norms[j] * data->norms[j] - data->means[j] * data->means[j];

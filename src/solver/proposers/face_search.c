@@ -80,7 +80,8 @@ static void multiply(column_model *c, const face_search *f) {
     intercepts[a->v->class].product -= a->v->mean * a->conjugate;
   }
   for (size_t class = 0; class < c->classes; class ++)
-    c->simd->shift_rows(c->m, 1, NULL, 1, c->u + class * c->m, &intercepts[class].product, c->u + class * c->m);
+    c->simd->shift_rows(c->m, 1, NULL, 1, c->u + class * c->m, &intercepts[class].product,
+                        c->u + class * c->m);
 }
 
 // With several classes, takes from each row of u its mean under q, on which the loss does not

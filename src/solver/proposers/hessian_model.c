@@ -20,8 +20,10 @@ typedef struct hessian_model {
 static void begin(model *self, const subproblem *p) {
   hessian_model *m = (hessian_model *)self;
   const design *data = p->form.rows->data;
-  // Errors this small, in every row, still add up to less than a quarter of the ridge along any one column.
-  double negligible = p->form.ridge / ((double)data->A.rows * data->widest_norm * data->widest_norm + DBL_MIN);
+  // Errors this small, in every row, still add up to less than a quarter of the ridge along any one
+  // column.
+  double negligible =
+      p->form.ridge / ((double)data->A.rows * data->widest_norm * data->widest_norm + DBL_MIN);
   gram_begin(&m->gram, p->curvatures, negligible / 4);
   m->is_current = false;
 }

@@ -28,7 +28,7 @@ static const double GAP_SHARE = 1e-4, SLOPE_SHARE = 0.05;
 typedef struct kernel_model {
   model base;
   columns *by_columns;
-  size_t m, fetched;
+  size_t m;
   enum { FETCHING, UPDATING, FACTORING, STEPPING } phase;
   gram gram;
   double *is_free; // 1 or 0, as the weight of each column in K
@@ -43,7 +43,7 @@ typedef struct kernel_model {
 
 static const matrix *transpose(const kernel_model *k) { return &k->by_columns->transpose; }
 
-// Sets out = AᵀSv, using `step` as room unless that is v.
+// Sets out = AᵀSv, with m numbers of room.
 static void multiply_transposed(kernel_model *k, const double *v, double *room, double *out) {
   const matrix *A = k->by_columns->A;
   k->gram.simd->scale_rows(k->m, 1, k->s, v, room);
@@ -90,14 +90,6 @@ static void begin(model *self, const subproblem *p) {
   recover_primal(k, p);
   k->steps = 0;
   k->phase = FETCHING;
-}
-
-static bool fetch_columns(kernel_model *k, double *budget) {
-  if (!columns_prepare(k->by_columns, budget))
-    return false;
-  for (; k->fetched<transpose(k)->rows && * budget> 0; k->fetched++)
-    columns_fetch(k->by_columns, k->fetched, budget);
-  return k->fetched == transpose(k)->rows;
 }
 
 static void begin_factoring(kernel_model *k, double *budget) {
@@ -169,7 +161,7 @@ static bool take_step(kernel_model *k, const subproblem *p, double *budget) {
 
 static bool advance(model *self, const subproblem *p, double *budget) {
   kernel_model *k = (kernel_model *)self;
-  if (k->phase == FETCHING && fetch_columns(k, budget)) {
+  if (k->phase == FETCHING && columns_fetch_all(k->by_columns, budget)) {
     gram_begin(&k->gram, k->is_free, 0);
     k->phase = UPDATING;
   } else if (k->phase == UPDATING && gram_advance(&k->gram, budget)) {

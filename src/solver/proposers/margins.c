@@ -69,15 +69,6 @@ void margins_evaluate(margins *m, double t, const double *d, double *gradient) {
   total->slope += vector_dot(pass->width, total->g_b, m->shift);
 }
 
-static void copy_block(void *context, const row_block *block) {
-  const margins *m = context;
-  vector_copy(block->count * m->rows->pass->width, block->z, block->r);
-}
-
-void margins_differentiate(margins *m, double *gradient) {
-  row_pass_run(m->rows->pass, NULL, m->slopes, copy_block, m, gradient);
-}
-
 void margins_move(margins *m) {
   const row_pass *pass = m->rows->pass;
   pass->simd->shift_rows(pass->A->rows, pass->width, m->z, m->t, m->u, m->shift, m->z);

@@ -26,9 +26,6 @@ void margins_init(margins *m, data_term *rows, allocator *memory);
 // Evaluates at t. With a direction d, first sets u = Ad. With a `gradient`, sets it to Aᵀ·slopes.
 void margins_evaluate(margins *m, double t, const double *d, double *gradient);
 
-// Sets `gradient` to Aᵀ·slopes, for the slopes as they are.
-void margins_differentiate(margins *m, double *gradient);
-
 // Moves z to where it was last evaluated.
 void margins_move(margins *m);
 

@@ -39,10 +39,31 @@ static inline double negligible_curvature(const data_term *rows, size_t j) {
   return 16 * DBL_EPSILON * rows->most_curvature * norm * norm + DBL_MIN;
 }
 
+// Returns the mean of the rows' curvatures, for one class.
+static inline double mean_curvature(const subproblem *p) {
+  const row_pass *pass = p->form.rows->pass;
+  double sum = 0;
+  for (size_t i = 0; i < pass->A->rows; i++) {
+    const double *q = p->curvatures + i * pass->width;
+    double total = 0, squares = 0;
+    for (size_t k = 0; k < pass->classes; k++) {
+      total += q[k];
+      squares += q[k] * q[k];
+    }
+    sum += pass->classes == 1 ? total : total - squares / (total + DBL_MIN);
+  }
+  return greater(DBL_MIN, sum / (double)pass->classes);
+}
+
+// Returns the work of one iteration of row_space_model.c.
+double row_space_step_work(const row_pass *pass);
+
 // These return NULL without memory. `most_sums` limits the copies of a Gram matrix, one to a
 // thread.
 model *hessian_model_open(solve *s, const data_term *rows, size_t most_sums, allocator *memory);
 model *kernel_model_open(solve *s, columns *by_columns, size_t most_sums, allocator *memory);
+model *row_space_model_open(solve *s, const data_term *rows, columns *by_columns, size_t most_sums,
+                            allocator *memory);
 model *cg_model_open(solve *s, const data_term *rows, allocator *memory);
 model *column_model_open(solve *s, const data_term *rows, columns *by_columns, allocator *memory);
 

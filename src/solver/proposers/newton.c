@@ -3,7 +3,6 @@
 #include "linalg/product.h"
 #include "solver/proposers/margins.h"
 
-#include <stdlib.h> //TUNE
 enum {
   PASSES_PER_ANSWER = 10, // of work, so that the evaluations add a tenth
   MOST_TRIALS = 60        // in a line search; each cuts the bracket by a tenth or more
@@ -92,7 +91,6 @@ static double forcing_term(const newton *w) {
     return LOOSEST_FORCING;
   if (w->problem.form.rows->is_quadratic)
     return w->minimizer->columns ? 1e-4 : 0;
-  if (getenv("ETA")) return lesser(atof(getenv("ETA")), pow(w->contraction, 1.5)); //TUNE
   return lesser(LOOSEST_FORCING, pow(w->contraction, 1.5));
 }
 
@@ -277,7 +275,7 @@ static void differentiate(newton *w, position *at) {
   if (w->minimizer->columns) {
     multiply_by_columns(w, true, &at->budget);
   } else if (!w->has_gradient) {
-    margins_differentiate(&w->line, p->g);
+    row_pass_transposed(p->form.rows->pass, w->line.slopes, p->g);
     at->budget -= at->pass / 2;
   }
   for (size_t k = 0; k < p->working.count; k++) {

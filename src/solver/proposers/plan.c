@@ -1,74 +1,110 @@
 #include "solver/proposers/plan.h"
 
-// The pace is measured over at least so many passes, and this share of the turn so far.
+// Reviews are at least so many passes apart, and this share of the turn so far.
 enum { SHORTEST_WINDOW = 4 };
 static const double WINDOW_SHARE = 0.25;
 
 // No gap shrinks by more than e³⁰ before rounding stops it.
 static const double LONGEST_WAY = 30;
 
-// A proposer's pace often picks up, so it keeps its turn until it has spent this share of what an
-// untried one should cost. One that was slow is tried again once another's forecast is this many times
-// the work that had been done by then.
-static const double PATIENCE = 0.125, SECOND_CHANCE = 100;
+// A pace often picks up, so a proposer keeps its turn until it has spent this share of an untried
+// one's cost. A probation lasts this share of the work so far, so a failed one wastes no more.
+static const double PATIENCE = 0.125;
 
-static size_t cheapest_but(const plan *p, size_t left_out) {
-  size_t best = left_out == 0;
+// The work grows by this factor between probations, and a pace must be this many times better to
+// win.
+static const double RETRY_FACTOR = 3, CLEARLY_BETTER = 2;
+
+// Returns the cheapest of the candidates that are untried, or else p->count.
+static size_t cheapest_untried(const plan *p, size_t left_out) {
+  size_t best = p->count;
   for (size_t k = 0; k < p->count; k++)
-    if (k != left_out && p->candidates[k].expected < p->candidates[best].expected)
+    if (k != left_out && p->candidates[k].retry_at == 0 &&
+        (best == p->count || p->candidates[k].cost < p->candidates[best].cost))
       best = k;
   return best;
 }
 
-void plan_begin(plan *p) {
-  plan_restart(p);
-  p->current = cheapest_but(p, p->count);
-}
+void plan_begin(plan *p) { p->current = cheapest_untried(p, p->count); }
 
 // It is the ski-rental rule: build what lasts once doing without has cost as much.
 void plan_restart(plan *p) {
   for (size_t k = 0; k < p->count; k++) {
     candidate *c = &p->candidates[k];
-    c->expected = c->cost;
+    c->retry_at = 0;
     if (c->warm_cost > 0 && k != p->current) {
       p->regret += greater(0, p->work - c->warm_cost);
       p->current = p->regret > c->cost ? k : p->current;
     }
   }
-  p->work = p->turn_start = p->mark.work = 0;
-  p->mark.gap = NAN;
+  p->work = 0;
+  p->is_probation = false;
 }
 
-// Returns the work that the current proposer would need to finish, at its latest pace.
-static double forecast(const plan *p, const solve *s) {
-  double gap = solve_raw_gap(s), pace = log(p->mark.gap / gap) / (p->work - p->mark.work);
-  double way = lesser(log(gap / solve_tolerance(s)), LONGEST_WAY);
-  return pace > 0 ? way / pace : INFINITY;
+static mark mark_now(const plan *p, const solve *s) {
+  return (mark){p->work, s->value, solve_raw_gap(s), s->evaluations};
 }
 
-static void set_mark(plan *p, const solve *s) {
-  p->mark.work = p->work;
-  p->mark.gap = solve_raw_gap(s);
-  p->mark.evaluations = s->evaluations;
+static rates rates_since(mark then, mark now) {
+  double pace = log(then.gap / now.gap) / (now.work - then.work);
+  return (rates){pace > 0 ? pace : 0, (then.value - now.value) / (now.work - then.work)};
+}
+
+static bool give_turn(plan *p, size_t next, mark now) {
+  p->candidates[p->current].retry_at = RETRY_FACTOR * p->work;
+  p->current = next;
+  p->turn = p->older = p->newer = now;
+  return true;
+}
+
+static bool review_probation(plan *p, mark now) {
+  if (now.work - p->turn.work < greater(PATIENCE * p->turn.work, SHORTEST_WINDOW * p->pass))
+    return false;
+  p->is_probation = false;
+  // A fresh start often shrinks the gradient, and so the gap, without getting anywhere.
+  rates shown = rates_since(p->turn, now);
+  bool wins = shown.pace > CLEARLY_BETTER * p->rates.pace && shown.descent >= p->rates.descent;
+  return !wins && give_turn(p, p->incumbent, now);
+}
+
+// `left` is the work that finishing would take at the current rates.
+static bool choose_next(plan *p, mark now, rates current, double left) {
+  bool is_direct = p->candidates[p->current].is_direct;
+  size_t untried = cheapest_untried(p, p->current);
+  const candidate *rival = untried < p->count ? &p->candidates[untried] : NULL;
+  if (rival && (rival->is_direct || !is_direct) && left > rival->cost &&
+      p->work > PATIENCE * rival->cost)
+    return give_turn(p, untried, now);
+  for (size_t k = 0; k < p->count && left > p->work; k++) {
+    rival = &p->candidates[k];
+    bool is_due = rival->retry_at > 0 ? p->work > rival->retry_at : !rival->is_direct && is_direct;
+    if (k != p->current && is_due) {
+      p->is_probation = true;
+      p->incumbent = p->current;
+      p->rates = current;
+      return give_turn(p, k, now);
+    }
+  }
+  return false;
 }
 
 bool plan_review(plan *p, const solve *s, double work) {
-  if (isnan(p->mark.gap))
-    set_mark(p, s);
+  if (p->count == 1)
+    return false;
+  if (p->work == 0)
+    p->turn = p->older = p->newer = mark_now(p, s);
   p->work += work;
-  candidate *current = &p->candidates[p->current];
-  double turn = p->work - p->turn_start;
-  double window = greater(SHORTEST_WINDOW * p->pass, WINDOW_SHARE * turn);
-  if (p->count == 1 || s->evaluations == p->mark.evaluations || p->work - p->mark.work < window)
+  mark now = mark_now(p, s);
+  if (p->is_probation)
+    return review_probation(p, now);
+  double turn = now.work - p->turn.work;
+  if (now.evaluations == p->newer.evaluations ||
+      now.work - p->newer.work < greater(SHORTEST_WINDOW * p->pass, WINDOW_SHARE * turn))
     return false;
-  double left = forecast(p, s);
-  set_mark(p, s);
-  size_t rival = cheapest_but(p, p->current);
-  const candidate *other = &p->candidates[rival];
-  if (turn < current->trial || p->work < PATIENCE * other->cost || left <= other->expected)
-    return false;
-  current->expected = lesser(left, SECOND_CHANCE * p->work);
-  p->current = rival;
-  p->turn_start = p->work;
-  return true;
+  rates current = rates_since(p->older, now);
+  double way = lesser(log(now.gap / solve_tolerance(s)), LONGEST_WAY);
+  p->older = p->newer;
+  p->newer = now;
+  return turn >= p->candidates[p->current].trial &&
+         choose_next(p, now, current, way / current.pace);
 }

@@ -1,5 +1,10 @@
-// Which proposer has the turn. The problem's shape says which are candidates and what each should
-// cost; after that their measured progress decides, for the work that they have done.
+// Which proposer has the turn. The problem's shape says which are candidates, and what each should
+// cost. After that it goes by their pace: how fast the logarithm of the gap falls, for the work
+// that they do.
+//
+// The cheapest starts. It yields to an untried one when, at its pace, finishing would cost more
+// than that one's whole solve. Any other gets a short probation now and then, while the end is far
+// off, and keeps the turn only if its pace is clearly better.
 #ifndef UESA_SOLVER_PLAN_H
 #define UESA_SOLVER_PLAN_H
 
@@ -9,23 +14,35 @@ enum { MOST_CANDIDATES = 4 };
 
 typedef struct candidate {
   proposer *proposer;
+  bool is_direct;   // it builds a matrix, and its cost varies little with the conditioning
   double cost;      // the work that a whole solve should take, judged by the shape
   double trial;     // the work that it needs before its pace means anything
   double warm_cost; // of each later solve, if most of the first one's work serves those too; else 0
-  double expected;  // the work that it would take to finish this solve
+  double retry_at;  // the solve's work at which it may have a probation; 0 while it is untried
 } candidate;
+
+// Where a solve stood.
+typedef struct mark {
+  double work, value, gap;
+  size_t evaluations;
+} mark;
+
+// For each unit of work: the fall in the gap's logarithm, which is the pace, and in the value.
+typedef struct rates {
+  double pace, descent;
+} rates;
 
 typedef struct plan {
   candidate candidates[MOST_CANDIDATES];
   size_t count, current;
-  double pass;       // the work of an evaluation
-  double work;       // in this solve,
-  double turn_start; // and before the current turn
-  double regret;     // the work that earlier solves would have saved by a candidate's warm_cost
-  struct {
-    double work, gap;
-    size_t evaluations;
-  } mark; // from which the pace is measured
+  double pass;   // the work of an evaluation
+  double work;   // in this solve
+  double regret; // the work that earlier solves would have saved by a candidate's warm_cost
+  mark turn, older, newer; // the turn's start, and the last two reviews
+
+  bool is_probation;
+  size_t incumbent; // who had the turn before the probation,
+  rates rates;      // and how it did
 } plan;
 
 // Opens the candidates for a problem. It is in candidates.c.

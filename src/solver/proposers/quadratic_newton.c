@@ -1,9 +1,11 @@
-// Newton's method for a dense quadratic f, or least squares by its normal equations, and a separable h. The model is f itself, so one step
-// solves the problem, and any further ones are iterative refinement.
+// Newton's method for a dense quadratic f, or least squares by its normal equations, and a
+// separable h. The model is f itself, so one step solves the problem, and any further ones are
+// iterative refinement.
 #include "solver/proposers/active_set.h"
 #include "solver/proposers/proposer.h"
 
-// If so many steps do not certify, the normal equations may be too rough, and f goes back to its rows.
+// If so many steps do not certify, the normal equations may be too rough, and f goes back to its
+// rows.
 enum { STEPS_BY_SUMS = 3 };
 
 typedef struct quadratic_newton {
@@ -19,8 +21,9 @@ static void begin_step(quadratic_newton *q, solve *s, position *at) {
   structure form = s->f->describe(s->f);
   const matrix *Q = q->sums ? q->sums->Q : form.Q;
   vector_copy(s->n, at->here.x, at->trial.x);
-  dense_problem problem = {Q->values, Q->cols, form.ridge, greater(s->set.mu, DBL_MIN),
-                           proposer_h(s, at, q->l1), at->trial.x};
+  dense_problem problem = {
+      Q->values,  Q->cols, form.ridge, greater(s->set.mu, DBL_MIN), proposer_h(s, at, q->l1),
+      at->trial.x};
   active_set_begin(&q->minimizer, problem, at->here.gradient, false);
   if (q->sums) {
     bool trusts_sums = q->steps++ < STEPS_BY_SUMS;

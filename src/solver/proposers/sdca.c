@@ -65,10 +65,13 @@ typedef struct sdca {
 bool sdca_applies(const solve *s, const structure *form) {
   separable h = separable_or_none(s->h);
   return form->rows->slope && matrix_is_sparse(&form->rows->data->A) && h.l1.stride == 0 &&
-         h.low.stride == 0 && h.high.stride == 0 && *h.low.values == -INFINITY && *h.high.values == INFINITY;
+         h.low.stride == 0 && h.high.stride == 0 && *h.low.values == -INFINITY &&
+         *h.high.values == INFINITY;
 }
 
-double sdca_epoch_work(const matrix *A) { return 2 * product_work(A) + VISIT_WORK * (double)A->rows; }
+double sdca_epoch_work(const matrix *A) {
+  return 2 * product_work(A) + VISIT_WORK * (double)A->rows;
+}
 
 // From a good x its own tangents are a good start; otherwise α = 0 is better.
 static void begin(proposer *self, solve *s, position *at) {
