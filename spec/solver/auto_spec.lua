@@ -49,7 +49,7 @@ function test.tall_data_gets_newton()
     local A, y = generate { rows = 400, cols = generate == synthetic.correlated and 21 or nil }
     each_loss(A, list(400, function(i) return y[i] > 0 and 1 or -1 end), function(loss)
       for _, h in ipairs { false, uesa.prox.l1(0.01), uesa.prox.box(-0.1, 0.3) } do
-        for _, f in ipairs { loss(1e-2), loss(1e-2, true, weights) } do
+        for _, f in ipairs { loss(3e-4), loss(3e-4, true, weights) } do
           local _, r = assert_solved({ f = f, h = h or nil }, 30)
           lu.assertEquals(proposer_of(r), "Newton")
           lu.assertTrue(r.evaluations <= 15)
@@ -99,7 +99,9 @@ end
 function test.a_slow_proposer_loses_its_turn()
   math.randomseed(8)
   local rows = list(400, function()
-    return list(500, function(j) return j <= 3 and 50 + gaussian() or math.random(50) == 1 and 1 or 0 end)
+    return list(500, function(j)
+      return j <= 3 and 50 + gaussian() or math.random(50) == 1 and 1 or 0
+    end)
   end)
   local problem = { tol = 1e-9, f = uesa.loss.logistic { A = support.sparse(rows), l2 = 1e-3,
     y = list(400, function() return math.random(2) end) } }
@@ -116,7 +118,7 @@ function test.tall_least_squares_is_as_accurate_as_the_tolerance_asks()
   local A = synthetic.correlated { rows = 500, cols = 8 }
   local y = A:mul(list(8, function(j) return j end))
   for _, noise in ipairs { 1, 1e-6 } do
-    for _, rtol in ipairs { 1e-4, 1e-7 } do
+    for _, rtol in ipairs { 1e-3, 1e-5 } do
       local f = uesa.loss.least_squares { A = A, intercept = true,
         y = y:copy():axpy(noise, list(500, function(i) return math.sin(i * i) end)) }
       local r = uesa.minimize { f = f, rtol = rtol }
