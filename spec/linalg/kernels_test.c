@@ -123,6 +123,73 @@ static void test_cross_product(const kernels *simd, size_t width) {
     }
 }
 
+static void test_weigh_classes(const kernels *simd, size_t width) {
+  double weights[DEPTH], slopes[DEPTH * MOST], plain[MOST], sizes[MOST];
+  for (size_t k = 0; k < DEPTH * width; k++) {
+    weights[k / width] = fabs(spread(k / width, 1));
+    slopes[k] = spread(k + 999, 1);
+  }
+  vector_fill(width, 5, plain);
+  vector_fill(width, 5, sizes);
+  double got_squares = simd->weigh(DEPTH, width, weights, slopes, plain, sizes);
+  long double squares = 0;
+  for (size_t k = 0; k < width; k++) {
+    long double sum = 5, size = 5;
+    for (size_t i = 0; i < DEPTH; i++) {
+      double slope = spread(i * width + k + 999, 1);
+      expect(simd, "weighted by rows", slopes[i * width + k], weights[i] * slope, 0);
+      sum += weights[i] * slope;
+      size += weights[i] * fabs(slope);
+      squares += weights[i] * slope * slope;
+    }
+    expect(simd, "a class's sum", plain[k], sum, 1e-13);
+    expect(simd, "a class's sizes", sizes[k], size, 1e-13);
+  }
+  expect(simd, "all classes' squares", got_squares, squares, 1e-12);
+}
+
+// The first row has no weight at all.
+static void test_softmax_product(const kernels *simd, size_t width) {
+  double q[DEPTH * MOST], u[DEPTH * MOST], shift[MOST], out[DEPTH * MOST];
+  for (size_t row = 0; row < DEPTH * width; row += width)
+    for (size_t k = 0; k < width; k++) {
+      q[row + k] = row == 0 || k + 2 >= width ? 0 : fabs(spread(row + k, 1));
+      u[row + k] = spread(row + k + 999, 1);
+      shift[k] = spread(k + 77, 1);
+    }
+  simd->softmax_product(DEPTH, width, q, u, shift, out);
+  for (size_t row = 0; row < DEPTH * width; row += width)
+    for (size_t k = row; k < row + width; k++) {
+      long double total = vector_sum(width, q + row), exact = 0;
+      for (size_t l = row; total > 0 && l < row + width; l++)
+        exact += ((k == l ? q[k] : 0) - q[k] * q[l] / total) * (u[l] + shift[l - row]);
+      expect(simd, "softmax product", out[k], exact, 1e-14);
+    }
+}
+
+static void test_sparse(const kernels *simd, size_t count, size_t width, bool all_ones) {
+  static const uint32_t index[] = {0, 1, 3, 4, 6};
+  static const double values[] = {0.3, -1.7, 2.1, 0.9, -0.4};
+  sparse_row a = {count, index, all_ones ? NULL : values};
+  double dense[DEPTH] = {0}, b[DEPTH * MOST], c[DEPTH * MOST], out[MOST];
+  for (size_t k = 0; k < count; k++)
+    dense[index[k]] = all_ones ? 1 : values[k];
+  for (size_t k = 0; k < DEPTH * width; k++)
+    b[k] = spread(k, 1);
+  vector_fill(DEPTH * width, 5, c);
+  vector_fill(width, NAN, out);
+  simd->sparse_multiply(a, width, b, out);
+  simd->sparse_outer(a, width, -3, b, c);
+  for (size_t j = 0; j < width; j++) {
+    long double exact = 0;
+    for (size_t i = 0; i < DEPTH; i++) {
+      exact += dense[i] * b[i * width + j];
+      expect(simd, "sparse outer product", c[i * width + j], 5 - 3 * dense[i] * b[j], 1e-14);
+    }
+    expect(simd, "sparse product", out[j], exact, 1e-14);
+  }
+}
+
 int main(int count, char **arguments) {
   if (count != 2) {
     fputs("usage: kernels_test LEVEL\n", stderr);
@@ -138,8 +205,15 @@ int main(int count, char **arguments) {
     test_multiply_add(simd, rows, TILE * (1 + rows % 5));
   for (size_t length = 0; length <= MOST; length++)
     test_sums(simd, length);
-  for (size_t width = TILE; width <= MOST; width += TILE)
+  for (size_t width = TILE; width <= MOST; width += TILE) {
     test_cross_product(simd, width);
+    test_weigh_classes(simd, width);
+    test_softmax_product(simd, width);
+    for (size_t entries = 0; entries <= 5; entries++) {
+      test_sparse(simd, entries, width, false);
+      test_sparse(simd, entries, width, true);
+    }
+  }
   printf("tested %s\n", simd->name);
   return failures > 0;
 }

@@ -61,6 +61,29 @@ function test.rows_are_selected_and_columns_scaled_and_measured()
   close(select(2, uesa.matrix { { 1e9 + 1 }, { 1e9 - 1 } }:moments()), { 1 }, 1e-9)
 end
 
+-- The entries are eighths, so that the offset rounds none of them.
+function test.an_offset_moves_the_mean_and_leaves_the_deviation()
+  math.randomseed(13)
+  local near = list(1000, function() return math.random(-8, 8) / 8 end)
+  for _, weights in ipairs { false, list(#near, function(i) return i % 5 * math.random() end) } do
+    local total, mean, variance = 0, 0, 0
+    for i = 1, #near do total = total + (weights and weights[i] or 1) end
+    local function share(i) return (weights and weights[i] or 1) / total end
+    for i, a in ipairs(near) do mean = mean + share(i) * a end
+    for i, a in ipairs(near) do variance = variance + share(i) * (a - mean) ^ 2 end
+    for _, offset in ipairs { 0, 20240101, -1e12 } do
+      local rows = list(#near, function(i)
+        return weights and weights[i] == 0 and { 0, 0 } or { near[i] + offset, offset + 0.1 }
+      end)
+      for _, A in ipairs { uesa.matrix(rows), support.sparse(rows) } do
+        local means, deviations = A:moments(weights or nil)
+        close(means, { mean + offset, offset + 0.1 }, 1e-14 + 2 ^ -52 * math.abs(offset))
+        close(deviations, { math.sqrt(variance), 0 }, 1e-14 + 1e-21 * math.abs(offset))
+      end
+    end
+  end
+end
+
 function test.misuse_is_named()
   local A = uesa.matrix { { 1, 2 } }
   misuse("rows[2] must have 2 entries", function() uesa.matrix { { 1, 2 }, { 3 } } end)
