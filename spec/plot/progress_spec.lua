@@ -93,6 +93,8 @@ function test.each_solve_of_a_solver_ends_with_a_line()
     s:run()
   ]])
   local line = "uesa: 100%%, gap %S+, iteration %d+, certified in [^\n]+\n"
+  local on_the_way = "uesa: %d+%%, gap %S+, iteration %d+, [^\n]+ " -- on a slow machine
+  output = output:gsub(on_the_way .. "left\n", ""):gsub(on_the_way .. "so far\n", "")
   lu.assertStrMatches(output, line .. line)
 end
 
