@@ -4,7 +4,11 @@
 --   classes                       the number of margins that a row has
 --   rows                          each has its `columns` and their `values`, and appears once for
 --                                 each of its `targets`, with the matching one of its `weights`
---   repeats                       how often all that is repeated, which leaves the loss as it is
+-- The rest leave the loss as it is, so only uesa's has them:
+--   repeats                       how often the rows are repeated
+--   has_absent_row                a row of weight 0 is added, full of huge numbers
+--   offsets, target_offset        added to some columns and to the targets, exactly, for the
+--                                 intercept to absorb
 local dd = require "spec.solver.double_double"
 local support = require "spec.support"
 local uesa = require "uesa"
@@ -62,39 +66,76 @@ local function value(data, x, intercepts)
   return sum / total_weight + dd.dot(x, x) * (data.l2 / 2)
 end
 
-local function sparse_matrix(data)
+local HUGE = 1e300
+
+-- Returns the row with the offsets added.
+local function shifted(row, offsets)
+  local copy, stored = { columns = {}, values = {} }, {}
+  for k, column in ipairs(row.columns) do
+    copy.columns[k], copy.values[k] = column, row.values[k] + (offsets[column] or 0)
+    stored[column] = true
+  end
+  for column, offset in pairs(offsets) do
+    if not stored[column] then
+      copy.columns[#copy.values + 1], copy.values[#copy.values + 1] = column, offset
+    end
+  end
+  return copy
+end
+
+local function sparse_matrix(rows, cols)
   local i, j, v, count = {}, {}, {}, 0
-  for number, row in ipairs(data.rows) do
+  for number, row in ipairs(rows) do
     for k, column in ipairs(row.columns) do
       count = count + 1
       i[count], j[count], v[count] = number, column, row.values[k]
     end
   end
-  return uesa.sparse { rows = #data.rows, cols = data.cols, i = i, j = j, v = v }
+  return uesa.sparse { rows = #rows, cols = cols, i = i, j = j, v = v }
 end
 
-local function dense_matrix(data)
-  return uesa.matrix(list(#data.rows, function(i)
-    local row, dense = data.rows[i], {}
-    for j = 1, data.cols do dense[j] = 0 end
+local function dense_matrix(rows, cols)
+  return uesa.matrix(list(#rows, function(i)
+    local row, dense = rows[i], {}
+    for j = 1, cols do dense[j] = 0 end
     for k, column in ipairs(row.columns) do dense[column] = row.values[k] end
     return dense
   end))
 end
 
--- Returns the loss, and its value as a function of x and a list of intercepts.
-return function(data)
-  local chosen, y, weights, weighted = {}, {}, {}, false
-  for i, row in ipairs(data.rows) do
+local function make_loss(data, extras)
+  local rows, chosen, y, weights, weighted = {}, {}, {}, {}, false
+  local function add(target, weight)
+    weighted = weighted or weight ~= 1
+    chosen[#y + 1], weights[#y + 1], y[#y + 1] = #rows, weight, target
+  end
+  if extras.has_absent_row then
+    rows[1] = { columns = { 1 }, values = { HUGE } }
+    add(HUGE, 0)
+  end
+  for _, row in ipairs(data.rows) do
+    rows[#rows + 1] = extras.offsets and shifted(row, extras.offsets) or row
     for t, weight in ipairs(row.weights) do
-      weighted = weighted or weight ~= 1
-      for _ = 1, data.repeats do
-        chosen[#y + 1], weights[#y + 1], y[#y + 1] = i, weight, row.targets[t]
-      end
+      local target = row.targets[t] + (extras.target_offset or 0)
+      for _ = 1, extras.repeats or 1 do add(target, weight) end
     end
   end
-  local A = (data.sparse and sparse_matrix or dense_matrix)(data):select_rows(chosen)
-  local f = uesa.loss[data.name] { A = A, y = y, weights = weighted and weights or nil,
+  local A = (data.sparse and sparse_matrix or dense_matrix)(rows, data.cols):select_rows(chosen)
+  return uesa.loss[data.name] { A = A, y = y, weights = weighted and weights or nil,
     l2 = data.l2, delta = data.delta, intercept = data.intercept }
-  return f, function(x, intercepts) return value(data, x, intercepts) end
+end
+
+-- Any intercepts give a value that is not below f(x), so it does no harm that uesa finds these.
+local function intercepts_without_offsets(data, x)
+  local b = uesa.catalyst { f = make_loss(data, {}), x0 = x, method = "gd+", max_iterations = 0 }
+    .intercept
+  return type(b) == "number" and { b } or b
+end
+
+-- Returns the loss, and its value as a function of x and a list of intercepts. Offsets round the
+-- intercepts that a solve reports, so it then has a third result, which finds those for an x.
+return function(data)
+  return make_loss(data, data), function(x, intercepts) return value(data, x, intercepts) end,
+    (data.offsets or data.target_offset)
+    and function(x) return intercepts_without_offsets(data, x) end
 end

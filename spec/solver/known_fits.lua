@@ -8,8 +8,12 @@
 -- So we draw the rows and the slopes, solve for x*, and then give each row targets that make αᵢ its
 -- slope at zᵢ. The numbers are dyadic, so x* is exact, except that the logistic and softmax weights
 -- are rounded. That moves x* by a rounding error, and so F* by the square of one.
+--
+-- Solving for x* takes a ridge. Half of the cases do without, as steering.lua says.
 local data_loss = require "spec.solver.data_loss"
+local offsets = require "spec.solver.offsets"
 local penalties = require "spec.solver.penalties"
+local steering = require "spec.solver.steering"
 local support = require "spec.support"
 
 local list, pick, random, gaussian = support.list, support.pick, math.random, support.gaussian
@@ -17,22 +21,29 @@ local list, pick, random, gaussian = support.list, support.pick, math.random, su
 local function zero() return 0 end
 local function power_of_two_above(a) return 2 ^ math.ceil(math.log(a) / math.log(2)) end
 
--- A shape gives the ranges of its sizes, and how many entries a row has if it is sparse. From
--- about 260 columns on, `auto` finds a Hessian too dear. A shape with few cases may have
--- `conditions` of its own: dual ascent gets many rows only if they are well conditioned.
+-- The kinds of h for which x* is solved, and those for which g is steered, by their frequency.
+local SOLVED = { "none", "l1", "box" }
+local STEERED = { "l1", "l1", "l1", "l1", "l1 each", "l1 each", "l1 each", "l1 with zeros",
+  "translate", "box", "l1_ball", "l2_ball", "linf_norm", "l2_norm", "group_lasso", "blocks" }
+
+-- A shape gives the ranges of its sizes, and how many entries a row has if it is sparse. One with
+-- few cases may have kinds of h of its own, which bring out the proposers that it is there for.
 local SHAPES = {
   tall = { rows = { 4, 24 }, cols = { 1, 6 } },
   tall_sparse = { rows = { 4, 24 }, cols = { 4, 12 }, entries = 3 },
-  wide = { rows = { 2, 6 }, cols = { 260, 280 } },
-  text = { rows = { 4, 24 }, cols = { 260, 320 }, entries = 8 },
-  large_tall = { rows = { 60, 90 }, cols = { 20, 40 }, threaded = true },
-  large_wide = { rows = { 20, 30 }, cols = { 260, 280 }, threaded = true },
-  large_text = { rows = { 60, 90 }, cols = { 800, 900 }, entries = 30, threaded = true,
-    conditions = { 1, 4, 16, 16, 2 ^ 14 } },
+  wide = { rows = { 2, 6 }, cols = { 30, 80 } },
+  text = { rows = { 4, 24 }, cols = { 100, 160 }, entries = 8 },
+  large_tall = { rows = { 30, 50 }, cols = { 20, 30 }, threaded = true,
+    steered = { "l1", "l2_norm", "l1_ball", "group_lasso" } },
+  large_wide = { rows = { 3, 6 }, cols = { 600, 700 }, threaded = true, steered = { "l1 each" } },
+  large_text = { rows = { 6, 10 }, cols = { 1400, 1500 }, entries = 200, threaded = true,
+    solved = { "none" }, steered = { "l1" } },
 }
 
 -- Rows are repeated until there are this many entries, which is enough for two threads.
 local THREADED_ENTRIES = 165000
+
+local TINY_WEIGHTS = { 2 ^ -30, 2 ^ -100, 2 ^ -1000 }
 
 -- As in text, a sparse row's columns are more often the early ones, and its entries are counts.
 local function draw_row(cols, entries)
@@ -59,27 +70,14 @@ local function draw_slopes(data)
       local k, slope = random(data.classes), pick { -1, 1 } * random(8) / 8
       row.slopes[k % data.classes + 1] = -slope
       row.slopes[k] = slope
+    else
+      row.is_flat = true
     end
   end
 end
 
--- Returns g and its largest magnitude, or 1 if it is 0.
-local function loss_gradient(data)
-  local g, largest = list(data.cols * data.classes, zero), 0
-  for _, row in ipairs(data.rows) do
-    for k, slope in ipairs(row.slopes) do
-      for place, column in ipairs(row.columns) do
-        local j = (k - 1) * data.cols + column
-        g[j] = g[j] + slope * row.values[place]
-      end
-    end
-  end
-  for j = 1, #g do largest = math.max(largest, math.abs(g[j])) end
-  return g, largest > 0 and largest or 1
-end
-
--- Each solves the optimality conditions for x*. It also returns a function that makes the h for
--- slopes and an x* that are `size` times as large.
+-- Each solves the optimality conditions for x*. It also returns a function that makes the h for a g
+-- and an x* that are so many times as large.
 local SOLUTIONS = {}
 
 function SOLUTIONS.none(l2, g)
@@ -89,13 +87,13 @@ end
 function SOLUTIONS.l1(l2, g, largest)
   local lambda = largest * pick { 1, 4, 8, 15 } / 16
   return list(#g, function(j) return (math.max(-lambda, math.min(lambda, g[j])) - g[j]) / l2 end),
-    function(size) return penalties.l1(size * lambda) end
+    function(g_size) return penalties.l1(g_size * lambda) end
 end
 
 function SOLUTIONS.box(l2, g, largest)
   local low, high = -largest / l2 * random(0, 4) / 4, largest / l2 * random(3) / 4
   return list(#g, function(j) return math.max(low, math.min(high, -g[j] / l2)) end),
-    function(size) return penalties.box(size * low, size * high) end
+    function(_, x_size) return penalties.box(x_size * low, x_size * high) end
 end
 
 -- Each returns targets, with weights that add up to 1, whose mean loss has these slopes at the
@@ -138,14 +136,12 @@ function TARGETS.logistic(z, slopes)
   return { -1, 1 }, weights
 end
 
-local function set_margins(data, x)
-  for _, row in ipairs(data.rows) do
-    row.margins = list(data.classes, function(k)
-      local z, offset = 0, (k - 1) * data.cols
-      for place, column in ipairs(row.columns) do z = z + row.values[place] * x[offset + column] end
-      return z
-    end)
-  end
+local function margins(data, row, x)
+  return list(data.classes, function(k)
+    local z, offset = 0, (k - 1) * data.cols
+    for place, column in ipairs(row.columns) do z = z + row.values[place] * x[offset + column] end
+    return z
+  end)
 end
 
 -- Returns whether every row has targets for slopes and an x* that are `size` times as large.
@@ -168,7 +164,7 @@ end
 local function draw_data(traits, shape)
   local name = pick { "least_squares", "huber", "squared_hinge", "logistic", "softmax" }
   local cols = random(shape.cols[1], shape.cols[2])
-  local data = { name = name, cols = cols, sparse = shape.entries ~= nil, repeats = 1,
+  local data = { name = name, cols = cols, sparse = shape.entries ~= nil,
     classes = name == "softmax" and random(2, 3) or 1, delta = name == "huber" and DELTA or nil,
     intercept = random(5) <= 2,
     l2 = power_of_two_above(shape.entries or cols) / traits.condition }
@@ -177,10 +173,11 @@ local function draw_data(traits, shape)
   return data
 end
 
+local function is_regression(data) return data.name == "least_squares" or data.name == "huber" end
+
 local function draw_intercepts(data)
   if not data.intercept then return {} end
-  local is_regression = data.name == "least_squares" or data.name == "huber"
-  local unit = is_regression and pick { 1, 1024 } or 1
+  local unit = is_regression(data) and pick { 1, 1024 } or 1
   return list(data.classes, function() return unit * random(-6, 6) / 8 end)
 end
 
@@ -190,25 +187,83 @@ local function repeats_for_threads(data)
   return math.ceil(THREADED_ENTRIES / (entries * data.classes))
 end
 
+-- Adds a row whose slope is 0, and so leaves x* as it is at any weight. It takes its tiny weight
+-- from another such row, if there is one, and may have far larger entries than the rest.
+local function add_light_row(data, shape, x, intercepts, share)
+  local donor
+  for _, row in ipairs(data.rows) do donor = row.is_flat and row or donor end
+  if not donor then return nil end
+  local row, size = draw_row(data.cols, shape.entries), pick { 1, 64 }
+  for k, entry in ipairs(row.values) do row.values[k] = size * entry end
+  local z = margins(data, row, x)
+  for k, intercept in ipairs(intercepts) do z[k] = z[k] + intercept end
+  row.targets, row.weights = TARGETS[data.name](z, list(data.classes, zero), 1)
+  for t, weight in ipairs(row.weights) do row.weights[t] = share * weight end
+  for t, weight in ipairs(donor.weights) do donor.weights[t] = (1 - share) * weight end
+  table.insert(data.rows, row)
+  return share
+end
+
+local function change_unit(data, x, unit)
+  for _, row in ipairs(data.rows) do
+    for k, entry in ipairs(row.values) do row.values[k] = unit * entry end
+  end
+  for j = 1, #x do x[j] = x[j] / unit end
+  data.l2 = data.l2 * unit ^ 2
+end
+
+-- Returns x*, the function that makes h, the doubt about F*, and the first size to try.
+local function plant(data, traits, shape)
+  if random(2) == 1 then
+    traits.h, traits.condition = pick(shape.steered or STEERED), nil
+    local x, make_h, doubt = steering.plant(data, traits)
+    return x, make_h, doubt, 1
+  end
+  traits.h = pick(shape.solved or SOLVED)
+  local x, make_h = SOLUTIONS[traits.h](data.l2, steering.gradient(data))
+  return x, make_h, 0, pick { 1, math.min(1, data.l2) }
+end
+
+-- Returns what a family does.
+local function complete(data, known, h, h_value, scale_h)
+  local f
+  f, known.f, known.find_intercepts = data_loss(data)
+  known.problem, known.h = { f = f, h = h, threads = data.repeats and 2 }, h_value
+  known.is_fit, known.lacks_mu = true, data.l2 == 0
+  function known.scale_penalties(l2_factor, h_factor)
+    f.set { l2 = l2_factor * data.l2 }
+    if scale_h then scale_h(h_factor) end
+  end
+  return known
+end
+
 local function planted(traits, shape)
-  if shape.conditions then traits.condition = pick(shape.conditions) end
   local data = draw_data(traits, shape)
   traits.loss, traits.intercept = data.name, data.intercept
-  traits.h = pick { "none", "l1", "box" }
   draw_slopes(data)
-  local x, make_h = SOLUTIONS[traits.h](data.l2, loss_gradient(data))
-  set_margins(data, x)
+  local x, make_h, doubt, size = plant(data, traits, shape)
+  for _, row in ipairs(data.rows) do row.margins = margins(data, row, x) end
 
   local intercepts, spread = draw_intercepts(data), pick { 0, 1 }
-  local size = pick { 1, math.min(1, data.l2) } / power_of_two_above(#data.rows)
+  size = size / power_of_two_above(#data.rows)
   while not set_targets(data, size, intercepts, spread) do size = size / 2 end
   for j = 1, #x do x[j] = size * x[j] end
 
+  if random(3) == 1 and not traits.mixed_units then
+    traits.light_row = add_light_row(data, shape, x, intercepts, pick(TINY_WEIGHTS))
+  end
+  data.has_absent_row = random(4) == 1
+  traits.unit = traits.mixed_units and 1 or pick { 1, 1, 2 ^ -30, 2 ^ 30 }
+  traits.distance = math.max(traits.distance, shape.threaded and 1 or 0) / traits.unit
+  change_unit(data, x, traits.unit)
+  if data.intercept and random(3) > 1 then
+    data.offsets, traits.offset = offsets.of_columns(data, traits.unit)
+    data.target_offset = is_regression(data) and offsets.of_targets(data) or nil
+    traits.target_offset = data.target_offset
+  end
   if shape.threaded then data.repeats = repeats_for_threads(data) end
-  local f, f_value = data_loss(data)
-  local h, h_value = make_h(size)
-  return { problem = { f = f, h = h, threads = shape.threaded and 2 or nil },
-    x = x, intercepts = intercepts, f = f_value, h = h_value }
+  return complete(data, { x = x, intercepts = intercepts, doubt = doubt * size ^ 2 },
+    make_h(size * traits.unit, size / traits.unit))
 end
 
 local families = {}
@@ -221,6 +276,7 @@ end
 local MIRRORED = {
   { "logistic", { -1, 1 }, { 1, 1 } },
   { "logistic", { 0, 1 }, { 1, 3 }, { math.log(3) } },
+  { "logistic", { 0, 1 }, { 1, 2 ^ -30 }, { -30 * math.log(2) } },
   { "squared_hinge", { -1, 1 }, { 1, 1 } },
   { "squared_hinge", { -1, 1 }, { 1, 3 }, { 0.5 } },
   { "least_squares", { -2, 2 }, { 1, 1 } },
@@ -229,6 +285,7 @@ local MIRRORED = {
   { "huber", { 99.5, 100.5 }, { 1, 1 }, { 100 }, delta = 1 },
   { "softmax", { 1, 2, 3 }, { 1, 1, 1 } },
   { "softmax", { 1, 2, 3 }, { 1, 1, 2 }, { 0, 0, math.log(2) } },
+  { "softmax", { 1, 2, 3 }, { 1, 1, 2 ^ -200 }, { 0, 0, -200 * math.log(2) } },
 }
 
 local LEAST_AT_ZERO =
@@ -237,7 +294,7 @@ local LEAST_AT_ZERO =
 -- Every row has the same targets, so x* = 0 whatever its entries, and they need not be dyadic.
 function families.mirrored(traits)
   local kind, cols = pick(MIRRORED), random(6)
-  local data = { name = kind[1], cols = cols, sparse = random(2) == 1, repeats = 1,
+  local data = { name = kind[1], cols = cols, sparse = random(2) == 1,
     classes = kind[1] == "softmax" and 3 or 1, delta = kind.delta, intercept = kind[4] ~= nil,
     l2 = 1 / traits.condition }
   data.rows = list(random(5), function()
@@ -247,10 +304,9 @@ function families.mirrored(traits)
   traits.loss, traits.intercept = data.name, data.intercept
   local penalty = pick(LEAST_AT_ZERO)
   traits.h = penalty[1]
-  local f, f_value = data_loss(data)
-  local h, h_value = penalties[traits.h](penalty[2], penalty[3])
-  return { problem = { f = f, h = h }, x = list(f.n, zero), intercepts = kind[4] or {},
-    f = f_value, h = h_value }
+  if traits.h ~= "none" and random(3) == 1 then data.l2, traits.ridge = 0, 0 end
+  return complete(data, { x = list(cols * data.classes, zero), intercepts = kind[4] or {} },
+    penalties[traits.h](penalty[2], penalty[3]))
 end
 
 return families

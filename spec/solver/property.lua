@@ -1,5 +1,6 @@
 -- The certificate's property: on an honest problem `lower` never passes F*, at any iteration, and
 -- the true F(x) − F* is within the `gap` at the end.
+local core = require "uesa.core"
 local dd = require "spec.solver.double_double"
 local known_optimum = require "spec.solver.known_optima"
 local uesa = require "uesa"
@@ -15,7 +16,8 @@ property.PROPOSERS = {
 -- The number of cases that is enough for that.
 property.QUICK_COUNT = 6000
 
-local HONEST_ENDINGS = { certified = true, stalled = true, max_iterations = true }
+local HONEST_ENDINGS =
+  { certified = true, uncertified = true, stalled = true, max_iterations = true }
 
 -- How far below the planted optimum an F(x) may be, relative to it: far less than a double shows.
 local PLANTING_ERROR = 1e-20
@@ -29,11 +31,28 @@ end
 
 local THREADS_AT_REST = count_threads()
 
+local function force_proposer(solver, share)
+  local names = core.proposers(solver)
+  local name = names[1 + math.floor(share * #names)]
+  core.force_proposer(solver, name)
+  return name
+end
+
+-- The optima on the way are not known, so only the solve that follows is checked.
+local function follow_path(solver, known, budget)
+  for _, factors in ipairs(known.path) do
+    known.scale_penalties(factors[1], factors[2])
+    solver:run(budget)
+  end
+  known.scale_penalties(1, 1)
+end
+
 -- Returns the result, what went wrong on the way, and whether a thread was seen at work.
-local function solve(problem, optimum)
-  local fault, threaded
+local function solve(known, traits, optimum)
+  local problem, is_checked, fault, threaded = known.problem, false, nil, false
   local nearest, rest = dd.round(optimum), dd.round(optimum - dd.round(optimum))
   function problem.progress(record)
+    if not is_checked then return true end
     if record.lower - nearest > rest then
       fault = ("false certificate: lower is %.17g at iteration %d, but F* is %.17g")
         :format(record.lower, record.iteration, nearest)
@@ -43,8 +62,12 @@ local function solve(problem, optimum)
     if problem.threads and not threaded then threaded = count_threads() > THREADS_AT_REST end
     return not fault
   end
-  local result = uesa.minimize(problem)
-  return result, fault, threaded
+  local solver, budget = uesa.solver(problem), { max_iterations = problem.max_iterations }
+  traits.forced = known.forced and force_proposer(solver, known.forced)
+  if known.path then follow_path(solver, known, budget) end
+  is_checked = true
+  solver:run(budget)
+  return solver:result(), fault, threaded
 end
 
 -- Returns the true F(x) − F*, and that less the gap.
@@ -53,6 +76,7 @@ local function true_error(known, optimum, result)
   local intercepts = type(result.intercept) == "number" and { result.intercept } or result.intercept
   local h = known.h(x)
   if h == math.huge then return h, h end
+  if known.find_intercepts then intercepts = known.find_intercepts(x) end
   local excess = known.f(x, intercepts or {}) + h - optimum
   return dd.round(excess), dd.round(excess - result.gap)
 end
@@ -90,7 +114,7 @@ function property.check(first, last)
   for seed = first, last do
     local known, traits = known_optimum(seed)
     local optimum = known.f(known.x, known.intercepts) + known.h(known.x)
-    local result, fault, threaded = solve(known.problem, optimum)
+    local result, fault, threaded = solve(known, traits, optimum)
     fault = fault or fault_of_result(known, optimum, result)
     faults[#faults + 1] = fault and ("seed %d (%s): %s"):format(seed, describe(traits), fault)
     count(result.status)
