@@ -39,7 +39,8 @@ void push_record(lua_State *L, const driver *d) {
   set_number(L, "L", driver_catalyst(d) ? catalyst_kappa(d->state) : d->solve.L);
 }
 
-static void push_history_copy(lua_State *L, int history) {
+// What voids the bound voids the earlier ones, which rested on the same claims.
+static void push_history_copy(lua_State *L, int history, bool is_void) {
   lua_Integer count = (lua_Integer)lua_rawlen(L, history);
   lua_createtable(L, 0, 0);
   for (lua_Integer k = 1; k <= count; k++) {
@@ -48,6 +49,10 @@ static void push_history_copy(lua_State *L, int history) {
     for (lua_pushnil(L); lua_next(L, -3); lua_rawset(L, -4)) {
       lua_pushvalue(L, -2);
       lua_insert(L, -2);
+    }
+    if (is_void) {
+      set_number(L, "lower", -INFINITY);
+      set_number(L, "gap", INFINITY);
     }
     lua_rawseti(L, -3, k);
     lua_pop(L, 1);
@@ -89,7 +94,7 @@ void push_result(lua_State *L, const driver *live, bool tables, int history) {
     if (now.status == CHANGED) // its bounds are the old objective's
       lua_newtable(L);
     else
-      push_history_copy(L, history);
+      push_history_copy(L, history, now.is_doubted || status_voids_bound(now.status));
     lua_setfield(L, -2, "history");
   }
   luaL_setmetatable(L, RESULT_TYPE);

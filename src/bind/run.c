@@ -92,6 +92,13 @@ static status poll(void *host) {
   return lua_pcall(L, 1, 0, 0) == LUA_OK ? RUNNING : HOST_FAILED;
 }
 
+static void raise_failure(lua_State *L, const solver *self) {
+  if (self->driver.host_failed)
+    lua_error(L);
+  if (self->driver.solve.status == CHANGED)
+    fail(L, "f or h was changed during a solve; call set between runs, not from a callback");
+}
+
 void run(lua_State *L, solver *self, budget limit) {
   caller host = {L, self->problem.tables};
   bool reports = self->problem.history || self->has_progress;
@@ -100,10 +107,12 @@ void run(lua_State *L, solver *self, budget limit) {
   driver_run(&self->driver, &(hooks){&host, reports ? iterated : NULL, poll}, limit.iterations,
              limit.seconds);
   self->is_running = false;
-  if (self->driver.host_failed)
-    lua_error(L);
-  if (self->driver.solve.status == CHANGED)
-    fail(L, "f or h was changed during a solve; call set between runs, not from a callback");
+  raise_failure(L, self);
+}
+
+void conclude(lua_State *L, solver *self) {
+  driver_conclude(&self->driver, &(caller){L, self->problem.tables});
+  raise_failure(L, self);
 }
 
 static int set_progress_bar(lua_State *L) {

@@ -24,6 +24,9 @@ void restart(lua_State *L, solver *self);
 // Runs within a budget. Raises what a callback raised.
 void run(lua_State *L, solver *self, budget limit);
 
+// Ends a solve that scripts cannot go on with, after its run.
+void conclude(lua_State *L, solver *self);
+
 // Tells a progress bar that there is no more to come.
 void finish_bar(lua_State *L, const solver *self);
 

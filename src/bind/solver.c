@@ -71,6 +71,7 @@ static int solve_at_once(lua_State *L, const char *taker, bool always_catalyst) 
   solver *self = new_solver(L, taker, always_catalyst);
   self->driver.time = wall_clock() - start;
   run(L, self, remaining(self));
+  conclude(L, self);
   finish_bar(L, self);
   return result(L);
 }

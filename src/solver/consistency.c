@@ -22,7 +22,9 @@ void check_init(consistency_check *c, size_t n, allocator *memory) {
 void check_reset(consistency_check *c) {
   c->seen = c->to_measure = 0;
   c->is_measured = false;
-  c->lipschitz = c->noisiness = c->x_norm = 0;
+  c->lipschitz = c->noisiness = c->x_norm = c->last_disagreement = c->explained_noise = 0;
+  c->witnesses[0] = c->witnesses[1] = NULL;
+  c->is_witness_infeasible = false;
   c->last.present = c->anchor.present = c->last_prox.present = false;
 }
 
@@ -38,10 +40,25 @@ double possible_noise(const consistency_check *c) {
   return 4 * DBL_EPSILON * c->lipschitz * c->x_norm * c->x_norm;
 }
 
+static double noise_scale(const consistency_check *c, double value_error) {
+  return value_error + cancellation(c, c->lipschitz, c->x_norm);
+}
+
+void check_note_noise(consistency_check *c, double size, double value_error) {
+  c->noisiness = greater(c->noisiness, size / noise_scale(c, value_error));
+}
+
+double seen_noise(const consistency_check *c, double value_error) {
+  return c->noisiness > 0 ? c->noisiness * noise_scale(c, value_error) : 0;
+}
+
+bool is_negligible(double disagreement, double gap) {
+  return MOST_NOISE_FACTOR * disagreement <= gap;
+}
+
 // A little noise is often the edge of more, as far as cancellation can supply it.
 double observed_noise(const consistency_check *c, double value_error) {
-  double scale = value_error + cancellation(c, c->lipschitz, c->x_norm);
-  double seen = c->noisiness > 0 ? c->noisiness * scale : 0;
+  double seen = seen_noise(c, value_error);
   return clamp(possible_noise(c), LEAST_NOISE_FACTOR * seen, MOST_NOISE_FACTOR * seen);
 }
 
@@ -99,6 +116,12 @@ static double compare(consistency_check *c, const sample *old, const sample *new
   double shortfall = greater(mu * ss, is_stuck ? sy : 0) / 2 - height;
   if (shortfall > error)
     c->noisiness = greater(c->noisiness, shortfall / (error + cancellation(c, lipschitz, x_norm)));
+  if (old == &c->last)
+    c->last_disagreement = greater(0, shortfall - error);
+  if (!c->witnesses[0] && lesser(found->by_values, found->by_gradients) < mu) {
+    c->witnesses[0] = a->x;
+    c->witnesses[1] = b->x;
+  }
   return secant;
 }
 
@@ -116,7 +139,9 @@ curvature_limits check_point(consistency_check *c, const point *p, double mu, do
   new.gradient_norm = p->has_gradient ? vector_norm(c->n, p->gradient) : 0;
   c->x_norm = new.x_norm;
   if (!c->is_measured)
-    c->lipschitz = L;
+    c->lipschitz = greater(L, c->least_lipschitz);
+  c->last_disagreement = 0;
+  c->witnesses[0] = c->witnesses[1] = NULL;
   curvature_limits found = {INFINITY, INFINITY};
   double secant = c->last.present ? compare(c, &c->last, &new, mu, &found) : 0;
   if (c->to_measure > 0 && --c->to_measure == 0 && secant > 0) {
@@ -125,7 +150,7 @@ curvature_limits check_point(consistency_check *c, const point *p, double mu, do
   }
   if (c->anchor.present)
     compare(c, &c->anchor, &new, mu, &found);
-  if (p->has_gradient) {
+  if (p->has_gradient && !c->witnesses[0]) {
     remember(&c->last, &new, c->n);
     c->seen++;
     if ((c->seen & (c->seen - 1)) == 0)

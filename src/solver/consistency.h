@@ -1,7 +1,7 @@
 // Checks what the user claims of f and h against the evaluations that the solve makes anyway.
 //
-// A disagreement that rounding could explain is taken as noise, and widens the allowance. A larger
-// one is a contradiction.
+// A disagreement that rounding could explain is taken as noise, and widens the allowance; the
+// final probes then look for that noise. A larger one is a contradiction.
 #ifndef UESA_SOLVER_CONSISTENCY_H
 #define UESA_SOLVER_CONSISTENCY_H
 
@@ -28,11 +28,17 @@ typedef struct consistency_check {
   size_t n, seen;
   sample last, anchor; // a near point shows fine detail, a far one the flat directions
   prox_sample last_prox;
-  double x_norm;     // at the latest point
-  double lipschitz;  // a local estimate there
+  double x_norm;          // at the latest point
+  double lipschitz;       // a local estimate there
+  double least_lipschitz; // what is known of f from outside the solve
   size_t to_measure; // points to go until that is measured, and no longer taken from the solve's L
   bool is_measured;
   double noisiness; // the largest disagreement seen, over the error that cancellation could cause
+  double last_disagreement; // beyond the assumed errors, between the last two points
+  double explained_noise;   // the most that f's values have been shown to account for
+
+  const double *witnesses[2]; // the two points of a contradiction, or NULL
+  bool is_witness_infeasible;
 } consistency_check;
 
 // The largest μ that the points allow, rounding in their favour.
@@ -52,9 +58,17 @@ bool check_prox(consistency_check *c, const prox_step *step);
 // Takes the Lipschitz estimate from the next two points, as the solve's L may date from far away.
 void check_measure_lipschitz(consistency_check *c);
 
-// Return the noise seen in values like this one, and the most that rounding could explain.
+// Counts noise of this size as seen, in values like this one.
+void check_note_noise(consistency_check *c, double size, double value_error);
+
+// Return the disagreement seen in values like this one, the allowance for it as noise, and the most
+// that rounding could explain.
+double seen_noise(const consistency_check *c, double value_error);
 double observed_noise(const consistency_check *c, double value_error);
 double plausible_noise(const consistency_check *c, double value_error);
+
+// Returns true if a disagreement is too small to matter to a gap of this size.
+bool is_negligible(double disagreement, double gap);
 
 // Returns what cancellation would cost a value here, if f has any.
 double possible_noise(const consistency_check *c);

@@ -28,7 +28,7 @@ bool driver_init(driver *d, smooth *f, const regularizer *h, size_t n, const set
   bound_init(&s->fresh, n, memory);
   check_init(&s->check, n, memory);
   if (has_foreign_part(s))
-    point_init(&d->probes.probe, n, s->f, memory);
+    final_probes_init(&d->probes, s, memory);
   d->state = memory->failed ? NULL : d->method->open(s, memory);
   return !memory->failed;
 }
@@ -39,13 +39,24 @@ static uint64_t revision(const solve *s) {
 
 bool driver_is_stale(const driver *d) { return d->revision != revision(&d->solve); }
 
+// Returns true if values and gradient have disagreed by more than f's noise is known to explain.
+static bool has_open_doubt(const solve *s, double gap) {
+  double seen = seen_noise(&s->check, s->value_error);
+  return seen > s->check.explained_noise && !is_negligible(seen, greater(gap, solve_tolerance(s)));
+}
+
 standing driver_standing(const driver *d) {
   if (driver_is_stale(d))
-    return (standing){CHANGED, INFINITY, -INFINITY, INFINITY, INFINITY};
-  double value = d->solve.value, lower = lesser(d->termination.lower, value);
-  bool is_measured = driver_catalyst(d) && value < INFINITY;
-  return (standing){d->solve.status, value, lower, value - lower,
-                    is_measured ? catalyst_stationarity(d->state) : INFINITY};
+    return (standing){CHANGED, INFINITY, -INFINITY, INFINITY, false, INFINITY};
+  const solve *s = &d->solve;
+  double lower = lesser(d->termination.lower, s->value);
+  bool is_doubted = d->probes.has_refuted ||
+                    (!d->is_vetted && !s->objective->exact && has_open_doubt(s, s->value - lower));
+  lower = is_doubted ? -INFINITY : lower;
+  bool is_measured = driver_catalyst(d) && s->value < INFINITY;
+  return (standing){s->status,  s->value,
+                    lower,      s->value - lower,
+                    is_doubted, is_measured ? catalyst_stationarity(d->state) : INFINITY};
 }
 
 void driver_restart(driver *d, double mu, double L) {
@@ -69,7 +80,7 @@ void driver_restart(driver *d, double mu, double L) {
   bound_forget(&s->fresh, mu);
   s->dual = (dual_bound){-INFINITY, INFINITY};
   check_reset(&s->check);
-  d->started = d->has_record = d->is_probed = false;
+  d->started = d->has_record = d->is_probed = d->is_vetted = d->probes.has_refuted = false;
   termination_reset(&d->termination);
   d->iterations = 0;
   d->time = 0;
@@ -85,29 +96,45 @@ static void end_unless_running(solve *s, status wanted) {
 static status find_verdict(driver *d) {
   solve *s = &d->solve;
   status verdict = termination_verdict(&d->termination, s);
-  if (verdict == CERTIFIED || !solve_is_running(s))
+  if (!solve_is_running(s))
+    return verdict;
+  if (d->probes.has_refuted && (verdict == CERTIFIED || d->pending == CERTIFIED))
+    return STALLED;
+  if (verdict == CERTIFIED)
     return verdict;
   if (driver_catalyst(d))
     return d->pending != RUNNING && d->pending != CERTIFIED
                ? d->pending
-               : catalyst_verdict(d->state, s, driver_standing(d).gap);
-  if (status_is_stall(verdict) && termination_grants_restart(&d->termination, s)) {
+               : catalyst_verdict(d->state, s, driver_gap(d), status_is_stall(verdict));
+  if (status_is_stall(verdict) && !d->probes.has_refuted &&
+      termination_grants_restart(&d->termination, s)) {
     d->started = d->is_probed = false;
     return RUNNING;
   }
   return verdict == RUNNING && status_is_stall(d->pending) ? d->pending : verdict;
 }
 
+// Returns true if the verdict has to wait for the final probes, and begins them. They are repeated
+// only for a doubt that they have not settled, as when noise has cost a certificate.
+static bool awaits_probes(driver *d, status verdict) {
+  solve *s = &d->solve;
+  bool may_repeat = d->pending == RUNNING ||
+                    (d->pending == CERTIFIED && verdict != CERTIFIED && !d->probes.has_refuted);
+  if (!has_foreign_part(s) || (d->is_probed && !(may_repeat && has_open_doubt(s, 0))))
+    return false;
+  d->is_probed = true;
+  d->pending = verdict;
+  final_probes_begin(&d->probes, s, verdict == CERTIFIED);
+  return true;
+}
+
 // Returns false if the iteration waits on the final probes, or has met a contradiction.
 static bool finish_iteration(driver *d) {
   solve *s = &d->solve;
   status verdict = find_verdict(d);
-  if (verdict != RUNNING && solve_is_running(s) && has_foreign_part(s) && !d->is_probed) {
-    d->is_probed = true;
-    d->pending = verdict;
-    d->probes.done = 0;
+  if (verdict != RUNNING && solve_is_running(s) && awaits_probes(d, verdict))
     return false;
-  }
+  d->is_vetted = verdict != RUNNING;
   end_unless_running(s, verdict);
   d->pending = RUNNING;
   if (status_voids_bound(s->status))
@@ -138,14 +165,39 @@ static bool advance(driver *d) {
   return complete;
 }
 
+// An f that is convex only where h is finite is a common slip, with a remedy of its own.
+static void locate_contradiction(solve *s) {
+  consistency_check *c = &s->check;
+  if (!c->witnesses[0] && bound_phi(&s->bound) > -INFINITY) // F fell below the bound at x
+    c->witnesses[0] = s->bound.mean;
+  double h = 0;
+  for (size_t k = 0; k < 2 && c->witnesses[k] && !c->is_witness_infeasible; k++)
+    c->is_witness_infeasible = solve_evaluate_h(s, c->witnesses[k], &h) == BACK_OFF;
+}
+
 bool driver_advance(driver *d) {
-  return advance(d) && solve_is_running(&d->solve) && !driver_is_stale(d) && finish_iteration(d);
+  solve *s = &d->solve;
+  bool complete = advance(d);
+  if (s->status == STALLED && awaits_probes(d, STALLED)) // the method itself has given up
+    solve_resume(s);
+  complete = complete && solve_is_running(s) && !driver_is_stale(d) && finish_iteration(d);
+  if (status_denies_convexity(s->status) && !s->objective->exact)
+    locate_contradiction(s);
+  return complete;
 }
 
 void driver_dismiss(driver *d) {
   team_dismiss(&d->solve.threads);
   if (driver_catalyst(d))
     catalyst_dismiss(d->state);
+}
+
+static void end_run(driver *d) {
+  d->host_failed |= d->solve.status == HOST_FAILED;
+  if (status_voids_bound(d->solve.status))
+    d->termination.lower = -INFINITY;
+  if (!d->keeps_threads)
+    driver_dismiss(d);
 }
 
 // Every run makes some progress, however small its budget of time.
@@ -177,9 +229,33 @@ void driver_run(driver *d, const hooks *host, double iterations, double seconds)
     if (solve_is_running(s) && now - start >= seconds)
       solve_end(s, MAX_TIME);
   }
-  d->host_failed |= s->status == HOST_FAILED;
-  if (status_voids_bound(s->status))
+  end_run(d);
+}
+
+// The records have been made, so the bound changes only if the probes speak against it.
+void driver_conclude(driver *d, void *host) {
+  solve *s = &d->solve;
+  d->host_failed = false;
+  if (driver_is_done(d) || !has_foreign_part(s))
+    return;
+  if (!(driver_gap(d) < INFINITY)) { // there is no bound, or no feasible point to probe beside
     d->termination.lower = -INFINITY;
-  if (!d->keeps_threads)
-    driver_dismiss(d);
+    return;
+  }
+  status pause = s->status;
+  solve_resume(s);
+  s->call.host = host;
+  final_probes_begin(&d->probes, s, false);
+  double start = wall_clock();
+  for (bool complete = false; !complete && solve_is_running(s) && !driver_is_stale(d);)
+    complete = final_probes_advance(&d->probes, s);
+  if (solve_is_running(s) && s->check.noisiness > d->termination.noisiness)
+    termination_verdict(&d->termination, s);
+  d->time += wall_clock() - start;
+  d->is_vetted = true;
+  if (s->status != HOST_FAILED && driver_is_stale(d))
+    solve_end(s, CHANGED);
+  if (solve_is_running(s))
+    solve_end(s, pause);
+  end_run(d);
 }

@@ -19,7 +19,8 @@ typedef struct driver {
   uint64_t revision; // of f and h, when the solve began
 
   final_probes probes;
-  bool is_probed;
+  bool is_probed; // since the method last started
+  bool is_vetted; // they were the last thing that the solve did
   status pending; // the verdict that waits on them, or RUNNING
 } driver;
 
@@ -46,10 +47,14 @@ static inline bool driver_is_done(const driver *d) { return status_is_final(d->s
 typedef struct standing {
   status status;
   double value, lower, gap;
+  bool is_doubted;     // the bound is withheld, as f's values and gradient disagree
   double stationarity; // only Catalyst measures it
 } standing;
 
 standing driver_standing(const driver *d);
+
+// Returns the gap as the termination test has it, even if the bound is withheld.
+static inline double driver_gap(const driver *d) { return d->solve.value - d->termination.lower; }
 
 // Returns the state of Catalyst, or NULL if the solve does without.
 static inline catalyst *driver_catalyst(const driver *d) {
@@ -64,5 +69,9 @@ void driver_dismiss(driver *d);
 
 // Continues for at most so many iterations and seconds, and sets the status.
 void driver_run(driver *d, const hooks *host, double iterations, double seconds);
+
+// For a solve that has paused and will not go on: makes the final probes, which may withdraw the
+// bound.
+void driver_conclude(driver *d, void *host);
 
 #endif

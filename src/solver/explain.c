@@ -20,9 +20,9 @@ static void explain_stall(const driver *d, char *message) {
   const solve *s = &d->solve;
   double gap = driver_standing(d).gap, noise = observed_noise(&s->check, s->value_error);
   if (noise > gap / 10)
-    SAY("The gap stalled at %.3g, because the values of f disagree with its gradient by about "
-        "%.1g. If that is more than rounding, test the gradient with uesa.check; otherwise ask "
-        "for a larger tol.",
+    SAY("The gap stalled at %.3g, because the values of f are noisy: they disagree with its "
+        "gradient by about %.1g. If that is more than rounding, test the gradient with uesa.check; "
+        "otherwise ask for a larger tol.",
         gap, noise / 4);
   else if (driver_catalyst(d))
     SAY("The steps no longer shrink the gap of %.3g; lower and gap still hold. Ask for a larger "
@@ -66,11 +66,42 @@ static void explain_no_bound(const driver *d, char *message) {
         driver_standing(d).stationarity, status_name(d->solve.status));
 }
 
+static void explain_infeasible_witness(const solve *s, char *message) {
+  char finding[64] = "f is not convex";
+  if (s->status == WRONG_MU) {
+    int shown = digits(s->offending_value, s->set.mu);
+    snprintf(finding, sizeof finding, "f allows a mu of at most %.*g,", shown, s->offending_value);
+  }
+  SAY("%s if a point outside h's set counts, and methods do step there. If f is meant only for the "
+      "set, have it return math.huge outside. Otherwise %stest its gradient with uesa.check.",
+      finding, s->status == WRONG_MU ? "lower mu, or " : "");
+}
+
+static void explain_doubt(const driver *d, char *message) {
+  const solve *s = &d->solve;
+  if (d->probes.has_refuted)
+    SAY("The values of f disagree with its gradient by about %.1g, and are too smooth for that to "
+        "be rounding, so there is no lower bound. Test the gradient%s with uesa.check.",
+        d->probes.disagreement, s->set.mu > 0 ? " and mu" : "");
+  else
+    SAY("The values of f disagree with its gradient by about %.1g, so the bound is withheld. Run "
+        "the solve to its end, which tells noise from a wrong gradient.",
+        seen_noise(&s->check, s->value_error));
+}
+
 void explain(const driver *d, char message[MESSAGE_SIZE]) {
   const solve *s = &d->solve;
   standing now = driver_standing(d);
   double gap = now.gap;
   bool is_early = now.status == MAX_ITERATIONS || now.status == MAX_TIME || now.status == STOPPED;
+  if (s->check.is_witness_infeasible && status_denies_convexity(now.status)) {
+    explain_infeasible_witness(s, message);
+    return;
+  }
+  if (now.is_doubted && !status_voids_bound(now.status)) {
+    explain_doubt(d, message);
+    return;
+  }
   if (is_early && gap == INFINITY) {
     explain_no_bound(d, message);
     return;

@@ -9,45 +9,151 @@ static const double SHORT_PROX = 1e-6, LONG_PROX = 1000;
 // A near probe raises f by this many times its error, and by at least this part of the tolerance.
 static const double NEAR_MARGIN = 100;
 
-// Evaluates at x plus a multiple of one fixed, irregular direction.
-static void probe_at(solve *s, point *probe, double distance) {
+// A segment reaches so many times as far as one rounding step takes, so that it crosses several.
+enum { SEGMENT_COUNT = 2, STRETCH = 4 };
+
+// A solve's many evaluations meet worse noise than a segment's few do, but not by this factor.
+enum { SAMPLING_MARGIN = 16 };
+
+typedef enum reach { NEAR, CLOSE, FAR } reach;
+
+// Two points on one side of the optimum show a gradient that is off by a factor. The other side is
+// for an h that bars the first. Far from the origin the near ones lie so far apart that curvature
+// can hide a wrong slope, so close ones follow. The far ones are needed only after noise.
+static const struct {
+  reach reach;
+  double multiple;
+} PLACES[] = {{NEAR, 1},   {NEAR, 1.3}, {NEAR, -1}, {CLOSE, 1}, {CLOSE, 1.3},
+              {CLOSE, -1}, {FAR, 1},    {FAR, 30},  {FAR, 39}};
+
+enum { PLACE_COUNT = sizeof PLACES / sizeof *PLACES };
+
+// Far enough for a slope that matters to show; near enough for curvature not to hide it.
+static double close_distance(const solve *s, double L) {
+  return sqrt(greater(solve_tolerance(s) / NEAR_MARGIN, NEAR_MARGIN * s->value_error) / L);
+}
+
+// Also far enough for large terms to round differently.
+static double near_distance(const solve *s) {
+  return greater(close_distance(s, s->L), sqrt(DBL_EPSILON) / 16 * vector_norm(s->n, s->x));
+}
+
+// What passed for noise is a wrong gradient if it has grown by here.
+static double far_distance(const solve *s) {
+  return sqrt(plausible_noise(&s->check, s->value_error) / s->check.lipschitz);
+}
+
+static bool is_needed(const solve *s, size_t k) {
+  if (PLACES[k].reach == FAR)
+    return s->check.noisiness > 0;
+  bool is_apart = near_distance(s) > 2 * close_distance(s, s->check.lipschitz);
+  return (PLACES[k].multiple > 0 || s->h) && (PLACES[k].reach == NEAR || is_apart);
+}
+
+// The solve itself had no business where a probe finds NaN.
+static void forgive_nan(solve *s) {
+  if (s->status == F_NOT_FINITE || s->status == H_NOT_FINITE)
+    solve_resume(s);
+}
+
+// Sets out to the feasible point at x plus a multiple of one fixed, irregular direction.
+static outcome place(solve *s, double distance, double *out) {
   uint64_t seed = 1;
   double spread = distance / sqrt((double)s->n), h = 0;
   for (size_t j = 0; j < s->n; j++) {
     double size = spread * (0.5 + random_below(&seed, 1024) / 1024.0);
     s->z[j] = s->x[j] + (j % 3 == 1 ? -size : size);
   }
+  return solve_prox(s, s->z, SHORT_PROX / s->L, out, &h);
+}
+
+static void probe_at(solve *s, point *probe, size_t k) {
+  double unit = PLACES[k].reach == NEAR    ? near_distance(s)
+                : PLACES[k].reach == CLOSE ? close_distance(s, s->check.lipschitz)
+                                           : far_distance(s);
+  double distance = PLACES[k].multiple * unit;
   prox_step step;
-  if (solve_prox(s, s->z, SHORT_PROX / s->L, probe->x, &h) == SUCCEEDED &&
-      solve_evaluate(s, probe, true) == SUCCEEDED && s->h)
+  if (place(s, distance, probe->x) == SUCCEEDED && solve_evaluate(s, probe, true) == SUCCEEDED &&
+      s->h)
     solve_step(s, probe, (s->set.mu > 0 ? s->set.mu : s->L) / LONG_PROX, s->long_x, &step);
-  if (s->status == F_NOT_FINITE || s->status == H_NOT_FINITE)
-    solve_resume(s); // the solve itself had no business there
+  forgive_nan(s);
 }
 
-// Far enough for a slope that matters to show, or for large terms to round differently; near enough
-// for curvature to hide neither.
-static double near(const solve *s) {
-  double rise = greater(solve_tolerance(s) / NEAR_MARGIN, NEAR_MARGIN * s->value_error);
-  return greater(sqrt(rise / s->L), sqrt(DBL_EPSILON) / 16 * vector_norm(s->n, s->x));
+void final_probes_init(final_probes *probes, const solve *s, allocator *memory) {
+  point_init(&probes->probe, s->n, s->f, memory);
+  noise_estimate_init(&probes->noise, s, memory);
 }
 
-// What passed for noise is a wrong gradient if it has grown by here.
-static double far(const solve *s) {
-  return sqrt(plausible_noise(&s->check, s->value_error) / s->check.lipschitz);
+void final_probes_begin(final_probes *probes, solve *s, bool is_certifying) {
+  probes->next = probes->segments = 0;
+  probes->disagreement = 0;
+  noise_estimate_begin(&probes->noise);
+  probes->is_certifying = is_certifying;
+  probes->has_refuted = false;
+  check_measure_lipschitz(&s->check);
 }
 
-// Two points on one side of the optimum show a gradient that is off by a factor. The other side is
-// for an h that bars the first. The far ones are needed only after noise.
-bool final_probes_advance(final_probes *probes, solve *s) {
-  enum { OTHER_SIDE = 2, FIRST_FAR, PROBES = 6 };
-  static const double multiples[PROBES] = {1, 1.3, -1, 1, 30, 39};
-  size_t k = probes->done;
-  if (k == 0)
-    check_measure_lipschitz(&s->check);
-  probe_at(s, &probes->probe, multiples[k] * (k < FIRST_FAR ? near(s) : far(s)));
+static bool advance_places(final_probes *probes, solve *s) {
+  size_t k = probes->next;
+  probe_at(s, &probes->probe, k);
   if (!solve_is_running(s))
     return false;
-  probes->done += k + 1 == OTHER_SIDE && !s->h ? 2 : 1;
-  return probes->done == PROBES || (probes->done == FIRST_FAR && s->check.noisiness == 0);
+  if (k > 0 && PLACES[k].reach != FAR)
+    probes->disagreement = greater(probes->disagreement, s->check.last_disagreement);
+  do
+    probes->next++;
+  while (probes->next < PLACE_COUNT && !is_needed(s, probes->next));
+  if (probes->next < PLACE_COUNT)
+    return false;
+  // What was met elsewhere need not be found here, so it does not count against a certificate.
+  if (!probes->is_certifying)
+    probes->disagreement = greater(probes->disagreement, seen_noise(&s->check, s->value_error));
+  return is_negligible(probes->disagreement, solve_tolerance(s));
+}
+
+// A rounded value stays as it is until f has moved by a whole rounding step. The first segment
+// takes that step to be the disagreement. Where large terms cancel it is about εL‖x‖², however
+// little of it has been seen, and the second is for that.
+static void place_segment(final_probes *probes, solve *s) {
+  double radius = probes->segments == 0 ? sqrt(probes->disagreement / s->check.lipschitz)
+                                        : sqrt(DBL_EPSILON) * (vector_norm(s->n, s->x) + 1);
+  if (place(s, -STRETCH * radius, probes->noise.from) != SUCCEEDED ||
+      place(s, STRETCH * radius, probes->noise.to) != SUCCEEDED) {
+    vector_copy(s->n, s->x, probes->noise.from);
+    vector_copy(s->n, s->x, probes->noise.to);
+  }
+  forgive_nan(s);
+}
+
+// Looks for noise in the values that would explain the disagreement.
+static bool advance_segments(final_probes *probes, solve *s) {
+  if (probes->noise.points == 0)
+    place_segment(probes, s);
+  bool has_estimate = solve_is_running(s) && noise_estimate_advance(&probes->noise, s);
+  forgive_nan(s);
+  if (!has_estimate)
+    return false;
+  double noise = noise_estimate_size(&probes->noise);
+  noise_estimate_begin(&probes->noise);
+  s->check.explained_noise = SAMPLING_MARGIN * noise;
+  if (probes->disagreement > s->check.explained_noise) {
+    probes->has_refuted = ++probes->segments == SEGMENT_COUNT;
+    return probes->has_refuted;
+  }
+  if (!probes->is_certifying) // a wrong gradient could hide in the noise that excuses f
+    check_note_noise(&s->check, noise, s->value_error);
+  return true;
+}
+
+// The close probes and the segments are there for the gradient's sake. The allowance for noise is
+// many times the worst sample already, so theirs count against a certificate only if they alone
+// would overturn it.
+bool final_probes_advance(final_probes *probes, solve *s) {
+  bool is_estimating = probes->next == PLACE_COUNT;
+  bool is_for_gradient = is_estimating || PLACES[probes->next].reach == CLOSE;
+  double noisiness = s->check.noisiness;
+  bool complete = is_estimating ? advance_segments(probes, s) : advance_places(probes, s);
+  if (probes->is_certifying && is_for_gradient && s->check.last_disagreement <= solve_tolerance(s))
+    s->check.noisiness = noisiness;
+  return complete;
 }

@@ -3,15 +3,25 @@
 #ifndef UESA_SOLVER_FINAL_PROBES_H
 #define UESA_SOLVER_FINAL_PROBES_H
 
-#include "solver/solve.h"
+#include "solver/noise_estimate.h"
 
 typedef struct final_probes {
   point probe;
-  size_t done; // how many of them; set it to 0 to begin
+  size_t next;     // of the single probes
+  size_t segments; // that have shown too little noise
+  bool is_certifying;
+  double disagreement; // between values and gradient, which noise must explain
+  noise_estimate noise;
+  bool has_refuted; // values and gradient disagree, and the values are too smooth to be the cause
 } final_probes;
 
-// Evaluates once beside the answer, and returns true after the last of two to six times. The
-// consistency check draws the conclusions.
+void final_probes_init(final_probes *probes, const solve *s, allocator *memory);
+
+// `is_certifying` says that the gap has met the tolerance, with all noise seen so far allowed for.
+void final_probes_begin(final_probes *probes, solve *s, bool is_certifying);
+
+// Evaluates once beside the answer, and returns true after the last time. Unless they meet a
+// disagreement, that is the second to the sixth. The consistency check finds any contradiction.
 bool final_probes_advance(final_probes *probes, solve *s);
 
 #endif

@@ -18,16 +18,17 @@ typedef struct settling_test {
   size_t iterations;
   double values[SETTLING_ITERATIONS]; // the latest, in a ring
   measures best;                      // when each last fell markedly
-  size_t idle_changes;                // of κ, since any measure fell markedly
+  size_t idle_tries;                  // since any measure fell markedly
 } settling_test;
 
 void settling_reset(settling_test *t);
 
-// Returns true if there is no bound, and the gap would meet the tolerance were the optimum no
-// further from x than 0 is.
-bool is_nearly_stationary(const solve *s, double stationarity);
+// Returns the gain in value that is not worth a step. It is 0 until x is stationary enough to stop
+// at, when further steps only make sure that the value has stopped falling.
+double settling_negligible_gain(const solve *s, double stationarity);
 
-// Counts an iteration, and returns the status that the solve deserves.
-status settling_verdict(settling_test *t, const solve *s, measures now, bool is_new_kappa);
+// Counts an iteration, and returns the status that the solve deserves. One without progress
+// counts toward giving up only if it was a fair try.
+status settling_verdict(settling_test *t, const solve *s, measures now, bool is_fair_try);
 
 #endif

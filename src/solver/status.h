@@ -39,6 +39,10 @@ bool status_voids_bound(status which);
 
 static inline bool status_is_stall(status which) { return which == STALLED || which == STUCK; }
 
+static inline bool status_denies_convexity(status which) {
+  return which == WRONG_MU || which == NO_CURVATURE || which == WRONG_GRADIENT;
+}
+
 // What came of an attempt within a solve, such as an evaluation or a step.
 typedef enum outcome {
   SUCCEEDED,

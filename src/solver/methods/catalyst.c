@@ -28,11 +28,21 @@ enum { CHEAP_STEP = 30, DEAR_STEP = 2000 };
 // The factors by which κ changes. They differ, so that it never swings between the same two values.
 static const double KAPPA_FALL = 10, KAPPA_RISE = 4;
 
+// A step of so few evaluations has hardly felt κ, as when Newton's method takes it. Then κ plunges.
+enum { TRIVIAL_STEP = 3 };
+static const double KAPPA_PLUNGE = 100;
+
 // Values that differ by less than this share are tied.
 static const double TIE = 16 * DBL_EPSILON;
 
 // However steep f seems, its rounding is taken to be within this share of its first and last value.
 static const double MOST_ROUNDING = 1e-12;
+
+// Cancellation may cost so many times its estimate, which rests on a rough L.
+enum { NOISE_MARGIN = 16 };
+
+// An inner solve's L starts at κ, and tells of f only once it has risen by this factor.
+enum { INFORMATIVE_L = 4 };
 
 struct catalyst {
   proximal subproblem; // its center is y
@@ -49,6 +59,7 @@ struct catalyst {
   bool starts_behind;
   double curvature; // a rough one, from the start; the stationarity is measured at it
   double stationarity, first_value;
+  double negligible_gain; // in this step
 
   settling_test settling;
   char name[96];
@@ -81,7 +92,7 @@ static outcome measure_stationarity(solve *s, const catalyst *c, double *station
 // Raises the bound by the tangent at `next`, and holds the floor and the bound against the values.
 static bool raise_bound(solve *s, const catalyst *c) {
   double rounding = MOST_ROUNDING * (fabs(c->first_value) + fabs(s->value)) +
-                    solve_noise(s, &c->next) + possible_noise(&s->check);
+                    solve_noise(s, &c->next) + NOISE_MARGIN * possible_noise(&s->check);
   double margin =
       lesser(rounding, plausible_noise(&s->check, s->value_error + c->next.value_error));
   solve_keep_dual(s, &c->next);
@@ -125,18 +136,21 @@ static void begin_step(solve *s, catalyst *c) {
   vector_copy(s->n, c->starts_behind ? c->behind : s->x, c->inner.solve.x);
   solve_resume(&c->inner.solve); // so it forgets its L, which may date from a steeper place
   driver_restart(&c->inner, c->kappa, s->set.adaptive ? 0 : s->set.L + c->largest_kappa);
+  c->inner.solve.check.least_lipschitz = s->L; // or it would take noise for a contradiction
   team_dismiss(&s->threads); // the two solves take turns, so as to stay within the user's limit
+  c->negligible_gain = settling_negligible_gain(s, c->stationarity);
   c->phase = SOLVING;
 }
 
 static bool is_accurate(const solve *s, const catalyst *c) {
   double squares = vector_squared_distance(s->n, c->inner.solve.x, c->subproblem.center);
-  return driver_standing(&c->inner).gap <= ACCURACY * c->kappa / 2 * squares;
+  return driver_gap(&c->inner) <= greater(ACCURACY * c->kappa / 2 * squares, c->negligible_gain);
 }
 
 // Ends the outer solve as the inner one ended. What that found of f + (κ/2)‖·‖² is restated of f.
 static void pass_on_ending(solve *s, const catalyst *c) {
   const solve *inner = &c->inner.solve;
+  s->check.is_witness_infeasible = inner->check.is_witness_infeasible;
   solve_refute(s, inner->status == WRONG_MU ? WRONG_GRADIENT : inner->status,
                inner->offending_value - c->kappa);
 }
@@ -167,7 +181,9 @@ static void adapt_kappa(catalyst *c) {
   c->steps_at_kappa++;
   if (c->is_step_finished && c->inner.iterations > CHEAP_STEP * c->steps_at_kappa)
     return;
-  c->kappa = c->is_step_finished ? c->kappa / KAPPA_FALL : c->kappa * KAPPA_RISE;
+  bool was_trivial = c->inner.solve.evaluations <= TRIVIAL_STEP && c->negligible_gain == 0;
+  c->kappa = c->is_step_finished ? c->kappa / (was_trivial ? KAPPA_PLUNGE : KAPPA_FALL)
+                                 : c->kappa * KAPPA_RISE;
   c->kappa = clamp(c->kappa, 1 / LARGEST_L, c->largest_kappa);
   c->steps_at_kappa = 0;
 }
@@ -189,10 +205,10 @@ static bool push_momentum(const solve *s, catalyst *c) {
 // nothing the next one approaches anew.
 static void take_if_better(solve *s, catalyst *c, double h, double stationarity) {
   double rise = c->next.value + h - s->value;
-  bool is_tied = fabs(rise) <= TIE * fabs(s->value);
+  bool is_tied = fabs(rise) <= greater(TIE * fabs(s->value), c->negligible_gain);
   bool is_better = is_tied ? stationarity < c->stationarity : rise < 0;
   bool keeps_momentum = is_better && c->is_step_finished && push_momentum(s, c);
-  c->starts_behind = is_tied && !is_better;
+  c->starts_behind = is_tied && !is_better && c->negligible_gain == 0;
   if (is_better && !is_tied)
     vector_copy(s->n, s->x, c->behind);
   if (is_better) {
@@ -206,7 +222,8 @@ static void take_if_better(solve *s, catalyst *c, double h, double stationarity)
 static bool finish_step(solve *s, catalyst *c) {
   const solve *inner = &c->inner.solve;
   vector_copy(s->n, inner->x, c->next.x);
-  s->L = lesser(inner->L, LARGEST_L);
+  if (inner->L > INFORMATIVE_L * c->kappa)
+    s->L = inner->L;
   double stationarity = INFINITY;
   outcome got = solve_evaluate(s, &c->next, true);
   if (got == ENDED || (got == SUCCEEDED && measure_stationarity(s, c, &stationarity) == ENDED))
@@ -240,9 +257,9 @@ double catalyst_kappa(const catalyst *c) { return c->kappa; }
 
 double catalyst_stationarity(const catalyst *c) { return c->stationarity; }
 
-status catalyst_verdict(catalyst *c, const solve *s, double gap) {
+status catalyst_verdict(catalyst *c, const solve *s, double gap, bool seems_stalled) {
   measures now = {gap, c->stationarity, c->kappa};
-  return settling_verdict(&c->settling, s, now, c->steps_at_kappa == 0);
+  return settling_verdict(&c->settling, s, now, c->steps_at_kappa == 0 || seems_stalled);
 }
 
 void catalyst_dismiss(catalyst *c) { driver_dismiss(&c->inner); }
