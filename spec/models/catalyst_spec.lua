@@ -1,5 +1,6 @@
 local lu = require "luaunit"
 local cases = require "spec.models.cases"
+local property = require "spec.solver.catalyst_property"
 local support = require "spec.support"
 local uesa = require "uesa"
 
@@ -190,6 +191,85 @@ function T.arrays_keep_the_kind_of_x0_and_evaluations_are_counted()
   end
 end
 
+function T.lower_never_passes_the_optimum()
+  local faults, endings = property.check(1, 1000)
+  lu.assertEquals(faults, {})
+  lu.assertTrue(endings.certified > 600 and endings.stalled > 100)
+end
+
+local function state(s) return { s.status, s.value, s.lower, s.stationarity, s.evaluations } end
+
+local function lasso(fields)
+  local A, labels = cases.make(40)
+  local f = uesa.loss.logistic { A = A, y = labels.two, intercept = true }
+  return merge({ f = f, h = P.l1(0.01), catalyst = true }, fields)
+end
+
+function T.slices_of_an_evaluation_or_two_give_the_same_bits()
+  for _, problem in ipairs {
+    lasso {}, lasso { method = "acuesa" }, { f = lasso({}).f, catalyst = true },
+    merge(valley(1, 1), { catalyst = true }),
+  } do
+    local s, whole = uesa.solver(problem), uesa.catalyst(problem)
+    repeat
+      local before = s.evaluations
+      local status = s:run { max_time = 0 }
+      lu.assertTrue(s.evaluations <= before + 2)
+    until status ~= "max_time"
+    lu.assertEquals(state(s), state(whole))
+    lu.assertEquals(state(uesa.minimize(problem)), state(whole))
+    close(s.x, whole.x, 0)
+  end
+end
+
+-- (x₁ + 2x₂ − y)² + λ‖x‖₁ is least at (0, y/2 − λ/8), where it is λy/2 − λ²/16.
+function T.a_solver_follows_f_and_h_without_allocating()
+  local f, h = uesa.loss.least_squares { A = { { 1, 2 } }, y = { 3 } }, P.l1(1)
+  local s = uesa.solver { f = f, h = h, catalyst = true }
+  local new_f, new_h = { y = { 5 } }, { lambda = 2 }
+  local function frame(built_in, change, optimum)
+    local before = collectgarbage("count")
+    built_in.set(change)
+    local lower, status = s.lower, s:run()
+    local growth = collectgarbage("count") - before
+    lu.assertEquals({ lower, status }, { -math.huge, "certified" })
+    lu.assertTrue(s.lower <= optimum and s.value <= optimum + 1e-7)
+    return growth
+  end
+  collectgarbage("stop")
+  local ok, growth = pcall(function()
+    frame(h, {}, 23 / 16)
+    return frame(f, new_f, 39 / 16) + frame(h, new_h, 19 / 4)
+  end)
+  collectgarbage("restart")
+  lu.assertEquals({ ok, growth }, { true, 0 })
+end
+
+function T.a_solver_goes_on_after_an_error_in_any_evaluation()
+  local problem = merge(valley(1, 1), { catalyst = true })
+  for failing = 1, uesa.minimize(problem).evaluations do
+    local calls = 0
+    local s = uesa.solver(merge(problem, {
+      f = function(x, g)
+        calls = calls + 1
+        assert(calls ~= failing)
+        return problem.f(x, g)
+      end,
+    }))
+    lu.assertFalse(pcall(s.run, s))
+    lu.assertEquals(s:run(), "certified")
+    lu.assertTrue(s.lower <= 23 / 16)
+  end
+end
+
+function T.an_unpenalized_fit_takes_few_steps()
+  local A, y = assert(uesa.read(support.data_file("diabetes.csv")))
+  local result = uesa.catalyst { f = uesa.loss.least_squares { A = A, y = y, intercept = true } }
+  lu.assertEquals(result.status, "uncertified")
+  close(result.value, 2859.69634758675, 1e-7) -- by the normal equations, in fractions
+  lu.assertTrue(result.iterations <= 15)
+end
+
 function T.errors_and_misuse_are_raised()
   local thrown = {}
   local _, caught = pcall(uesa.catalyst, { f = function() error(thrown) end, x0 = { 0 } })
@@ -199,9 +279,11 @@ function T.errors_and_misuse_are_raised()
     ["floor must be"] = { floor = "0" }, ["a whole number"] = { max_iterations = 1.5 },
     ["progress must be"] = { progress = 1 }, ["L is missing"] = { method = "acuesa" },
     ["takes no h"] = { method = "asuesa+" }, ["x0[2] must be"] = { x0 = { 0, "1" } },
+    ["catalyst cannot be false"] = { catalyst = false },
   } do
     support.assert_misuse(text, function() uesa.catalyst(merge(valley(1, 1), fields)) end)
   end
+  support.assert_misuse("floor is only for", function() uesa.minimize(valley(1, 1)) end)
 end
 
 return T
