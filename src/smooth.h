@@ -52,6 +52,10 @@ struct oracle {
   // B = θ·f(x) always does. This returns a smaller B, from the conjugate of the loss.
   double (*divergence)(oracle *f, const point *p, double theta);
 
+  // For a data term with one margin to a row: adds up the rows' tangents at any margins z, and the
+  // ridge. Fills in p with that function at x = 0. It lies below f, and its curvature is the ridge.
+  void (*minorant)(oracle *f, const double *z, point *p);
+
   // Sets a bound on the error in each entry of p's gradient.
   void (*entry_errors)(const oracle *f, const point *p, double *out);
 };

@@ -122,6 +122,26 @@ static bool evaluate(oracle *self, void *host, point *p) {
   return true;
 }
 
+// The slopes' errors, and the share of them that balances an intercept, are in the gradient's
+// error. They cost the value as much for each unit of z as they cost the gradient for each unit of
+// A.
+static void minorant(oracle *self, const double *z, point *p) {
+  data_oracle *o = (data_oracle *)self;
+  const data_loss *f = o->rows.f;
+  double largest = 0;
+  for (size_t i = 0; i < f->data.A.rows; i++)
+    largest = greater(largest, fabs(p->image[i] = z[i]));
+  vector_fill(f->base.n, 0, p->x);
+  vector_fill(self->intercepts, 0, o->search.mean_margins);
+  p->has_image = p->has_gradient = o->rows.with_along = true;
+  p->image_error = 0;
+  p->stamp = 0;
+  evaluate_by_rows(o, p, largest);
+  o->rows.with_along = false;
+  p->value -= compensated_total(o->rows.parts->along);
+  p->value_error += p->gradient_error / f->data.norm * largest + ROUNDOFF * fabs(p->value);
+}
+
 // Only once for each evaluation, so that errors cannot pile up.
 static bool revise(const oracle *self, point *p) {
   const data_loss *f = loss_of(self);
@@ -258,6 +278,7 @@ oracle *data_loss_open(smooth *base, size_t n, team *threads, allocator *memory)
                .slope_between = f->classes == 1 && base->intercepts == 0 ? slope_between : NULL,
                .describe = describe,
                .divergence = divergence,
+               .minorant = f->classes == 1 ? minorant : NULL,
                .entry_errors = entry_errors};
   o->term = (data_term){.data = &f->data,
                         .pass = &o->rows.pass,

@@ -50,13 +50,15 @@ static void sweep_block(void *context, const row_block *rows) {
   if (s->with_curvatures)
     add_curvatures(s, own, rows);
   add_slopes(s, own, rows);
+  if (s->with_along)
+    compensated_add(&own->along, vector_dot(rows->count, rows->r, rows->z));
 }
 
 void sweep(sweeper *s) {
   size_t width = s->pass.width, curvatures = s->with_curvatures ? width * width : 0;
   partial_sums *total = s->parts, *end = total + s->pass.threads->size;
   for (partial_sums *own = total; own < end; own++) {
-    own->value = (compensated_sum){0, 0};
+    own->value = own->along = (compensated_sum){0, 0};
     own->slope_squares = 0;
     for (size_t k = 0; k < width; k++)
       own->slopes[k] = own->value;
@@ -66,6 +68,7 @@ void sweep(sweeper *s) {
   row_pass_run(&s->pass, s->x, s->products, sweep_block, s, s->gradient);
   for (const partial_sums *other = total + 1; other < end; other++) {
     compensated_add(&total->value, compensated_total(other->value));
+    compensated_add(&total->along, compensated_total(other->along));
     total->slope_squares += other->slope_squares;
     for (size_t k = 0; k < width; k++)
       compensated_add(&total->slopes[k], compensated_total(other->slopes[k]));

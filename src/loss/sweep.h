@@ -7,6 +7,7 @@
 // What one thread adds up, and its room. All sums are weighted.
 typedef struct partial_sums {
   compensated_sum value;
+  compensated_sum along; // Σ ℓ'·(the product), if asked for
   double slope_squares;
   compensated_sum *slopes; // for each class, which is the intercepts' gradient,
   double *slope_sizes;     // the same sum without signs,
@@ -26,7 +27,7 @@ typedef struct sweeper {
   double *products;
   const double *intercepts; // `width` of them; NULL for none
   double *gradient;         // gets Σ wᵢℓᵢ'aᵢ, unless it is NULL
-  bool with_curvatures;
+  bool with_curvatures, with_along;
 } sweeper;
 
 void sweeper_init(sweeper *s, const data_loss *f, team *threads, allocator *memory);

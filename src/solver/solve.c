@@ -182,6 +182,16 @@ outcome solve_keep_pointwise(solve *s, const point *y) {
   return got;
 }
 
+outcome solve_average_minorant(solve *s, const double *z, point *room) {
+  s->f->minorant(s->f, z, room);
+  if (!isfinite(room->value + room->value_error) || !vector_is_finite(s->n, room->gradient))
+    return BACK_OFF;
+  outcome got = solve_pointwise(s, room);
+  if (got == SUCCEEDED)
+    bound_average_optimally(&s->bound, &s->fresh);
+  return got;
+}
+
 // The conjugate costs a pass over the margins, so it is evaluated only if it could raise the bound.
 void solve_keep_dual(solve *s, const point *y) {
   if (!s->h || !s->h->lowest)

@@ -89,6 +89,10 @@ outcome solve_pointwise(solve *s, const point *y);
 // Also makes it the bound, if it is higher.
 outcome solve_keep_pointwise(solve *s, const point *y);
 
+// Raises the bound by the rows' tangents at the margins z, for an f that has a minorant and whose
+// ridge is at least μ. `room` is overwritten.
+outcome solve_average_minorant(solve *s, const double *z, point *room);
+
 // Keeps the dual bound at y, if it is higher.
 void solve_keep_dual(solve *s, const point *y);
 

@@ -7,7 +7,7 @@
 // Lagrangian.
 //
 // A few rows, such as near duplicates, settle far more slowly than the rest. So each epoch over all
-// rows is followed by as much work again on those that moved most.
+// rows is followed by some visits to those that moved most.
 #include "solver/proposers/sdca.h"
 
 #include "linalg/product.h"
@@ -23,7 +23,7 @@ enum {
 
 // Over-relaxation: a margin is taken to respond this much less than it does, so each visit
 // overshoots.
-static const double RELAXATION = 0.7;
+static const double RELAXATION = 0.75;
 
 // A row's equation is solved until its residual has shrunk to this share.
 static const double ROW_ACCURACY = 0.1;
@@ -32,8 +32,15 @@ static const double ROW_ACCURACY = 0.1;
 // the mean and falls by the second for each round.
 static const double FIRST_LIMIT = 0.3, LIMIT_DECAY = 0.15;
 
+// Of an epoch's visits. More are spent on rows that must wait for the others anyway.
+static const double REVISITS = 0.6;
+
+// The bound from the dual variables has more rounding, so the tolerance must be this far above
+// that.
+static const double MINORANT_MARGIN = 100;
+
 // The proven gap over the estimated one, until the two have been compared.
-static const double USUAL_CORRECTION = 1.6;
+static const double USUAL_CORRECTION = 1.3;
 
 // The intercept moves like the coefficient of a column whose square is this share of a mean row's.
 static const double INTERCEPT_SHARE = 0.03;
@@ -134,7 +141,7 @@ static double visit(sdca *d, size_t i) {
   dual_variable *row = &d->rows[i];
   if (row->leverage < 0)
     row->leverage = RELAXATION * (row_squares(d->A, i) * d->inverse_ridge + d->intercept_leverage);
-  double old_alpha = row->alpha;
+  double old_alpha = row->alpha, old_curvature = row->curvature;
   move_tangent(d->term, i, row, product(d, i) + d->b);
   double change = row->alpha - old_alpha;
   if (change != 0)
@@ -142,7 +149,8 @@ static double visit(sdca *d, size_t i) {
   d->alpha_sum += change;
   d->b -= change * d->intercept_leverage;
   double mismatch = change * (1 + row->leverage * row->curvature);
-  return row->gap = row->leverage * mismatch * mismatch / 2;
+  double curvature = greater(old_curvature, row->curvature); // Fenchel–Young, for a parabola
+  return row->gap = mismatch * mismatch / 2 * (curvature > 0 ? 1 / curvature : row->leverage);
 }
 
 // No hardware prefetcher foresees a random order. Unless inlined, GCC drops this as having no
@@ -202,11 +210,32 @@ static void revisit(sdca *d, double *budget) {
   for (size_t spent = 0; count > 0; least *= LIMIT_DECAY) {
     count = gather_unsettled(d, count, least);
     spent += count + ROUND_OVERHEAD;
-    if (spent > d->A->rows)
+    if ((double)spent > REVISITS * (double)d->A->rows)
       break;
     visit_first(d, count, budget);
   }
   d->must_revisit = false;
+}
+
+static bool suits_minorant(const solve *s, const position *at) {
+  double error = at->here.gradient_error * vector_norm(s->n, at->trial.x);
+  return s->f->minorant && s->set.mu > 0 && s->set.mu <= s->f->describe(s->f).ridge &&
+         MINORANT_MARGIN * error < solve_tolerance(s);
+}
+
+// The dual variables give a far better bound than the gradient at x does, and at the same price.
+static outcome try_with_minorant(sdca *d, solve *s, position *at) {
+  double h = 0;
+  at->budget -= at->pass;
+  outcome got = solve_evaluate_h(s, at->trial.x, &h);
+  if (got == SUCCEEDED)
+    got = solve_evaluate(s, &at->trial, false);
+  if (got != SUCCEEDED)
+    return got;
+  solve_offer(s, &at->trial, h);
+  for (size_t i = 0; i < d->A->rows; i++)
+    d->margins[i] = d->rows[i].at;
+  return solve_average_minorant(s, d->margins, &at->trial);
 }
 
 static outcome answer(sdca *d, solve *s, position *at) {
@@ -217,7 +246,7 @@ static outcome answer(sdca *d, solve *s, position *at) {
   double mean_margin = d->b + vector_dot(s->n, d->term->data->means, x);
   d->term->expect(d->term, &mean_margin);
   d->epochs = 0;
-  outcome got = try_point(s, at, &h);
+  outcome got = suits_minorant(s, at) ? try_with_minorant(d, s, at) : try_point(s, at, &h);
   d->correction = solve_raw_gap(s) / d->expected;
   return got;
 }
