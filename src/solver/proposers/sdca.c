@@ -16,7 +16,7 @@
 
 enum {
   EPOCHS_PER_ANSWER = 11,   // at most; the plan needs answers to judge the pace by
-  PREFETCHED_ENTRIES = 256, // the hardware takes over on longer rows
+  PREFETCHED_ENTRIES = 128, // the hardware takes over on longer rows
   MOST_NEWTON_STEPS = 30,   // for one row
   VISIT_WORK = 6 * SCALAR_WORK
 };
@@ -159,12 +159,13 @@ ALWAYS_INLINE void prefetch(const sdca *d, size_t soon, size_t later) {
   __builtin_prefetch(&d->A->start[later]);
   __builtin_prefetch(&d->rows[later]);
   sparse_row row = sparse_row_of(d->A, soon);
-  for (size_t k = 0; k < min_size(row.count, PREFETCHED_ENTRIES); k += 16) {
-    __builtin_prefetch(row.index + k);
-    if (row.values) {
-      __builtin_prefetch(row.values + k);
-      __builtin_prefetch(row.values + min_size(k + 8, row.count));
-    }
+  const double *values = row.values ? row.values : d->u;
+#pragma GCC unroll 8
+  for (size_t k = 0; k < PREFETCHED_ENTRIES; k += 16) { // a fixed count spares a mispredicted branch
+    size_t place = min_size(k, row.count);
+    __builtin_prefetch(row.index + place);
+    __builtin_prefetch(values + place);
+    __builtin_prefetch(values + min_size(k + 8, row.count));
   }
 }
 
