@@ -7,6 +7,7 @@ OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
 OPENMP_SIMD ?= -fopenmp-simd
 LUA ?= lua5.4
 LUA_INCDIR ?= /usr/include/lua5.4
+BLAS ?= openblas
 OPENBLAS_INCDIR ?= $(OPENBLAS_DIR:%=%/include)
 OPENBLAS_LIBDIR ?= $(OPENBLAS_DIR:%=%/lib)
 
@@ -25,10 +26,13 @@ REQUIRED = -std=c11 -D_GNU_SOURCE -fPIC -fvisibility=hidden -pthread $(OPENMP_SI
   -fno-lto -fno-fast-math -fno-math-errno $(INCLUDES)
 WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
   -Wmissing-prototypes -Wvla -Wcast-qual -Wundef $(if $(OPENMP_SIMD),,-Wno-unknown-pragmas)
-LIBS = $(foreach dir,$(OPENBLAS_LIBDIR),-L$(dir) -Wl,-rpath,$(dir)) -lopenblas -lm -pthread
+OPENBLAS_LIBS = $(foreach dir,$(OPENBLAS_LIBDIR),-L$(dir) -Wl,-rpath,$(dir)) -lopenblas
+LIBS = $(if $(filter openblas,$(BLAS)),$(OPENBLAS_LIBS)) -lm -pthread
 COMPILE = $(CC) $(CPPFLAGS) $(CFLAGS) $(REQUIRED) $(WARNINGS)
 
-SOURCES := $(filter-out src/bind/embedded.c,$(sort $(wildcard src/*/*.c src/*/*/*.c)))
+BACKEND := $(or $(wildcard src/linalg/backend/$(BLAS).c),$(error BLAS must be openblas or none))
+SOURCES := $(BACKEND) $(filter-out src/bind/embedded.c src/linalg/backend/%, \
+  $(sort $(wildcard src/*/*.c src/*/*/*.c)))
 LUA_SOURCES := $(sort $(wildcard lua/uesa/*.lua lua/uesa/*/*.lua))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
 EMBEDDED := $(BUILD)/src/bind/embedded.o

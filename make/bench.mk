@@ -22,7 +22,7 @@ bench-gradient: $(MODULE)
 bench-scaling: export OMP_NUM_THREADS = 1
 
 bench-kernels: $(BUILD)/bench/kernels.o $(filter $(BUILD)/src/linalg/%,$(OBJECTS))
-	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $(BUILD)/bench/kernels
+	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(OPENBLAS_LIBS) $(LIBS) -o $(BUILD)/bench/kernels
 	@OPENBLAS_NUM_THREADS=1 $(BUILD)/bench/kernels
 
 .PHONY: bench bench-gradient bench-kernels

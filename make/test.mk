@@ -41,7 +41,7 @@ test:
 	@$(NEED) $(BUILD_PACKAGES) $(TEST_PACKAGES)
 	@+$(call build_quietly,$(IN_PARALLEL) test-programs)
 	@UESA_BUILD='$(BUILD)' UESA_BUILD_STARTED=$(shell date +%s) UESA_EXHAUSTIVE='$(EXHAUSTIVE)' \
-	  CC='$(CC)' LUA_INCDIR='$(LUA_INCDIR)' $(RUN_JOBS) spec/run.lua $(SPECS)
+	  UESA_BLAS='$(BLAS)' CC='$(CC)' LUA_INCDIR='$(LUA_INCDIR)' $(RUN_JOBS) spec/run.lua $(SPECS)
 
 certify: $(MODULE)
 	@$(RUN_JOBS) spec/solver/certify.lua $(CASES)

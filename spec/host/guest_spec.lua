@@ -4,6 +4,7 @@ local hosted = require "spec.host.hosted"
 local lu = require "luaunit"
 local problems = require "spec.host.problems"
 local process = require "spec.host.process"
+local support = require "spec.support"
 local uesa = require "uesa"
 
 local test = {}
@@ -44,6 +45,7 @@ end
 
 function test.small_problems_start_no_threads_and_change_no_setting()
   host.set_blas_threads(3)
+  local pool = support.BLAS ~= "none" and 3 or nil
   math.randomseed(1)
   local next_random, threads = math.random(0), host.threads()
   math.randomseed(1)
@@ -51,11 +53,12 @@ function test.small_problems_start_no_threads_and_change_no_setting()
     local problem = make()
     problem.threads, problem.max_iterations = 8, 3
     problem.progress = function()
-      lu.assertEquals({ host.threads(), host.blas_threads() }, { threads, 3 })
+      lu.assertEquals({ host.threads(), host.blas_threads() }, { threads, pool })
     end
     uesa.minimize(problem)
   end)
-  lu.assertEquals({ host.blas_threads(), math.random(0), os.setlocale() }, { 3, next_random, "C" })
+  lu.assertEquals({ host.blas_threads(), math.random(0), os.setlocale() },
+    { pool, next_random, "C" })
   lu.assertTrue(collectgarbage("isrunning") and debug.gethook() == nil)
   lu.assertTrue(tonumber("0x1p-1060") / 2 > 0)
 end

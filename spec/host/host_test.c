@@ -2,7 +2,6 @@
 // spec file (see hosted.lua), which gets the functions below from `require "host"`.
 #include "uesa.h"
 
-#include <cblas.h>
 #include <dirent.h>
 #include <lualib.h>
 #include <stdbool.h>
@@ -51,10 +50,18 @@ static int push_size(lua_State *L, size_t size) {
 
 static int requests(lua_State *L) { return push_size(L, heap_of(L)->requests); }
 static int bytes(lua_State *L) { return push_size(L, heap_of(L)->bytes); }
-static int blas_threads(lua_State *L) { return push_size(L, (size_t)openblas_get_num_threads()); }
+
+// Weak, as a build may have no OpenBLAS. It then has no setting to keep, and these return nothing.
+int openblas_get_num_threads(void) __attribute__((weak));
+void openblas_set_num_threads(int count) __attribute__((weak));
+
+static int blas_threads(lua_State *L) {
+  return openblas_get_num_threads ? push_size(L, (size_t)openblas_get_num_threads()) : 0;
+}
 
 static int set_blas_threads(lua_State *L) {
-  openblas_set_num_threads((int)luaL_checkinteger(L, 1));
+  if (openblas_set_num_threads)
+    openblas_set_num_threads((int)luaL_checkinteger(L, 1));
   return 0;
 }
 

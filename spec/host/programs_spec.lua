@@ -19,6 +19,16 @@ function test.only_the_entry_points_are_exported()
   lu.assertEquals(output("ar t " .. built("libuesa.a")), "uesa.o\n")
 end
 
+function test.without_blas_the_module_is_small_and_needs_only_libc()
+  lu.skipIf(support.BLAS ~= "none", "needs BLAS=none")
+  for name in output("objdump -p " .. built("uesa/core.so")):gmatch("NEEDED%s+(%S+)") do
+    lu.assertStrMatches(name, "lib[cm]%.so%.6")
+  end
+  local size = output(("strip -o %s %s && wc -c < %s"):format(built("stripped.so"),
+    built("uesa/core.so"), built("stripped.so")))
+  lu.assertTrue(tonumber(size) < 1e6, size)
+end
+
 function test.there_are_no_writable_globals()
   local objects = 0
   local listing = output("objdump -t " .. built("libuesa.a"))

@@ -188,13 +188,15 @@ end
 
 function test.larger_matrices_match_their_slow_versions()
   math.randomseed(5)
-  local z = list(900, support.gaussian)
-  local p = P.psd_cone(30).project(z)
-  close(p, slow.on_eigenvalues(z, 30, function(a) return math.max(a, 0) end), 1e-12)
-  lu.assertEquals(P.psd_cone(30).value(p), 0)
-  for _, shape in ipairs { { 27, 28 }, { 2, 40 }, { 40, 2 } } do
+  for _, order in ipairs { 30, 34 } do -- on both sides of where LAPACK takes over
+    local z = list(order * order, support.gaussian)
+    local p = P.psd_cone(order).project(z)
+    close(p, slow.on_eigenvalues(z, order, function(a) return math.max(a, 0) end), 1e-12)
+    lu.assertEquals(P.psd_cone(order).value(p), 0)
+  end
+  for _, shape in ipairs { { 27, 28 }, { 33, 35 }, { 2, 40 }, { 40, 2 } } do
     local rows, cols = table.unpack(shape)
-    z = list(rows * cols, support.gaussian)
+    local z = list(rows * cols, support.gaussian)
     local expected = slow.on_singular_values(z, rows, cols, function(a) return slow.soft(a, 2) end)
     close(P.nuclear_norm(2, rows, cols).prox(z, 1), expected, 1e-12)
   end

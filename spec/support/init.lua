@@ -12,6 +12,9 @@ support.METHODS = { "suesa", "suesa+", "asuesa", "asuesa+", "nest", "nest+", "oq
 -- Whether to run in full the sweeps that are otherwise sampled.
 support.EXHAUSTIVE = os.getenv("UESA_EXHAUSTIVE") == "1"
 
+-- The back end of the build under test.
+support.BLAS = os.getenv("UESA_BLAS") or "openblas"
+
 -- Returns the path of a real data set, or skips the test when it is not there.
 function support.data_file(name)
   local folder = os.getenv("UESA_DATA") or ""

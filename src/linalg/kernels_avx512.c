@@ -4,10 +4,13 @@
 #include <immintrin.h>
 
 #define KERNELS kernels_avx512
+#define DENSE dense_avx512
 #define NAME "avx512"
 #define TARGET __attribute__((target("avx512f,avx512dq")))
 #define LANES 8
 #define TILE_ROWS 8
 #define MULTIPLY_ADD _mm512_fmadd_pd
 #include "linalg/kernels_body.h"
+
+#include "linalg/dense_body.h"
 #endif

@@ -1,12 +1,9 @@
 #include "linalg/lanczos.h"
 
+#include "linalg/eigen.h"
 #include "linalg/vector.h"
 
 #include <math.h>
-
-// LAPACK, which libopenblas exports under its Fortran names only.
-void dstev_(const char *job, const int *n, double *diagonal, double *off_diagonal, double *vectors,
-            const int *stride, double *work, int *info, size_t job_length);
 
 enum {
   RECURRENCE_TERMS = 3,
@@ -71,12 +68,13 @@ lanczos_outcome lanczos_step(lanczos *l) {
 // Returns T's largest eigenvalue. Fills `vectors`, if given, with its eigenvectors, the least
 // first.
 static double diagonalize(const lanczos *l, double *vectors) {
-  double values[MAX_LANCZOS_STEPS], spoiled[MAX_LANCZOS_STEPS], work[2 * MAX_LANCZOS_STEPS];
-  int order = (int)l->steps, info = 0;
+  double values[MAX_LANCZOS_STEPS], spoiled[MAX_LANCZOS_STEPS];
   vector_copy(l->steps, l->diagonal, values);
   vector_copy(l->steps, l->off_diagonal, spoiled);
-  dstev_(vectors ? "V" : "N", &order, values, spoiled, vectors, &order, work, &info, 1);
-  return values[order - 1];
+  if (vectors)
+    fill_identity(l->steps, vectors);
+  tridiagonal_eigen(l->steps, values, spoiled, vectors);
+  return values[l->steps - 1];
 }
 
 double largest_ritz_value(const lanczos *l) { return diagonalize(l, NULL); }

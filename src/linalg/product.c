@@ -1,36 +1,12 @@
 #include "linalg/product.h"
 
-#include <cblas.h>
+#include "linalg/dense.h"
+
 #include <math.h>
-
-// BLAS may add in any order, so long rows go to it in strips: that bounds their rounding.
-enum { STRIP = 256 };
-
-static void dense_multiply(const matrix *A, size_t count, const double *rows, const double *x,
-                           double *out) {
-  size_t n = A->cols, step = BLAS_PIECE / min_size(n, STRIP) / 4 * 4;
-  vector_fill(count, 0, out);
-  for (size_t i = 0; i < count; i += step)
-    for (size_t j = 0; j < n; j += STRIP)
-      cblas_dgemv(CblasRowMajor, CblasNoTrans, (int)min_size(step, count - i),
-                  (int)min_size(STRIP, n - j), 1, rows + i * n + j, (int)n, x + j, 1, 1, out + i,
-                  1);
-}
-
-static void dense_accumulate(const matrix *A, size_t count, const double *rows, const double *r,
-                             double *out) {
-  size_t n = A->cols, step = max_size(BLAS_PIECE / n, 1);
-  for (size_t i = 0; i < count; i += step)
-    if (step == 1)
-      vector_axpy(n, r[i], rows + i * n, out);
-    else
-      cblas_dgemv(CblasRowMajor, CblasTrans, (int)min_size(step, count - i), (int)n, 1,
-                  rows + i * n, (int)n, r + i, 1, 1, out, 1);
-}
 
 void rows_multiply(const matrix *A, size_t first, size_t end, const double *x, double *out) {
   if (!matrix_is_sparse(A))
-    dense_multiply(A, end - first, A->values + first * A->cols, x, out);
+    dense_select()->multiply(end - first, A->cols, A->values + first * A->cols, x, out);
   else if (A->values)
     for (size_t i = first; i < end; i++)
       *out++ = dot_loop(sparse_row_of(A, i), false, x);
@@ -41,7 +17,7 @@ void rows_multiply(const matrix *A, size_t first, size_t end, const double *x, d
 
 void rows_accumulate(const matrix *A, size_t first, size_t end, const double *r, double *out) {
   if (!matrix_is_sparse(A))
-    dense_accumulate(A, end - first, A->values + first * A->cols, r, out);
+    dense_select()->accumulate(end - first, A->cols, A->values + first * A->cols, r, out);
   else if (A->values)
     for (size_t i = first; i < end; i++)
       axpy_loop(sparse_row_of(A, i), false, *r++, out);

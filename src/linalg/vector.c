@@ -1,6 +1,7 @@
 #include "linalg/vector.h"
 
-#include <cblas.h>
+#include "linalg/dense.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -15,17 +16,22 @@ double vector_sum(size_t n, const double *x) {
   return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
-double vector_dot(size_t n, const double *x, const double *y) {
-  double sum = 0;
-  for (size_t i = 0; i < n; i += BLAS_PIECE)
-    sum += cblas_ddot((int)min_size(n - i, BLAS_PIECE), x + i, 1, y + i, 1);
-  return sum;
+double unit_scale(size_t n, const double *x) {
+  double largest = DBL_MIN;
+  for (size_t i = 0; i < n; i++)
+    largest = greater(fabs(x[i]), largest);
+  return ldexp(1, -ilogb(lesser(largest, 1 / DBL_MIN)));
 }
 
 double vector_norm(size_t n, const double *x) {
   double squares = vector_dot(n, x, x);
-  bool in_range = squares > 1e-280 && squares < INFINITY;
-  return in_range || isnan(squares) ? sqrt(squares) : cblas_dnrm2((int)n, x, 1);
+  if (isnan(squares) || (squares > 1e-280 && squares < INFINITY))
+    return sqrt(squares);
+  double unit = unit_scale(n, x);
+  compensated_sum scaled = {0};
+  for (size_t i = 0; i < n; i++)
+    compensated_add(&scaled, (unit * x[i]) * (unit * x[i]));
+  return sqrt(compensated_total(scaled)) / unit;
 }
 
 double vector_squared_distance(size_t n, const double *a, const double *b) {
@@ -34,11 +40,6 @@ double vector_squared_distance(size_t n, const double *a, const double *b) {
   for (size_t j = 0; j < n; j++)
     squares += (a[j] - b[j]) * (a[j] - b[j]);
   return squares;
-}
-
-void vector_axpy(size_t n, double a, const double *x, double *y) {
-  for (size_t i = 0; i < n; i += BLAS_PIECE)
-    cblas_daxpy((int)min_size(n - i, BLAS_PIECE), a, x + i, 1, y + i, 1);
 }
 
 void vector_between(size_t n, const double *x, const double *y, double t, double *out) {
@@ -69,6 +70,14 @@ void vector_copy(size_t n, const double *from, double *to) {
     memmove(to, from, n * sizeof *to);
 }
 
+void vector_swap(size_t n, double *x, double *y) {
+  for (size_t i = 0; x != y && i < n; i++) {
+    double kept = x[i];
+    x[i] = y[i];
+    y[i] = kept;
+  }
+}
+
 bool vector_is_zero(size_t n, const double *x) {
   size_t i = 0;
   while (i < n && x[i] == 0)
@@ -83,4 +92,30 @@ bool vector_is_finite(size_t n, const double *x) {
     if (!isfinite(x[i]))
       return false;
   return true;
+}
+
+void fill_identity(size_t n, double *out) {
+  vector_fill(n * n, 0, out);
+  for (size_t i = 0; i < n; i++)
+    out[i * n + i] = 1;
+}
+
+void transpose_dense(size_t rows, size_t cols, const double *a, double *out) {
+  for (size_t i = 0; i < rows; i++)
+    for (size_t j = 0; j < cols; j++)
+      out[j * rows + i] = a[i * cols + j];
+}
+
+void add_outer_products(size_t count, size_t rows, size_t cols, const double *a, const double *b,
+                        double *out) {
+  enum { BATCH = 32 }; // so many rows of b stay in the cache
+  double column[BATCH];
+  for (size_t first = 0; first < count; first += BATCH) {
+    size_t size = min_size(count - first, BATCH);
+    for (size_t i = 0; i < rows; i++) {
+      for (size_t k = 0; k < size; k++)
+        column[k] = a[(first + k) * rows + i];
+      dense_select()->accumulate(size, cols, b + first * cols, column, out + i * cols);
+    }
+  }
 }

@@ -12,10 +12,6 @@
 // The largest relative error of one rounded operation.
 #define ROUNDOFF (DBL_EPSILON / 2)
 
-// OpenBLAS hands longer jobs to its own threads, which belong to the host. Calls of at most this
-// many entries stay on the calling thread, and give the same bits whatever its settings.
-enum { BLAS_PIECE = 9000 };
-
 static inline size_t min_size(size_t a, size_t b) { return a < b ? a : b; }
 static inline size_t max_size(size_t a, size_t b) { return a > b ? a : b; }
 
@@ -50,6 +46,10 @@ static inline double compensated_total(compensated_sum sum) {
 double vector_sum(size_t n, const double *x);
 double vector_dot(size_t n, const double *x, const double *y);
 
+// Returns the power of two that brings x's largest magnitude into [1, 2), or as near as it can with
+// a reciprocal that is exact too.
+double unit_scale(size_t n, const double *x);
+
 // Returns ‖x‖₂, without overflow or underflow on the way.
 double vector_norm(size_t n, const double *x);
 
@@ -64,7 +64,16 @@ void vector_between(size_t n, const double *x, const double *y, double t, double
 void vector_scale(size_t n, double a, double *x);
 void vector_fill(size_t n, double a, double *x);
 void vector_copy(size_t n, const double *from, double *to);
+void vector_swap(size_t n, double *x, double *y);
 bool vector_is_zero(size_t n, const double *x);
 bool vector_is_finite(size_t n, const double *x);
+
+// These take the arrays as matrices, by rows.
+void fill_identity(size_t n, double *out);
+void transpose_dense(size_t rows, size_t cols, const double *a, double *out);
+
+// out += Σ aₖbₖᵀ over `count` rows of a and b, which are `rows` and `cols` long.
+void add_outer_products(size_t count, size_t rows, size_t cols, const double *a, const double *b,
+                        double *out);
 
 #endif

@@ -42,7 +42,7 @@ static bool contains(const prox *h, prox_call call, const double *x) {
   const equations *e = h->derived;
   double tolerance = many_roundings(call.n, 2 * accurate_norm(call.n, x));
   for (size_t k = 0; k < e->space.rank; k++)
-    if (!(miss(&e->space, e->current.b, (size_t)e->space.order[k], x) <= tolerance))
+    if (!(miss(&e->space, e->current.b, e->space.order[k], x) <= tolerance))
       return false;
   return true;
 }
@@ -86,7 +86,7 @@ static objection adopt(prox *h, const argument *proposed) {
   // Generous, as b may have been computed from a longer solution than this shortest one.
   double tolerance = many_roundings(s->n, 256 * accurate_norm(s->n, e->point));
   for (size_t k = s->rank; k < s->count; k++) {
-    size_t i = (size_t)s->order[k];
+    size_t i = s->order[k];
     bool is_blank = vector_is_zero(s->n, s->rows + i * s->n);
     if (!(miss(s, trial.b, i, e->point) <= (is_blank ? 0 : tolerance)))
       return (objection){"Ax = b has no solution: this equation contradicts the rest", i + 1};

@@ -2,7 +2,8 @@
 // itself would span the rows of a matrix near A, whose null space can be far from A's.
 #include "prox/row_space.h"
 
-#include "prox/lapack.h"
+#include "linalg/backend.h"
+#include "linalg/householder.h"
 #include "prox/norms.h"
 
 // Beyond this condition number the basis is too far from orthonormal.
@@ -26,26 +27,29 @@ static void read_rows(row_space *s, const matrix *A) {
   }
 }
 
-// Finds the order and the rank, and leaves R⁻¹ in `basis`.
-static void factorize(row_space *s, double *work, int work_size) {
-  int n = (int)s->n, count = (int)s->count, info;
-  double *R = s->basis;
+// Finds the order and the rank, and sets mix = R⁻ᵀ by forward substitution.
+static void factorize(row_space *s) {
+  double *R = s->basis; // by columns
   vector_copy(s->count * s->n, s->rows, R);
-  dgeqp3_(&n, &count, R, &n, s->order, work + work_size, work, &work_size, &info);
-  for (size_t i = 0; i < s->count; i++)
-    s->order[i]--;
+  pivoted_qr(s->count, s->n, R, s->order);
   while (s->rank < min_size(s->count, s->n) &&
          fabs(R[s->rank * (s->n + 1)]) > many_roundings(s->n, 4))
     s->rank++;
-  int rank = (int)s->rank;
-  dtrtri_("U", "N", &rank, R, &n, &info, 1, 1);
+  for (size_t i = 0; i < s->rank; i++) {
+    const double *column = R + i * s->n;
+    double *row = s->mix + i * s->rank;
+    row[i] = 1;
+    for (size_t k = 0; k < i; k++)
+      vector_axpy(k + 1, -column[k], s->mix + k * s->rank, row);
+    vector_scale(i + 1, 1 / column[i], row);
+  }
 }
 
 static void form_basis_vector(row_space *s, size_t i, compensated_sum *sums) {
   for (size_t j = 0; j < s->n; j++)
     sums[j] = (compensated_sum){0};
   for (size_t k = 0; k <= i; k++) {
-    const double *row = s->rows + (size_t)s->order[k] * s->n;
+    const double *row = s->rows + s->order[k] * s->n;
     for (size_t j = 0; j < s->n; j++)
       if (row[j] != 0)
         add_product(&sums[j], s->mix[i * s->rank + k], row[j]);
@@ -56,23 +60,20 @@ static void form_basis_vector(row_space *s, size_t i, compensated_sum *sums) {
 
 const char *row_space_init(row_space *s, const matrix *A, allocator *memory) {
   size_t count = A->rows, n = A->cols, most = min_size(count, n);
-  if (count * n > MAX_LAPACK_ENTRIES)
+  if (count * n > MAX_DECOMPOSED_ENTRIES)
     return "A is too large: its rows times its columns can be at most 2^27";
-  size_t work_size = 3 * count + LAPACK_BLOCK * (most + 1);
   *s = (row_space){.count = count, .n = n};
   s->rows = allocate_zeros(memory, count * n, sizeof(double));
   s->exponents = allocate(memory, count, sizeof(int));
-  s->order = allocate_zeros(memory, count, sizeof(int));
-  s->mix = allocate_doubles(memory, most * most);
+  s->order = allocate(memory, count, sizeof(size_t));
+  s->mix = allocate_zeros(memory, most * most, sizeof(double));
   s->basis = allocate_doubles(memory, count * n);
-  double *work = allocate_doubles(memory, work_size + most);
   compensated_sum *sums = allocate(memory, n, sizeof *sums);
   if (memory->failed)
     return NULL;
   read_rows(s, A);
-  factorize(s, work, (int)work_size);
+  factorize(s);
   for (size_t i = 0; i < s->rank; i++) {
-    vector_copy(i + 1, s->basis + i * n, s->mix + i * s->rank);
     if (!(accurate_norm(i + 1, s->mix + i * s->rank) <= MAX_CONDITION))
       return "rows of A are almost, but not quite, dependent; remove those that repeat others";
     form_basis_vector(s, i, sums);

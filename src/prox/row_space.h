@@ -9,7 +9,7 @@ typedef struct row_space {
   size_t count, n, rank;
   double *rows;   // dense, each divided by the power of two that brings its norm into [1, 2)
   int *exponents; // of those powers
-  int *order;     // the rows; the first `rank` are independent and the others follow from them
+  size_t *order;  // the rows; the first `rank` are independent and the others follow from them
   double *mix;    // rank × rank, lower triangular: basis = mix · (the independent rows)
   double *basis;  // rank × n
 } row_space;

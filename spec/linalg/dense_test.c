@@ -1,0 +1,177 @@
+// `dense_test kernels` holds each level of dense.h that this processor runs against plain loops.
+// `dense_test decompositions` plants spectra, and checks what our routines and the back end's find.
+#include "linalg/backend.h"
+#include "linalg/dense.h"
+#include "linalg/random.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { LONGEST = 2 * STRIP + 20, MOST_ROWS = 9, ORDER = 48, ENTRIES = ORDER * ORDER, SPECTRA = 6 };
+
+static int failures;
+static uint64_t seed = 1;
+
+static void expect(const char *what, size_t n, long double error, long double allowed) {
+  if (!(fabsl(error) <= allowed) && failures++ < 10)
+    printf("%s of size %zu: off by %Lg, where %Lg is allowed\n", what, n, error, allowed);
+}
+
+// Small whole numbers, whose sums are exact in any order. A read past the end meets a NaN.
+static void fill_whole(size_t n, double *x) {
+  for (size_t j = 0; j < n; j++)
+    x[j] = (double)random_below(&seed, 201) - 100;
+  x[n] = NAN;
+}
+
+static void test_products(const dense_kernels *simd, size_t rows, size_t n) {
+  static double a[MOST_ROWS * LONGEST + 1], x[LONGEST + 1], r[MOST_ROWS + 1], out[LONGEST + 1];
+  fill_whole(rows * n, a);
+  fill_whole(n, x);
+  fill_whole(rows, r);
+  simd->multiply(rows, n, a, x, out);
+  for (size_t i = 0; i < rows; i++) {
+    double sum = 0;
+    for (size_t j = 0; j < n; j++)
+      sum += a[i * n + j] * x[j];
+    expect("multiply", n, out[i] - sum, 0);
+    expect("dot", n, simd->dot(n, a + i * n, x) - sum, 0);
+  }
+  vector_copy(n, x, out);
+  out[n] = 1;
+  simd->accumulate(rows, n, a, r, out);
+  simd->axpy(n, 3, x, out);
+  for (size_t j = 0; j < n; j++) {
+    double sum = 4 * x[j];
+    for (size_t i = 0; i < rows; i++)
+      sum += a[i * n + j] * r[i];
+    expect("accumulate and axpy", n, out[j] - sum, 0);
+  }
+  expect("the entry past the end", n, out[n] - 1, 0);
+}
+
+static void test_rotation(const dense_kernels *simd, size_t n) {
+  double x[LONGEST + 1], y[LONGEST + 1], u[LONGEST], v[LONGEST];
+  fill_whole(n, x);
+  fill_whole(n, y);
+  vector_copy(n, x, u);
+  vector_copy(n, y, v);
+  simd->rotate(n, 3, 4, u, v);
+  for (size_t j = 0; j < n; j++)
+    expect("rotate", n, fabs(u[j] - 3 * x[j] - 4 * y[j]) + fabs(v[j] - 3 * y[j] + 4 * x[j]), 0);
+}
+
+static void test_kernels(const dense_kernels *simd) {
+  for (size_t n = 0; n <= LONGEST; n++) {
+    test_rotation(simd, n);
+    for (size_t rows = 0; rows <= MOST_ROWS; rows++)
+      test_products(simd, rows, n);
+  }
+}
+
+// Descending from 1: spread, graded, all equal, of low rank, clustered, and reaching underflow.
+static long double planted_value(size_t spectrum, size_t k, size_t count) {
+  long double at = (long double)k;
+  const long double values[SPECTRA] = {1 - at / count, powl(0.1L, at), 1,
+                                       k < 2,          1 - at * 1e-15, powl(1e-40L, at)};
+  return values[spectrum];
+}
+
+// Sets the rows of q to an orthonormal basis: the axes, after so many random reflections.
+static void plant_basis(size_t n, size_t reflections, long double *q) {
+  for (size_t k = 0; k < n * n; k++)
+    q[k] = k % (n + 1) == 0;
+  while (reflections-- > 0) {
+    long double v[ORDER], squares = 0;
+    for (size_t j = 0; j < n; j++) {
+      v[j] = (long double)random_below(&seed, 1000) - 499.5L;
+      squares += v[j] * v[j];
+    }
+    for (size_t i = 0; i < n; i++) {
+      long double along = 0;
+      for (size_t j = 0; j < n; j++)
+        along += q[i * n + j] * v[j];
+      for (size_t j = 0; j < n; j++)
+        q[i * n + j] -= 2 * along / squares * v[j];
+    }
+  }
+}
+
+typedef struct planted {
+  size_t rows, cols, count;
+  long double values[ORDER], left[ENTRIES], right[ENTRIES];
+} planted;
+
+static long double planted_entry(const planted *p, size_t i, size_t j, long double shift) {
+  long double sum = 0;
+  for (size_t k = 0; k < p->count; k++)
+    sum += fmaxl(p->values[k] - shift, 0) * p->left[k * p->rows + i] * p->right[k * p->cols + j];
+  return sum;
+}
+
+// What the proxes make of a decomposition, Σ max(σ − shift, 0)·uvᵀ, must be as near as they
+// promise.
+static void expect_thresholded(const char *what, const planted *p, svd found, double shift) {
+  long double norm = 0, error = 0;
+  for (size_t k = 0; k < p->count; k++)
+    norm = hypotl(norm, p->values[k]);
+  for (size_t i = 0; i < p->rows; i++)
+    for (size_t j = 0; j < p->cols; j++) {
+      long double miss = planted_entry(p, i, j, shift);
+      for (size_t k = 0; k < p->count; k++)
+        if (found.values[k] > shift)
+          miss -= ((long double)found.values[k] - shift) * found.left[k * p->rows + i] *
+                  found.right[k * p->cols + j];
+      error = hypotl(error, miss);
+    }
+  double entries = (double)(p->rows * p->cols);
+  expect(what, p->count, error / norm, (16 + 2 * sqrt(entries)) * DBL_EPSILON);
+}
+
+static void test_decompositions(size_t round) {
+  static planted p;
+  static double a[ENTRIES], values[ORDER], left[ENTRIES], right[ENTRIES], scratch[30 * ENTRIES];
+  bool symmetric = round % 2, own = round / 2 % 2;
+  size_t spectrum = random_below(&seed, SPECTRA), reflections = random_below(&seed, 4) * 3;
+  double size = pow(1e-150, (double)random_below(&seed, 5) - 2);
+  p.rows = 1 + random_below(&seed, ORDER);
+  p.cols = symmetric ? p.rows : 1 + random_below(&seed, ORDER);
+  p.count = min_size(p.rows, p.cols);
+  for (size_t k = 0; k < p.count; k++)
+    p.values[k] = size * planted_value(spectrum, k, p.count);
+  plant_basis(p.rows, reflections, p.left);
+  plant_basis(p.cols, reflections, p.right);
+  if (symmetric)
+    memcpy(p.right, p.left, sizeof p.left);
+  for (size_t k = 0; k < p.rows * p.cols; k++)
+    a[k] = (double)planted_entry(&p, k / p.cols, k % p.cols, 0);
+  svd found = {p.rows, p.cols, values, symmetric ? a : left, symmetric ? a : right};
+  bool converged = symmetric
+                       ? (own ? symmetric_eigen : backend_eigen)(p.rows, a, true, values, scratch)
+                       : (own ? jacobi_svd : backend_svd)(found, a, scratch);
+  const char *what = symmetric ? "an eigendecomposition" : "an SVD";
+  expect(what, p.count, !converged, 0);
+  for (size_t k = 0; k < p.count; k++)
+    expect("a value", p.count, values[symmetric ? p.count - 1 - k : k] - p.values[k],
+           (16 + 2 * (double)p.count) * DBL_EPSILON * size);
+  expect_thresholded(what, &p, found, 0);
+  expect_thresholded(what, &p, found, size / 2);
+}
+
+int main(int count, char **arguments) {
+  if (count == 2 && strcmp(arguments[1], "kernels") == 0) {
+    test_kernels(&dense_portable);
+#ifdef __x86_64__
+    if (dense_select() == &dense_avx512)
+      test_kernels(&dense_avx2);
+#endif
+    test_kernels(dense_select());
+  } else {
+    for (size_t round = 0; round < 600; round++)
+      test_decompositions(round);
+  }
+  printf("%d failed\n", failures);
+  return failures > 0;
+}

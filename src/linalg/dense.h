@@ -1,0 +1,38 @@
+// Loops over dense rows of any length, compiled once for each instruction set like kernels.h's.
+#ifndef UESA_LINALG_DENSE_H
+#define UESA_LINALG_DENSE_H
+
+#include <stddef.h>
+
+// `multiply` adds up a long row in strips of this length, which bounds its rounding.
+enum { STRIP = 256 };
+
+typedef struct dense_kernels {
+  double (*dot)(size_t n, const double *x, const double *y);
+
+  // y += a·x
+  void (*axpy)(size_t n, double a, const double *x, double *y);
+
+  // (x, y) = (c·x + s·y, c·y − s·x)
+  void (*rotate)(size_t n, double c, double s, double *x, double *y);
+
+  // out = A·x, and out += Aᵀr, for A with `rows` rows of n.
+  void (*multiply)(size_t rows, size_t n, const double *a, const double *x, double *out);
+  void (*accumulate)(size_t rows, size_t n, const double *a, const double *r, double *out);
+} dense_kernels;
+
+extern const dense_kernels dense_portable, dense_avx2, dense_avx512;
+
+// Returns the widest set that the processor runs. It is asked at every call, so it has no time to
+// look up UESA_SIMD.
+static inline const dense_kernels *dense_select(void) {
+#ifdef __x86_64__
+  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq"))
+    return &dense_avx512;
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+    return &dense_avx2;
+#endif
+  return &dense_portable;
+}
+
+#endif
