@@ -4,6 +4,8 @@
 
 #include "data_term.h"
 
+#include <math.h>
+
 // A point and what f says there.
 struct point {
   double *x, *gradient;
@@ -68,7 +70,6 @@ struct smooth {
   bool exact;        // f's gradient is known to match its value, and it bounds its own rounding
   bool nonnegative;
   double proven_mu;           // the strong convexity known so far
-  bool is_mu_sharp;           // f has no more than that
   double stated_mu, stated_L; // what its author says of an f that cannot find them; 0 for nothing
 
   // Returns NULL without memory.
@@ -79,6 +80,16 @@ struct smooth {
   // These work out a constant the first time that they are asked; they return 0 for none.
   double (*find_mu)(smooth *f, allocator *temporary);
   double (*find_L)(smooth *f, allocator *temporary);
+
+  // Returns as much of f's mu as is worth finding when h has an ℓ₁ weight of at least `l1`, so that
+  // there is a bound without it.
+  double (*find_mu_beside_l1)(smooth *f, double l1, allocator *temporary);
+
+  // Where that is cheap, raises proven_mu and lowers most_mu until they decide the claim, or meet.
+  void (*verify_mu)(smooth *f, double claim, allocator *temporary);
+
+  // Returns a number that f's strong convexity is known not to exceed.
+  double (*most_mu)(const smooth *f);
 
   // Returns true if f proves not to be convex after all.
   bool (*is_not_convex)(smooth *f, allocator *temporary);
@@ -93,6 +104,16 @@ static inline uint64_t smooth_revision(const smooth *f) { return f->revision ? f
 
 static inline double smooth_mu(smooth *f, allocator *temporary) {
   return f->find_mu ? f->find_mu(f, temporary) : f->stated_mu;
+}
+
+static inline double smooth_most_mu(const smooth *f) {
+  return f->most_mu ? f->most_mu(f) : INFINITY;
+}
+
+// Returns true if verifying a mu is cheap: no dearer than a hard solve, or a tenth of a second.
+static inline bool is_cheap_to_verify(double work, double work_of_pass) {
+  const double most_passes = 1000, unnoticed_work = 4e9;
+  return work <= most_passes * work_of_pass || work <= unnoticed_work;
 }
 
 static inline double smooth_L(smooth *f, allocator *temporary) {

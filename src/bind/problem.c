@@ -11,6 +11,9 @@
 // Enough for an accelerated method at L/mu = 1e10, and for a plain one at 1e5.
 static const double DEFAULT_ITERATIONS = 2e7;
 
+// A mu that was copied from a message, with its six digits, may be too large by this share.
+static const double MU_ROUNDING = 5e-6;
+
 enum { MOST_NAMES = 32 };
 
 // Compares in ASCII, as the locale's idea of case must not matter.
@@ -176,27 +179,47 @@ static void require_mu(lua_State *L, const problem *p, double mu) {
             "plus (mu/2)*|x|^2 has that mu; for one with none, use uesa.catalyst");
 }
 
-// Returns true for a plain lasso or its like, which `auto` certifies by the duality gap.
-static bool needs_no_mu(const problem *p) {
+// Returns the least ℓ₁ weight of a plain lasso or its like, which `auto` certifies by the duality
+// gap, with no need of mu. Returns 0 for other problems.
+static double lasso_weight(const problem *p) {
   if (p->set.method != methods[0] || !p->f->nonnegative || !p->h || !p->h->separate)
-    return false;
+    return 0;
   separable h;
   p->h->separate(p->h, &h);
+  double least = INFINITY;
   for (size_t j = 0; j < (h.l1.stride > 0 ? p->n : 1); j++)
-    if (coordinate(h.l1, j) == 0)
-      return false;
-  return true;
+    least = lesser(least, coordinate(h.l1, j));
+  return least;
+}
+
+// A given mu that f cannot prove gives way to the one that it can. One that f refutes is kept, for
+// the driver to report.
+static double verified_mu(smooth *f, double claim, bool needs_none, allocator *temporary) {
+  if (!f->verify_mu)
+    return claim;
+  f->verify_mu(f, claim, temporary);
+  bool is_refuted = claim > smooth_most_mu(f) * (1 + MU_ROUNDING);
+  bool can_do_without = needs_none || f->proven_mu >= DBL_MIN;
+  return can_do_without && !is_refuted ? lesser(claim, f->proven_mu) : claim;
+}
+
+static double working_mu(const problem *p, double l1, allocator *temporary) {
+  smooth *f = p->f;
+  if (p->set.mu > 0)
+    return verified_mu(f, p->set.mu, l1 > 0, temporary);
+  return l1 > 0 && f->find_mu_beside_l1 ? f->find_mu_beside_l1(f, l1, temporary)
+                                        : smooth_mu(f, temporary);
 }
 
 void find_constants(lua_State *L, const problem *p, double *mu, double *smoothness) {
   arena temporary = arena_push(L);
   bool needs_L = !p->set.adaptive && p->set.L == 0;
   *smoothness = needs_L ? problem_L(p, &temporary.memory) : p->set.L;
-  bool is_lasso = p->set.mu == 0 && needs_no_mu(p);
-  *mu = p->set.catalyst ? 0 : is_lasso ? p->f->proven_mu : problem_mu(p, &temporary.memory);
+  double l1 = lasso_weight(p);
+  *mu = p->set.catalyst ? 0 : working_mu(p, l1, &temporary.memory);
   arena_check(&temporary);
   lua_pop(L, 2);
-  if (!p->set.catalyst && !is_lasso)
+  if (!p->set.catalyst && l1 == 0)
     require_mu(L, p, *mu);
   if (needs_L && *smoothness == 0 && p->f->find_L) // f is linear, so any L will do
     *smoothness = 1;

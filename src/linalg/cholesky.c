@@ -1,8 +1,12 @@
 #include "linalg/cholesky.h"
 
+#include "linalg/product.h"
 #include "linalg/vector.h"
 
 #include <math.h>
+
+// So many rows of U stay in the cache while they are eliminated from all the rest.
+enum { CACHED_ROWS = 8 * TILE };
 
 void cholesky_init(cholesky *c, size_t largest_n, allocator *memory) {
   size_t width = whole_tiles(largest_n);
@@ -30,26 +34,58 @@ static void load_panel(cholesky *c) {
   }
 }
 
-// Finishes the rows first ≤ i < end, from which all earlier rows have been eliminated.
-static void factor_panel(cholesky *c, size_t first, size_t end) {
-  for (size_t i = first; i < end; i++) {
-    double *row = c->rows + i * c->width;
-    for (const double *above = c->rows + first * c->width; above < row; above += c->width)
-      vector_axpy(c->source.n - i, -above[i], above + i, row + i);
-    row[i] = sqrt(greater(row[i], c->least_pivot[i % TILE]));
-    vector_scale(c->source.n - i - 1, 1 / row[i], row + i + 1);
-  }
+// Eliminates from row i the rows of its own tile, and returns it.
+static double *reduce_row(const cholesky *c, size_t i) {
+  double *row = c->rows + i * c->width;
+  for (const double *above = row - i % TILE * c->width; above < row; above += c->width)
+    vector_axpy(c->source.n - i, -above[i], above + i, row + i);
+  return row;
+}
+
+static void divide_row(const cholesky *c, size_t i, double pivot) {
+  double *diagonal = c->rows + i * c->width + i;
+  *diagonal = sqrt(pivot);
+  vector_scale(c->source.n - i - 1, 1 / *diagonal, diagonal + 1);
+}
+
+// Eliminates the rows from `top` to `first` from those from `first` to `end`.
+static void eliminate(const cholesky *c, size_t top, size_t first, size_t end) {
+  const double *finished = c->rows + top * c->width;
+  if (top < first)
+    c->simd->cross_product(first - top, c->width, finished, finished, first, end, -1, c->rows);
 }
 
 bool cholesky_continue(cholesky *c, double *budget) {
   for (; *budget > 0 && c->done < c->source.n; c->done += TILE) {
     load_panel(c);
-    c->simd->cross_product(c->done, c->width, c->rows, c->rows, c->done, c->done + TILE, -1,
-                           c->rows);
-    factor_panel(c, c->done, min_size(c->done + TILE, c->source.n));
-    *budget -= (double)(2 * TILE * (c->done + 8 * (size_t)TILE)) * (double)(c->source.n - c->done);
+    eliminate(c, 0, c->done, c->done + TILE);
+    for (size_t i = c->done; i < min_size(c->done + TILE, c->source.n); i++)
+      divide_row(c, i, greater(reduce_row(c, i)[i], c->least_pivot[i % TILE]));
+    *budget -= 2 * TILE * ((double)c->done + 8 * TILE) * (double)(c->source.n - c->done);
   }
   return c->done >= c->source.n;
+}
+
+// An entry that overflows spoils the pivot of its column, so only pivots need testing.
+bool cholesky_factor(cholesky *c, const matrix *M, const double *diagonal) {
+  size_t n = M->rows;
+  cholesky_begin(c, (submatrix){.n = n});
+  for (size_t i = 0; i < n; i++) {
+    row_unpack(M, i, c->width, c->rows + i * c->width);
+    c->rows[i * c->width + i] = diagonal[i];
+  }
+  vector_fill((c->width - n) * c->width, 0, c->rows + n * c->width);
+  for (size_t i = 0; i < n; i++) {
+    if (i > 0 && i % CACHED_ROWS == 0)
+      eliminate(c, i - CACHED_ROWS, i, c->width);
+    else if (i % TILE == 0)
+      eliminate(c, i - i % CACHED_ROWS, i, i + TILE);
+    double pivot = reduce_row(c, i)[i];
+    if (!(pivot > 0 && pivot < INFINITY))
+      return false;
+    divide_row(c, i, pivot);
+  }
+  return true;
 }
 
 void cholesky_solve(const cholesky *c, double *b) {

@@ -1,10 +1,10 @@
-// A Cholesky factorization UᵀU that can be done in slices, which LAPACK's cannot. It serves
-// proposals only: a pivot that rounding has spoiled is replaced, not reported.
+// A Cholesky factorization UᵀU. For proposals it is done in slices, which LAPACK's cannot be, and a
+// pivot that rounding has spoiled is replaced. For proofs it is done at once, and that is reported.
 #ifndef UESA_LINALG_CHOLESKY_H
 #define UESA_LINALG_CHOLESKY_H
 
 #include "linalg/kernels.h"
-#include "linalg/memory.h"
+#include "linalg/matrix.h"
 
 // The rows and columns `subset` of a symmetric matrix, plus shift·I.
 typedef struct submatrix {
@@ -31,6 +31,11 @@ void cholesky_begin(cholesky *c, submatrix source);
 
 // Spends about `budget` multiplications, subtracting them; returns true once the factor is whole.
 bool cholesky_continue(cholesky *c, double *budget);
+
+// Factors the symmetric M with another `diagonal`. Returns false at a pivot that is not positive.
+// Otherwise, but for underflow, entry (i, j) of UᵀU is within γ·√(dᵢdⱼ)/(1 − γ) of that matrix's,
+// where d is the diagonal and γ is the error of n + 2 roundings.
+bool cholesky_factor(cholesky *c, const matrix *M, const double *diagonal);
 
 // b ← (UᵀU)⁻¹b
 void cholesky_solve(const cholesky *c, double *b);

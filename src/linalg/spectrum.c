@@ -1,8 +1,8 @@
 #include "linalg/spectrum.h"
 
-#include "linalg/lanczos.h"
 #include "linalg/random.h"
 #include "linalg/vector.h"
+#include "linalg/work.h"
 
 #include <math.h>
 
@@ -20,8 +20,8 @@ enum { STEPS_PER_TEST = 4 };
 // the top eigenvector of data with no negative entries.
 static const double START_OFFSET = 0.4;
 
-// What a band may cost to store (800 MB) and to factor (some seconds).
-static const double MOST_BAND_ENTRIES = 1e8, MOST_FACTORING_FLOPS = 3e11;
+// What a factor may cost to store (800 MB) and to factor (some seconds).
+static const double MOST_ENTRIES = 1e8, MOST_FACTORING_FLOPS = 3e11;
 
 // The shifts to try, as shares of the estimate of the smallest eigenvalue. Each costs a
 // factorization, so they start just below it and fall ever faster.
@@ -30,12 +30,18 @@ static const double SHIFT_SHARES[] = {0.999, 0.98, 0.9, 0.5, 0.1, 1e-3};
 // That estimate need be no finer than the first of them.
 static const double ESTIMATE_SETTLED = 1e-3;
 
+// An enclosure aims at this relative width, from an estimate that is settled well within it.
+static const double ENCLOSURE_WIDTH = 1e-9, ENCLOSURE_SETTLED = 1e-11;
+
+// A proof takes about so many factorizations and solves.
+enum { FACTORIZATIONS = 2, SOLVES = 16 };
+
 // Exceeds all that a factorization can lose to underflow.
 static const double UNDERFLOW_MARGIN = DBL_MIN / ROUNDOFF;
 
-// A singular M must pass for semidefinite, so it is lifted by the margin that is_above takes off,
-// by the factorization's error, and by as much again for its own entries' rounding.
-static const double SEMIDEFINITE_MARGINS = 4;
+// A semidefinite M must factor, so it is lifted by margins: for the error of the factorization, of
+// the two triangular solves, and of its own entries.
+static const double LIFT = 3;
 
 static void fill_start(size_t n, double *start) {
   enum { LEVELS = 1 << 30 };
@@ -44,13 +50,8 @@ static void fill_start(size_t n, double *start) {
     start[j] = (double)random_below(&seed, LEVELS) / LEVELS - START_OFFSET;
 }
 
-double largest_eigenvalue(size_t n, linear_map *map, void *context, double settled,
-                          allocator *temporary) {
-  lanczos l;
-  lanczos_init(&l, n, MAX_LANCZOS_STEPS, false, temporary);
-  if (temporary->failed)
-    return 0;
-  fill_start(n, l.latest);
+static double run_lanczos(lanczos l, linear_map *map, void *context, double settled) {
+  fill_start(l.n, l.latest);
   lanczos_start(&l);
   for (double estimate = 0;;) {
     map(context, l.latest, l.product);
@@ -66,66 +67,129 @@ double largest_eigenvalue(size_t n, linear_map *map, void *context, double settl
   }
 }
 
-bool band_is_affordable(size_t n, size_t bandwidth) {
-  double entries = (double)n * (double)(bandwidth + 1);
-  return entries <= MOST_BAND_ENTRIES && entries * (double)bandwidth <= MOST_FACTORING_FLOPS;
+double largest_eigenvalue(size_t n, linear_map *map, void *context, double settled,
+                          allocator *temporary) {
+  lanczos l;
+  lanczos_init(&l, n, MAX_LANCZOS_STEPS, false, temporary);
+  return temporary->failed ? 0 : run_lanczos(l, map, context, settled);
 }
 
-// The factorization's error in entry (i, j) is at most (bandwidth + 2)·ROUNDOFF·√(MᵢᵢMⱼⱼ). Returns
-// twice what that can add up to along a row, as a share of the diagonal.
-static double factoring_error(const band *M) {
-  return 2 * (double)(M->bandwidth + 4) * (double)min_size(M->n, 2 * M->bandwidth + 2) * ROUNDOFF;
+static size_t bandwidth_of(const matrix *M) {
+  if (!matrix_is_sparse(M))
+    return M->rows - 1;
+  size_t bandwidth = 0;
+  for (size_t i = 0; i < M->rows; i++)
+    if (M->start[i + 1] > M->start[i])
+      bandwidth = max_size(bandwidth, max_size(M->index[M->start[i + 1] - 1], i) - i);
+  return bandwidth;
 }
 
-static band room_to_factor(const band *M, allocator *temporary) {
-  band factor = *M;
-  factor.values = allocate(temporary, M->n, (M->bandwidth + 1) * sizeof(double));
-  return factor;
+double spectrum_work(const matrix *M) {
+  double bandwidth = (double)bandwidth_of(M), entries = (double)M->rows * (bandwidth + 1);
+  if (entries > MOST_ENTRIES || entries * bandwidth > MOST_FACTORING_FLOPS)
+    return INFINITY;
+  double factoring = matrix_is_sparse(M) ? entries * bandwidth : factoring_work(M->rows);
+  return FACTORIZATIONS * factoring + SOLVES * STREAMED_WORK * entries;
 }
 
-// Factors M − diag(doubt) − shift·I, less that error. Success proves it positive definite.
-static bool is_above(const band *M, const double *doubt, double shift, band *factor) {
-  size_t stride = M->bandwidth + 1;
-  double margin = factoring_error(M);
-  vector_copy(M->n * stride, M->values, factor->values);
-  for (size_t i = 0; i < M->n; i++) {
-    double *diagonal = factor->values + i * stride;
-    *diagonal -= margin * fabs(*diagonal) + (doubt ? doubt[i] : 0) +
-                 (i < M->n - M->eliminated ? shift : 0) + UNDERFLOW_MARGIN;
+bool spectrum_init(spectrum *s, const matrix *M, allocator *memory) {
+  *s = (spectrum){.M = M, .bandwidth = bandwidth_of(M)};
+  s->diagonal = allocate_doubles(memory, M->rows);
+  if (matrix_is_sparse(M))
+    s->band = allocate(memory, M->rows, (s->bandwidth + 1) * sizeof(double));
+  else
+    cholesky_init(&s->dense, M->rows, memory);
+  lanczos_init(&s->inverse, M->rows, MAX_LANCZOS_STEPS, false, memory);
+  return !memory->failed;
+}
+
+static bool factor_band(const spectrum *s) {
+  const matrix *M = s->M;
+  size_t size = M->rows * (s->bandwidth + 1);
+  vector_fill(size, 0, s->band);
+  for (size_t i = 0; i < M->rows; i++) {
+    double *row = s->band + i * s->bandwidth;
+    for (size_t k = M->start[i]; k < M->start[i + 1]; k++)
+      if (M->index[k] > i)
+        row[M->index[k]] = matrix_value(M, k);
+    row[i] = s->diagonal[i];
   }
-  int n = (int)M->n, bandwidth = (int)M->bandwidth, rows = bandwidth + 1, info = 0;
-  dpbtrf_("L", &n, &bandwidth, factor->values, &rows, &info, 1);
-  return info == 0 && vector_is_finite(M->n * stride, factor->values);
+  int n = (int)M->rows, bandwidth = (int)s->bandwidth, rows = bandwidth + 1, info = 0;
+  dpbtrf_("L", &n, &bandwidth, s->band, &rows, &info, 1);
+  return info == 0 && vector_is_finite(size, s->band);
 }
+
+static void solve_band(const spectrum *s, double *b) {
+  int n = (int)s->M->rows, bandwidth = (int)s->bandwidth, rows = bandwidth + 1, one = 1, info = 0;
+  dpbtrs_("L", &n, &bandwidth, &one, s->band, &rows, b, &n, &info, 1);
+}
+
+// The factorization adds at most (bandwidth + 3)·ROUNDOFF to the entries' error. Returns twice what
+// both can add up to along a row, as a share of the diagonal.
+static double margin(const spectrum *s) {
+  double error = (double)(s->bandwidth + 4) * ROUNDOFF + s->entry_error;
+  return 2 * error * (double)min_size(s->M->rows, 2 * s->bandwidth + 2);
+}
+
+// Factors M − shift·I with so many margins added to its diagonal; returns false if it cannot.
+static bool factor(spectrum *s, double shift, double margins) {
+  size_t n = s->M->rows;
+  double share = margin(s);
+  for (size_t i = 0; i < n; i++) {
+    double entry = matrix_get(s->M, i, i);
+    s->diagonal[i] = entry + (margins * (share * fabs(entry) + UNDERFLOW_MARGIN) -
+                              (i < n - s->eliminated ? shift : 0));
+  }
+  return s->band ? factor_band(s) : cholesky_factor(&s->dense, s->M, s->diagonal);
+}
+
+// With a margin taken off, success proves that M − shift·I is positive definite.
+static bool is_above(spectrum *s, double shift) { return factor(s, shift, -1); }
 
 static void apply_inverse(void *context, const double *x, double *out) {
-  const band *factor = context;
-  int n = (int)factor->n, bandwidth = (int)factor->bandwidth, rows = bandwidth + 1, one = 1,
-      info = 0;
-  size_t kept = factor->n - factor->eliminated;
+  const spectrum *s = context;
+  size_t kept = s->M->rows - s->eliminated;
   vector_copy(kept, x, out);
-  vector_fill(factor->eliminated, 0, out + kept);
-  dpbtrs_("L", &n, &bandwidth, &one, factor->values, &rows, out, &n, &info, 1);
-  vector_fill(factor->eliminated, 0, out + kept);
+  vector_fill(s->eliminated, 0, out + kept);
+  if (s->band)
+    solve_band(s, out);
+  else
+    cholesky_solve(&s->dense, out);
+  vector_fill(s->eliminated, 0, out + kept);
 }
 
-double smallest_eigenvalue_bound(const band *M, const double *doubt, allocator *temporary) {
-  band factor = room_to_factor(M, temporary);
-  if (!factor.values || !is_above(M, doubt, 0, &factor))
+// Returns an estimate, from above, of the least eigenvalue of what was last factored.
+static double estimate_least(spectrum *s, double settled) {
+  return 1 / run_lanczos(s->inverse, apply_inverse, s, settled);
+}
+
+double spectrum_floor(spectrum *s) {
+  if (!is_above(s, 0))
     return 0;
-  double estimate =
-      1 / largest_eigenvalue(M->n, apply_inverse, &factor, ESTIMATE_SETTLED, temporary);
+  double estimate = estimate_least(s, ESTIMATE_SETTLED);
   for (size_t k = 0; isfinite(estimate) && k < sizeof SHIFT_SHARES / sizeof *SHIFT_SHARES; k++)
-    if (is_above(M, doubt, SHIFT_SHARES[k] * estimate, &factor))
+    if (is_above(s, SHIFT_SHARES[k] * estimate))
       return SHIFT_SHARES[k] * estimate;
   return 0;
 }
 
-bool is_nearly_semidefinite(const band *M, allocator *temporary) {
-  band factor = room_to_factor(M, temporary);
+static double find_ceiling(spectrum *s) {
+  if (!factor(s, 0, LIFT))
+    return vector_is_finite(s->M->rows, s->diagonal) ? 0 : INFINITY;
+  double ceiling = estimate_least(s, ENCLOSURE_SETTLED) * (1 + ENCLOSURE_WIDTH / 2);
+  for (size_t i = 0; i < s->M->rows - s->eliminated; i++)
+    ceiling = lesser(ceiling, matrix_get(s->M, i, i) * (1 + margin(s)));
+  return greater(0, ceiling);
+}
+
+enclosure spectrum_enclose(spectrum *s) {
+  double ceiling = find_ceiling(s), floor = ceiling * (1 - ENCLOSURE_WIDTH);
+  return (enclosure){floor == 0 || is_above(s, floor) ? floor : spectrum_floor(s), ceiling};
+}
+
+bool spectrum_is_nearly_semidefinite(spectrum *s) {
   double largest = 0;
-  for (size_t i = 0; i < M->n; i++)
-    largest = greater(largest, M->values[i * (M->bandwidth + 1)]);
-  double slack = SEMIDEFINITE_MARGINS * (factoring_error(M) * largest + UNDERFLOW_MARGIN);
-  return factor.values && is_above(M, NULL, -slack, &factor);
+  for (size_t i = 0; i < s->M->rows; i++)
+    largest = greater(largest, matrix_get(s->M, i, i));
+  return factor(s, -LIFT * (margin(s) * largest + UNDERFLOW_MARGIN), 0);
 }

@@ -2,7 +2,8 @@
 #ifndef UESA_LINALG_SPECTRUM_H
 #define UESA_LINALG_SPECTRUM_H
 
-#include "linalg/memory.h"
+#include "linalg/cholesky.h"
+#include "linalg/lanczos.h"
 
 // Sets out = M·x for a positive semidefinite M.
 typedef void linear_map(void *context, const double *x, double *out);
@@ -12,22 +13,40 @@ typedef void linear_map(void *context, const double *x, double *out);
 double largest_eigenvalue(size_t n, linear_map *map, void *context, double settled,
                           allocator *temporary);
 
-// A symmetric matrix by diagonals: entry (i, i + d) is values[i·(bandwidth + 1) + d], for d ≤
-// bandwidth.
-typedef struct band {
-  size_t n, bandwidth;
-  double *values;
-  size_t eliminated; // the last so many variables are minimized out, not measured
-} band;
+// Room to prove where the least eigenvalue of a symmetric M lies. M's values may change between
+// proofs, which allocate nothing. Errors count relative to the diagonal, so rows and columns of
+// very different scale cost no sharpness.
+typedef struct spectrum {
+  const matrix *M;
+  size_t eliminated;  // the last so many variables are minimized out, not measured
+  double entry_error; // entry (i, j) is within entry_error·√(MᵢᵢMⱼⱼ) of the matrix meant
 
-// Returns whether a band is small enough to factor in a few seconds.
-bool band_is_affordable(size_t n, size_t bandwidth);
+  size_t bandwidth;
+  double *diagonal; // as it was last factored
+  cholesky dense;   // the factor of a dense M,
+  double *band;     // or of a sparse one, by diagonals
+  lanczos inverse;
+} spectrum;
 
-// Returns a number proven not to exceed the smallest eigenvalue of M − diag(doubt), or 0. `doubt`
-// may be NULL.
-double smallest_eigenvalue_bound(const band *M, const double *doubt, allocator *temporary);
+// Returns about the work of a proof, or INFINITY if it would take more than some seconds. It reads
+// no values.
+double spectrum_work(const matrix *M);
+
+// Sets s up with nothing eliminated and no error. Returns false without memory.
+bool spectrum_init(spectrum *s, const matrix *M, allocator *memory);
+
+// Returns a number proven not to exceed the least eigenvalue, usually within 0.1% of it; or 0.
+double spectrum_floor(spectrum *s);
+
+typedef struct enclosure {
+  double floor, ceiling;
+} enclosure;
+
+// Returns a closer floor, for more work, and a number that the least eigenvalue is not above.
+// Neither is below 0.
+enclosure spectrum_enclose(spectrum *s);
 
 // Returns whether M has no eigenvalue further below 0 than factoring it could hide.
-bool is_nearly_semidefinite(const band *M, allocator *temporary);
+bool spectrum_is_nearly_semidefinite(spectrum *s);
 
 #endif

@@ -1,55 +1,158 @@
 // mu and L of a data loss, from the eigenvalues of AᵀWA.
+#include "linalg/gram.h"
 #include "linalg/product.h"
-#include "linalg/spectrum.h"
 #include "linalg/vector.h"
+#include "linalg/work.h"
 #include "loss/data_loss.h"
 
 #include <math.h>
 
-// Returns a proven lower bound for AᵀWA. An intercept adds a column of ones, which is minimized
-// out.
-static double least_gram(const data_loss *f, allocator *temporary) {
-  const matrix *A = &f->data.A;
-  size_t n = A->cols, order = n + f->base.intercepts;
-  if (order > A->rows || !band_is_affordable(order, order - 1))
-    return 0;
-  band gram = {order, order - 1, allocate_zeros(temporary, order, order * sizeof(double)),
-               order - n};
-  double *doubt = allocate_doubles(temporary, order);
-  if (temporary->failed)
-    return 0;
-  for (size_t i = 0; i < A->rows; i++) {
-    double weight = *design_weights(&f->data, i);
-    for (size_t k = matrix_row_start(A, i), end = matrix_row_start(A, i + 1); k < end; k++) {
-      size_t j = matrix_column(A, i, k);
-      double scale = weight * matrix_value(A, k), *row = gram.values + j * (order - 1);
-      if (matrix_is_sparse(A))
-        sparse_axpy(sparse_entries(A, k, end), scale, row);
-      else
-        vector_axpy(end - k, scale, A->values + k, row + j);
-      if (order > n)
-        row[n] += scale;
-    }
-    if (order > n)
-      gram.values[n * order] += weight;
+// A weight is divided by the largest and by their total, which has roundings of its own.
+enum { WEIGHT_ROUNDINGS = 6 };
+
+// A proof is cheap if it takes some tens of passes, or under a millisecond.
+static const double CHEAP_PASSES = 50, CHEAP_WORK = 3e7;
+
+// How much a solve needs the data's own curvature, beside the penalties that it has.
+typedef enum need { NEEDLESS, HELPFUL, NEEDED } need;
+
+// A ridge is tiny if it is this share of the flattest column's curvature,
+static const double TINY_RIDGE = 1e-6;
+
+// or if it is this share of all the columns', where rounding can stall a close fit. It stalls most
+// fits once the ridge is lost in the rounding of that sum.
+static const double RISKY_RIDGE = 1e-12, LOST_RIDGE = ROUNDOFF;
+
+// The same for l1, as shares of the gradient's size. The dual bound gives up the gradient's
+// rounding times ‖x‖₁, which in a close fit is about F/l1. It fails outright once that rounding
+// reaches l1.
+static const double RISKY_L1 = 1e-5, LOST_L1 = 1e-11;
+
+// An intercept adds a column of ones, which is minimized out.
+static size_t gram_order(const data_loss *f) { return f->data.A.cols + f->data.has_intercept; }
+
+// Returns true if somewhere, in some direction, the data adds nothing to the ridge's curvature.
+static bool is_flat(const data_loss *f) {
+  return f->loss->flattens || f->data.A.rows < gram_order(f);
+}
+
+static double proof_work(const data_loss *f) {
+  matrix shape = {.rows = gram_order(f), .cols = gram_order(f)};
+  return gram_work(&f->data.A, 1) + spectrum_work(&shape);
+}
+
+static double pass_work(const data_loss *f) {
+  return 2 * product_work(&f->data.A) + LOSS_WORK * (double)f->data.A.rows;
+}
+
+// Sets G = AᵀWA, and s up for it. Returns false without memory.
+static bool open_spectrum(spectrum *s, matrix *G, const data_loss *f, allocator *temporary) {
+  const design *data = &f->data;
+  gram sums;
+  team alone = {.size = 1};
+  gram_init(&sums, &data->A, 1, data->has_intercept, &alone, 1, temporary);
+  double *weights = data->weights ? data->weights : allocate_doubles(temporary, data->A.rows);
+  if (!matrix_init_dense(G, gram_order(f), gram_order(f), temporary) ||
+      !spectrum_init(s, G, temporary))
+    return false;
+  if (!data->weights)
+    vector_fill(data->A.rows, data->equal_weights[0], weights);
+  double unlimited = INFINITY;
+  gram_begin(&sums, weights, 0);
+  gram_advance(&sums, &unlimited);
+  gram_expand(&sums, G->values, G->cols);
+  s->eliminated = data->has_intercept;
+  // The column of ones is summed row by row, not in panels.
+  double depth = gram_depth(&sums) + (data->has_intercept ? (double)data->A.rows : 0);
+  s->entry_error = (depth + 2 * ENTRY_ROUNDINGS + WEIGHT_ROUNDINGS) * ROUNDOFF;
+  return true;
+}
+
+// Returns the mu that a floor under AᵀWA proves, rounded down, and notes it.
+static double take_floor(data_loss *f, double floor) {
+  double mu = greater(f->l2, (f->l2 + f->loss->least_curvature * floor) * (1 - 2 * DBL_EPSILON));
+  f->base.proven_mu = greater(f->base.proven_mu, mu);
+  return mu;
+}
+
+static need need_beside_ridge(const data_loss *f) {
+  if (f->loss->least_curvature == 0 || is_flat(f))
+    return NEEDLESS;
+  double narrowest = INFINITY, ridge = f->l2 / f->loss->least_curvature;
+  for (size_t j = 0; j < f->data.A.cols; j++)
+    narrowest = lesser(narrowest, f->data.norms[j]);
+  double flattest = narrowest * narrowest, trace = f->data.norm * f->data.norm;
+  if (ridge >= flattest) // a proof could not even double it
+    return NEEDLESS;
+  if (ridge <= LOST_RIDGE * trace)
+    return NEEDED;
+  return ridge < TINY_RIDGE * flattest || ridge < RISKY_RIDGE * trace ? HELPFUL : NEEDLESS;
+}
+
+static need need_beside_l1(const data_loss *f, double l1) {
+  size_t rows = f->data.A.rows;
+  double gradient = f->data.widest_norm * vector_norm(rows, f->y) / sqrt((double)rows);
+  return l1 < LOST_L1 * gradient ? NEEDED : l1 < RISKY_L1 * gradient ? HELPFUL : NEEDLESS;
+}
+
+static bool is_worth_proving(const data_loss *f, need how_much) {
+  if (how_much == NEEDLESS)
+    return false;
+  double work = proof_work(f);
+  return how_much == NEEDED ? work < INFINITY
+                            : work <= greater(CHEAP_WORK, CHEAP_PASSES * pass_work(f));
+}
+
+// A proof that is not worth making is not used either, so that no solve depends on earlier ones.
+static double find_mu(data_loss *f, need how_much, allocator *temporary) {
+  if (!is_worth_proving(f, how_much))
+    return f->l2;
+  if (f->least_gram < 0) {
+    spectrum s;
+    matrix G;
+    if (!open_spectrum(&s, &G, f, temporary))
+      return 0;
+    f->least_gram = spectrum_floor(&s);
   }
-  // Entry (j, k) is off by at most (rows + 8)·ROUNDOFF·√(GⱼⱼGₖₖ), and a row has `order` of them.
-  for (size_t j = 0; j < order; j++)
-    doubt[j] = 2 * (double)(A->rows + 8) * (double)order * ROUNDOFF * gram.values[j * order];
-  return smallest_eigenvalue_bound(&gram, doubt, temporary);
+  return take_floor(f, f->least_gram);
 }
 
 double data_loss_mu(smooth *base, allocator *temporary) {
   data_loss *f = (data_loss *)base;
-  if (f->l2 > 0 || f->loss->least_curvature == 0)
-    return f->l2;
-  if (f->least_gram < 0) {
-    double least = least_gram(f, temporary);
-    if (temporary->failed)
-      return 0;
-    f->least_gram = least;
+  return find_mu(f, need_beside_ridge(f), temporary);
+}
+
+double data_loss_mu_beside_l1(smooth *base, double l1, allocator *temporary) {
+  data_loss *f = (data_loss *)base;
+  need by_ridge = need_beside_ridge(f);
+  need by_l1 = by_ridge == NEEDLESS ? NEEDLESS : need_beside_l1(f, l1);
+  return find_mu(f, by_l1 < by_ridge ? by_l1 : by_ridge, temporary);
+}
+
+// A claim that stays open gives way to the ridge, so it is worth a dear proof if that would stall.
+static bool is_worth_verifying(const data_loss *f) {
+  return is_cheap_to_verify(proof_work(f), pass_work(f)) ||
+         (f->l2 > 0 && is_worth_proving(f, need_beside_ridge(f)));
+}
+
+void data_loss_verify_mu(smooth *base, double claim, allocator *temporary) {
+  data_loss *f = (data_loss *)base;
+  if (claim <= base->proven_mu || is_flat(f))
+    return;
+  spectrum s;
+  matrix G;
+  if (!f->is_verified && is_worth_verifying(f) && open_spectrum(&s, &G, f, temporary)) {
+    f->verified_gram = spectrum_enclose(&s);
+    f->is_verified = true;
   }
-  return base->proven_mu = f->loss->least_curvature * f->least_gram;
+  take_floor(f, f->verified_gram.floor);
+}
+
+double data_loss_most_mu(const smooth *base) {
+  const data_loss *f = (const data_loss *)base;
+  if (is_flat(f))
+    return f->l2;
+  return f->is_verified ? f->l2 + f->loss->most_curvature * f->verified_gram.ceiling : INFINITY;
 }
 
 static void apply_gram(void *context, const double *x, double *out) {

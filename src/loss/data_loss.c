@@ -13,10 +13,12 @@ bool data_loss_init(data_loss *f, const row_loss *loss, const design *data, allo
   f->base = (smooth){.intercepts = data->has_intercept,
                      .exact = true,
                      .nonnegative = true,
-                     .is_mu_sharp = loss->flattens || data->A.rows < data->A.cols,
                      .open = data_loss_open,
                      .find_mu = data_loss_mu,
                      .find_L = data_loss_L,
+                     .find_mu_beside_l1 = data_loss_mu_beside_l1,
+                     .verify_mu = data_loss_verify_mu,
+                     .most_mu = data_loss_most_mu,
                      .revision = revision,
                      .lacking_mu = "give the loss an l2 above 0, such as l2 = 1e-4"};
   size_t most_labels = loss->targets == MANY_CLASSES ? MAX_CLASSES : 2;

@@ -2,6 +2,7 @@
 #ifndef UESA_LOSS_DATA_LOSS_H
 #define UESA_LOSS_DATA_LOSS_H
 
+#include "linalg/spectrum.h"
 #include "loss/row_loss.h"
 #include "smooth.h"
 
@@ -20,7 +21,9 @@ typedef struct data_loss {
   double *labels;       // the user's own labels, ascending; `label_count` of them
   size_t label_count;   // 0 for real targets
   double *class_weight; // of each label
-  double least_gram, most_gram;     // bounds on the eigenvalues of AᵀWA, or negative until needed
+  double least_gram, most_gram; // bounds on the eigenvalues of AᵀWA, or negative until needed
+  enclosure verified_gram;      // the least of them, to judge a given mu
+  bool is_verified;
   uint64_t revision, data_revision; // the second leaves out l2
 } data_loss;
 
@@ -42,6 +45,9 @@ label_fault data_loss_set_targets(data_loss *f);
 
 oracle *data_loss_open(smooth *base, size_t n, team *threads, allocator *memory);
 double data_loss_mu(smooth *base, allocator *temporary);
+double data_loss_mu_beside_l1(smooth *base, double l1, allocator *temporary);
+void data_loss_verify_mu(smooth *base, double claim, allocator *temporary);
+double data_loss_most_mu(const smooth *base);
 double data_loss_L(smooth *base, allocator *temporary);
 
 #endif

@@ -4,6 +4,7 @@
 #include "linalg/reshape.h"
 #include "linalg/spectrum.h"
 #include "linalg/vector.h"
+#include "linalg/work.h"
 
 #include <math.h>
 
@@ -62,42 +63,23 @@ static oracle *open_oracle(smooth *f, size_t n, team *threads, allocator *memory
   return &o->base;
 }
 
-// Returns Q as a band; one with no values if that is too large to factor, or without memory.
-static band as_band(const matrix *Q, allocator *temporary) {
-  band M = {.n = Q->rows};
-  for (size_t i = 0; i < M.n; i++) {
-    size_t end = matrix_row_start(Q, i + 1);
-    if (end > matrix_row_start(Q, i))
-      M.bandwidth = max_size(M.bandwidth, max_size(matrix_column(Q, i, end - 1), i) - i);
-  }
-  if (band_is_affordable(M.n, M.bandwidth))
-    M.values = allocate_zeros(temporary, M.n, (M.bandwidth + 1) * sizeof(double));
-  for (size_t i = 0; M.values && i < M.n; i++)
-    for (size_t k = matrix_row_start(Q, i); k < matrix_row_start(Q, i + 1); k++)
-      if (matrix_column(Q, i, k) >= i)
-        M.values[i * M.bandwidth + matrix_column(Q, i, k)] = matrix_value(Q, k);
-  return M;
+// Returns false if Q is too large to factor, or without memory.
+static bool open_spectrum(spectrum *s, const quadratic *f, allocator *temporary) {
+  return spectrum_work(&f->Q) < INFINITY && spectrum_init(s, &f->Q, temporary);
 }
 
 // Gershgorin's bound is enough when it is close to the least diagonal entry, which mu cannot pass.
 static double prove_mu(const quadratic *f, allocator *temporary) {
-  const matrix *Q = &f->Q;
-  double gershgorin = INFINITY, least_diagonal = INFINITY;
-  for (size_t i = 0; i < Q->rows; i++) {
-    double diagonal = matrix_get(Q, i, i), off_diagonal = f->row_sums[i] - fabs(diagonal);
-    double rounding = 2 * (double)(Q->longest_row + 4) * ROUNDOFF * f->row_sums[i];
-    gershgorin = lesser(gershgorin, diagonal - off_diagonal - rounding);
-    least_diagonal = lesser(least_diagonal, diagonal);
-  }
-  if (least_diagonal <= 0 || gershgorin >= 0.99 * least_diagonal)
-    return greater(0, gershgorin);
-  band M = as_band(Q, temporary);
-  return greater(gershgorin, M.values ? smallest_eigenvalue_bound(&M, NULL, temporary) : 0);
+  spectrum s;
+  bool is_enough = f->least_diagonal <= 0 || f->gershgorin >= 0.99 * f->least_diagonal;
+  if (is_enough || !open_spectrum(&s, f, temporary))
+    return f->gershgorin;
+  return greater(f->gershgorin, spectrum_floor(&s));
 }
 
 static bool is_refuted(smooth *f, allocator *temporary) {
-  band M = as_band(&((const quadratic *)f)->Q, temporary);
-  return M.values && !is_nearly_semidefinite(&M, temporary);
+  spectrum s;
+  return open_spectrum(&s, (quadratic *)f, temporary) && !spectrum_is_nearly_semidefinite(&s);
 }
 
 static double find_mu(smooth *base, allocator *temporary) {
@@ -106,10 +88,27 @@ static double find_mu(smooth *base, allocator *temporary) {
     double mu = prove_mu(f, temporary);
     if (temporary->failed)
       return 0;
-    f->mu = base->proven_mu = mu;
+    f->mu = mu;
+    base->proven_mu = greater(base->proven_mu, mu);
   }
   return f->mu;
 }
+
+static void verify_mu(smooth *base, double claim, allocator *temporary) {
+  quadratic *f = (quadratic *)base;
+  if (claim <= base->proven_mu || f->is_verified)
+    return;
+  spectrum s;
+  if (is_cheap_to_verify(spectrum_work(&f->Q), product_work(&f->Q)) &&
+      spectrum_init(&s, &f->Q, temporary)) {
+    enclosure least = spectrum_enclose(&s);
+    base->proven_mu = greater(base->proven_mu, least.floor);
+    f->most_mu = lesser(f->most_mu, least.ceiling);
+  }
+  f->is_verified = !temporary->failed;
+}
+
+static double most_mu(const smooth *f) { return ((const quadratic *)f)->most_mu; }
 
 static void apply(void *Q, const double *x, double *out) {
   rows_multiply(Q, 0, ((const matrix *)Q)->rows, x, out);
@@ -152,6 +151,22 @@ static bool symmetrize(quadratic *f, const matrix *Q, allocator *memory) {
   return symmetric || matrix_symmetric_part(&f->Q, Q, memory);
 }
 
+static void measure_rows(quadratic *f) {
+  const matrix *Q = &f->Q;
+  f->gershgorin = f->least_diagonal = INFINITY;
+  for (size_t i = 0; i < Q->rows; i++) {
+    double sum = 0, diagonal = matrix_get(Q, i, i);
+    for (size_t k = matrix_row_start(Q, i); k < matrix_row_start(Q, i + 1); k++)
+      sum += fabs(matrix_value(Q, k));
+    double rounding = 2 * (double)(Q->longest_row + 4) * ROUNDOFF * sum;
+    f->gershgorin = lesser(f->gershgorin, greater(0, diagonal - (sum - fabs(diagonal)) - rounding));
+    f->row_sums[i] = sum;
+    f->largest_row_sum = greater(f->largest_row_sum, sum);
+    f->least_diagonal = lesser(f->least_diagonal, diagonal);
+    f->largest_diagonal = greater(f->largest_diagonal, diagonal);
+  }
+}
+
 bool quadratic_init(quadratic *f, const matrix *Q, allocator *memory) {
   *f = (quadratic){.Q = *Q, .mu = -1, .L = -1};
   f->base = (smooth){.n = Q->rows,
@@ -160,6 +175,8 @@ bool quadratic_init(quadratic *f, const matrix *Q, allocator *memory) {
                      .open = open_oracle,
                      .find_mu = find_mu,
                      .find_L = find_L,
+                     .verify_mu = verify_mu,
+                     .most_mu = most_mu,
                      .is_not_convex = is_refuted,
                      .revision = revision,
                      .lacking_mu = "Q could not be proven positive definite; add a multiple of the "
@@ -168,11 +185,8 @@ bool quadratic_init(quadratic *f, const matrix *Q, allocator *memory) {
   f->row_sums = allocate_zeros(memory, Q->rows, sizeof(double));
   if (memory->failed || !symmetrize(f, Q, memory))
     return false;
-  for (size_t i = 0; i < Q->rows; i++) {
-    for (size_t k = matrix_row_start(&f->Q, i); k < matrix_row_start(&f->Q, i + 1); k++)
-      f->row_sums[i] += fabs(matrix_value(&f->Q, k));
-    f->largest_row_sum = greater(f->largest_row_sum, f->row_sums[i]);
-    f->largest_diagonal = greater(f->largest_diagonal, matrix_get(Q, i, i));
-  }
+  measure_rows(f);
+  f->base.proven_mu = f->gershgorin;
+  f->most_mu = greater(0, f->least_diagonal);
   return true;
 }

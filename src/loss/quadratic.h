@@ -9,8 +9,10 @@ typedef struct quadratic {
   matrix Q;
   double *c;        // whoever changes it raises `revision`
   double *row_sums; // of |Q|
-  double largest_row_sum, largest_diagonal;
-  double mu, L; // negative until needed
+  double largest_row_sum, least_diagonal, largest_diagonal;
+  double gershgorin, most_mu; // bounds on the least eigenvalue
+  bool is_verified;           // verify_mu has done all that it will
+  double mu, L;               // negative until needed
   uint64_t revision;
 } quadratic;
 

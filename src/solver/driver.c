@@ -159,8 +159,8 @@ static bool advance(driver *d) {
   if (d->started)
     return d->method->advance(s, d->state);
   bool complete = d->method->start(s, d->state);
-  if (solve_is_running(s) && s->objective->is_mu_sharp && s->set.mu > s->objective->proven_mu)
-    solve_refute(s, WRONG_MU, s->objective->proven_mu);
+  if ((solve_is_running(s) || s->status == WRONG_MU) && s->set.mu > smooth_most_mu(s->objective))
+    solve_refute(s, WRONG_MU, smooth_most_mu(s->objective));
   d->started = solve_is_running(s);
   return complete;
 }
