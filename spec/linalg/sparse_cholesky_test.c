@@ -1,0 +1,130 @@
+// Holds the sparse factorization against elimination on a table, and against the dense one.
+#include "linalg/cholesky.h"
+#include "linalg/product.h"
+#include "linalg/sparse_cholesky.h"
+#include "patterns.h"
+#include "samples.h"
+
+static const double LEAST = 1.0 / 64;
+
+static void test_counts(const matrix *M, const sparse_analysis *a, allocator *memory) {
+  size_t n = a->n, entries = 0;
+  bool *filled = allocate_zeros(memory, n, n);
+  for (size_t i = 0; i < n; i++) {
+    expect("place inverts order", a->order[a->place[i]], i, 0);
+    for (size_t k = M->start[i]; k < M->start[i + 1]; k++)
+      filled[a->place[i] * n + a->place[M->index[k]]] = true;
+  }
+  for (size_t k = 0; k < n; k++) {
+    size_t crossing = 0;
+    for (size_t i = 0; i < n; i++)
+      crossing += i < k ? filled[i * n + k] : filled[k * n + i];
+    expect("the entries in a row and column", a->crossing[a->order[k]], crossing, 0);
+    for (size_t i = k; i < n; i++) {
+      entries += filled[k * n + i];
+      for (size_t j = i; filled[k * n + i] && j < n; j++)
+        filled[i * n + j] |= filled[k * n + j];
+    }
+  }
+  expect("the fill", (double)a->entries, entries, 0);
+}
+
+// Leaves out about that share of the rows.
+static void test_solve(sparse_cholesky *c, const matrix *M, double share, double slice,
+                       allocator *memory) {
+  size_t n = M->rows, size = 0, *face = allocate(memory, n, sizeof(size_t));
+  bool *left_out = allocate(memory, n, sizeof(bool));
+  double *values = allocate_doubles(memory, n * n), *b = scattered_numbers(n, 1, memory);
+  double *exact = allocate_doubles(memory, n), shift = share / 2, budget = INFINITY;
+  for (size_t i = 0; i < n; i++) {
+    row_unpack(M, i, n, values + i * n);
+    left_out[i] = fabs(scattered(i + n)) < share;
+    exact[size] = b[i];
+    face[size] = i;
+    size += !left_out[i];
+  }
+  cholesky dense;
+  cholesky_init(&dense, n, memory);
+  cholesky_begin(&dense, (submatrix){values, n, face, size, shift, 0});
+  cholesky_continue(&dense, &budget);
+  cholesky_solve(&dense, exact);
+  sparse_cholesky_begin(c, (sparse_submatrix){M, NULL, share > 0 ? left_out : NULL, shift, 0});
+  for (budget = slice; !sparse_cholesky_continue(c, &budget); budget = slice)
+    expect("an unfinished call spends its budget, and not much more", budget, -1e6, 1e6);
+  expect("a pivot failed", c->has_failed, false, 0);
+  sparse_cholesky_solve(c, b);
+  for (size_t i = 0, k = 0; i < n; i++)
+    expect("a solution", b[i], left_out[i] ? 0 : exact[k++], left_out[i] ? 0 : 1e-9);
+}
+
+static void test_backward_error(const sparse_cholesky *c, const matrix *M, const double *diagonal,
+                                allocator *memory) {
+  const sparse_analysis *a = c->analysis;
+  long double *product = allocate_zeros(memory, a->n * a->n, sizeof *product);
+  for (const supernode *s = a->supernodes; s < a->supernodes + a->count; s++)
+    for (size_t r = 0; r < s->rows; r++) {
+      const double *u = c->values + s->offset + r * whole_tiles(s->length);
+      for (size_t i = r; i < s->length; i++)
+        for (size_t j = i; j < s->length; j++)
+          product[s->columns[i] * a->n + s->columns[j]] += (long double)u[i] * u[j];
+    }
+  for (size_t k = 0; k < a->n; k++)
+    for (size_t l = k; l < a->n; l++) {
+      size_t i = a->order[k], j = a->order[l];
+      double roundings = (double)min_size(a->crossing[i], a->crossing[j]) + 2;
+      expect("an entry of UᵀU", i == j ? diagonal[i] : matrix_get(M, i, j), product[k * a->n + l],
+             roundings * ROUNDOFF * sqrt(diagonal[i] * diagonal[j]));
+    }
+}
+
+static void test_proofs(sparse_cholesky *c, const matrix *M, allocator *memory) {
+  double *diagonal = allocate_doubles(memory, M->rows);
+  for (int side = 1; side >= -1; side -= 2) {
+    for (size_t i = 0; i < M->rows; i++)
+      diagonal[i] = matrix_get(M, i, i) - LEAST * (1 + side * 1e-6);
+    expect("only a definite matrix factors", sparse_cholesky_factor(c, M, diagonal), side < 0, 0);
+  }
+  test_backward_error(c, M, diagonal, memory);
+  diagonal[M->rows / 2] = INFINITY;
+  expect("an overflow fails", sparse_cholesky_factor(c, M, diagonal), false, 0);
+}
+
+static void test_matrix(shape form, uint32_t n, uint64_t seed) {
+  allocator memory = fresh_memory();
+  matrix M = spring_matrix(form, n, seed % 2, LEAST, seed, &memory);
+  const sparse_analysis *a = sparse_analyse(&M, INFINITY, &memory, &memory);
+  expect("a limit on work holds", !sparse_analyse(&M, a->factoring_work / 2, &memory, &memory),
+         true, 0);
+  test_counts(&M, a, &memory);
+  sparse_cholesky c;
+  sparse_cholesky_init(&c, a, &memory);
+  test_proofs(&c, &M, &memory);
+  test_solve(&c, &M, 0, 1, &memory);
+  test_solve(&c, &M, 0.3, 1e5, &memory);
+  test_solve(&c, &M, seed % 3 ? 0.9 : 1, INFINITY, &memory);
+}
+
+static void test_zeros_without_mirror_images(void) {
+  allocator memory = fresh_memory();
+  matrix M = {4,
+              4,
+              4,
+              3,
+              (size_t[]){0, 3, 4, 6, 7},
+              (uint32_t[]){0, 1, 3, 1, 1, 2, 3},
+              (double[]){1, 0, 0, 2, 0, 3, 4}};
+  sparse_cholesky c;
+  sparse_cholesky_init(&c, sparse_analyse(&M, INFINITY, &memory, &memory), &memory);
+  test_solve(&c, &M, 0, INFINITY, &memory);
+}
+
+int main(void) {
+  uint64_t seed = 1;
+  for (shape form = SQUARE; form < SHAPES; form++) {
+    for (uint32_t n = 1; n < 200; n += 1 + n / 4)
+      test_matrix(form, n, seed++);
+    test_matrix(form, 529, seed++);
+  }
+  test_zeros_without_mirror_images();
+  return failures > 0;
+}

@@ -1,0 +1,242 @@
+// Until it is finished, a row holds the negative of what is left of the matrix, as the kernels only
+// add. A row that is left out keeps only a diagonal entry.
+#include "linalg/sparse_cholesky.h"
+
+#include "linalg/graph.h"
+#include "linalg/work.h"
+
+#include <math.h>
+
+enum {
+  STRIP = 12 * TILE, // so many columns of an update are multiplied at a time, in the cache
+  THIN_ROWS = 2      // a supernode of no more rows does not repay packing them for the kernel
+};
+
+// A pivot below this share of its diagonal entry is rounding error.
+static const double LEAST_PIVOT = ROUNDOFF;
+
+bool sparse_cholesky_init(sparse_cholesky *c, const sparse_analysis *analysis, allocator *memory) {
+  size_t strip =
+      min_size(SUPERNODE_ROWS, analysis->longest) * min_size(STRIP, whole_tiles(analysis->longest));
+  *c = (sparse_cholesky){.simd = kernels_select(), .analysis = analysis};
+  c->values = allocate_doubles(memory, analysis->stored);
+  c->queues = allocate(memory, analysis->count, sizeof *c->queues);
+  c->position = allocate_vertices(memory, analysis->n);
+  c->packed = allocate_doubles(memory, strip);
+  c->product = allocate_doubles(memory, strip);
+  c->permuted = allocate_doubles(memory, analysis->n);
+  c->gathered = allocate_doubles(memory, analysis->longest);
+  return !memory->failed;
+}
+
+void sparse_cholesky_begin(sparse_cholesky *c, sparse_submatrix source) {
+  c->source = source;
+  c->done = 0;
+  c->is_loaded = c->has_failed = false;
+  for (size_t k = 0; k < c->analysis->count; k++)
+    c->queues[k].first = NO_VERTEX;
+}
+
+static bool is_left_out(const sparse_cholesky *c, size_t i) {
+  return c->source.left_out && c->source.left_out[i];
+}
+
+static double *row_of(const sparse_cholesky *c, const supernode *s, size_t r) {
+  return c->values + s->offset + r * whole_tiles(s->length);
+}
+
+// Copies in the source's row i, from the diagonal on, and returns its diagonal entry. A zero may be
+// stored without its mirror image, and so have no place.
+static double load_row(const sparse_cholesky *c, size_t i, double *row) {
+  const matrix *M = c->source.M;
+  const uint32_t *place = c->analysis->place;
+  double diagonal = 0;
+  for (size_t k = M->start[i]; k < M->start[i + 1]; k++) {
+    size_t j = M->index[k];
+    double value = matrix_value(M, k);
+    if (j == i)
+      diagonal = value;
+    else if (place[j] > place[i] && value != 0 && !is_left_out(c, j))
+      row[c->position[place[j]]] = -value;
+  }
+  return (c->source.diagonal ? c->source.diagonal[i] : diagonal) + c->source.shift;
+}
+
+static void load(sparse_cholesky *c, const supernode *s) {
+  for (uint32_t k = 0; k < s->length; k++)
+    c->position[s->columns[k]] = k;
+  vector_fill(s->rows * whole_tiles(s->length), 0, row_of(c, s, 0));
+  for (size_t r = 0; r < s->rows; r++) {
+    size_t i = c->analysis->order[s->first + r];
+    double *row = row_of(c, s, r),
+           diagonal = is_left_out(c, i) ? 1 + c->source.floor : load_row(c, i, row);
+    row[r] = -diagonal;
+    c->least_pivot[r] = greater(c->source.floor, LEAST_PIVOT * fabs(diagonal) + DBL_MIN);
+  }
+}
+
+// Queues supernode k, of whose columns so many are behind it, for the next that it updates.
+static void enqueue(sparse_cholesky *c, uint32_t k, uint32_t used) {
+  const supernode *s = &c->analysis->supernodes[k];
+  if (used == s->length)
+    return;
+  update_queue *target = &c->queues[c->analysis->supernode_of[s->columns[used]]];
+  c->queues[k].used = used;
+  c->queues[k].next = target->first;
+  target->first = k;
+}
+
+// These two add to s the products of the columns first ≤ i < end of `from` with those from i on.
+
+static void update_by_rows(const sparse_cholesky *c, const supernode *s, const supernode *from,
+                           size_t first, size_t end) {
+  for (size_t r = 0; r < from->rows; r++) {
+    const double *u = row_of(c, from, r);
+    for (size_t i = first; i < end; i++) {
+      double *row = row_of(c, s, from->columns[i] - s->first), factor = u[i];
+      for (size_t j = i; j < from->length; j++)
+        row[c->position[from->columns[j]]] += factor * u[j];
+    }
+  }
+}
+
+static void update_by_strips(const sparse_cholesky *c, const supernode *s, const supernode *from,
+                             size_t first, size_t end) {
+  const double *block = row_of(c, from, 0);
+  size_t stride = whole_tiles(from->length);
+  for (size_t left = first / TILE * TILE; left < from->length; left += STRIP) {
+    size_t width = min_size(STRIP, stride - left), count = min_size(width, from->length - left);
+    uint32_t targets[STRIP];
+    for (size_t j = 0; j < count; j++)
+      targets[j] = c->position[from->columns[left + j]];
+    for (size_t r = 0; r < from->rows; r++)
+      vector_copy(width, block + r * stride + left, c->packed + r * width);
+    vector_fill((end - first) * width, 0, c->product);
+    c->simd->multiply_add(end - first, from->rows, width, (strided){block + first, 1, stride},
+                          c->packed, c->product);
+    for (size_t i = first; i < end; i++) {
+      const double *sums = c->product + (i - first) * width;
+      double *row = row_of(c, s, from->columns[i] - s->first);
+      for (size_t j = max_size(i, left) - left; j < count; j++)
+        row[targets[j]] += sums[j];
+    }
+  }
+}
+
+// Eliminates from s the first supernode in its queue. Returns the work.
+static double update(sparse_cholesky *c, const supernode *s, update_queue *queue) {
+  uint32_t k = queue->first, first = c->queues[k].used, end = first;
+  const supernode *from = &c->analysis->supernodes[k];
+  while (end < from->length && from->columns[end] < s->first + s->rows)
+    end++;
+  (from->rows <= THIN_ROWS ? update_by_rows : update_by_strips)(c, s, from, first, end);
+  queue->first = c->queues[k].next;
+  enqueue(c, k, end);
+  double rows = end - first, depth = from->rows;
+  return (from->length - first) * (rows * depth + 2 * SPARSE_WORK * (rows + depth)) +
+         4 * SCALAR_WORK;
+}
+
+// Eliminates the rows from `top` to `first` of s from so many rows after them.
+static void eliminate(const sparse_cholesky *c, const supernode *s, size_t top, size_t first,
+                      size_t count) {
+  size_t width = whole_tiles(s->length);
+  const double *finished = row_of(c, s, top);
+  if (top < first)
+    c->simd->multiply_add(count, first - top, width, (strided){finished + first, 1, width},
+                          finished, row_of(c, s, first));
+}
+
+// An entry that overflows spoils the pivot of its column, so only pivots need testing.
+static void divide_row(sparse_cholesky *c, const supernode *s, size_t r) {
+  double *row = row_of(c, s, r), pivot = -row[r];
+  c->has_failed |= !(pivot >= c->least_pivot[r] && pivot < INFINITY);
+  vector_fill(r, 0, row);
+  row[r] = sqrt(greater(pivot, c->least_pivot[r]));
+  vector_scale(s->length - r - 1, -1 / row[r], row + r + 1);
+}
+
+// Factors s, once all earlier supernodes are eliminated from it. Returns the work.
+static double finish(sparse_cholesky *c, const supernode *s) {
+  bool is_diagonal = true;
+  for (size_t r = 0; r < s->rows; r++) {
+    if (r % TILE == 0)
+      eliminate(c, s, 0, r, min_size(TILE, s->rows - r));
+    eliminate(c, s, r - r % TILE, r, 1);
+    divide_row(c, s, r);
+    is_diagonal &= is_left_out(c, c->analysis->order[s->first + r]);
+  }
+  if (!is_diagonal)
+    enqueue(c, (uint32_t)c->done, s->rows);
+  return s->rows * ((double)s->length * (s->rows + 4 * SPARSE_WORK) + 8 * SCALAR_WORK);
+}
+
+// Does the next piece, and returns its work.
+static double step(sparse_cholesky *c) {
+  const supernode *s = &c->analysis->supernodes[c->done];
+  if (!c->is_loaded)
+    load(c, s);
+  c->is_loaded = c->queues[c->done].first != NO_VERTEX;
+  if (c->is_loaded)
+    return update(c, s, &c->queues[c->done]);
+  double work = finish(c, s);
+  c->done++;
+  return work;
+}
+
+bool sparse_cholesky_continue(sparse_cholesky *c, double *budget) {
+  while (*budget > 0 && c->done < c->analysis->count)
+    *budget -= step(c);
+  return c->done == c->analysis->count;
+}
+
+bool sparse_cholesky_factor(sparse_cholesky *c, const matrix *M, const double *diagonal) {
+  sparse_cholesky_begin(c, (sparse_submatrix){.M = M, .diagonal = diagonal});
+  while (!c->has_failed && c->done < c->analysis->count)
+    step(c);
+  return !c->has_failed;
+}
+
+static void gather_columns(const sparse_cholesky *c, const supernode *s) {
+  for (size_t j = 0; j < s->length; j++)
+    c->gathered[j] = c->permuted[s->columns[j]];
+}
+
+static void solve_forward(const sparse_cholesky *c, const supernode *s) {
+  double *x = c->gathered;
+  gather_columns(c, s);
+  for (size_t r = 0; r < s->rows; r++) {
+    const double *row = row_of(c, s, r);
+    double known = x[r] /= row[r];
+#pragma omp simd
+    for (size_t j = r + 1; j < s->length; j++)
+      x[j] -= known * row[j];
+  }
+  for (size_t j = 0; j < s->length; j++)
+    c->permuted[s->columns[j]] = x[j];
+}
+
+static void solve_backward(const sparse_cholesky *c, const supernode *s) {
+  double *x = c->gathered;
+  gather_columns(c, s);
+  for (size_t r = s->rows; r-- > 0;) {
+    const double *row = row_of(c, s, r);
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t j = r + 1; j < s->length; j++)
+      sum += row[j] * x[j];
+    c->permuted[s->first + r] = x[r] = (x[r] - sum) / row[r];
+  }
+}
+
+void sparse_cholesky_solve(const sparse_cholesky *c, double *b) {
+  const sparse_analysis *a = c->analysis;
+  for (size_t i = 0; i < a->n; i++)
+    c->permuted[a->place[i]] = is_left_out(c, i) ? 0 : b[i];
+  for (size_t k = 0; k < a->count; k++)
+    solve_forward(c, &a->supernodes[k]);
+  for (size_t k = a->count; k-- > 0;)
+    solve_backward(c, &a->supernodes[k]);
+  for (size_t i = 0; i < a->n; i++)
+    b[i] = c->permuted[a->place[i]];
+}
