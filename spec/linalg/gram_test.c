@@ -46,8 +46,8 @@ static void expect_sum(const trial *t, const char *what, const double *weights) 
 }
 
 // Returns the number of calls that it took.
-static size_t update(trial *t, double slice) {
-  gram_begin(&t->g, t->weights);
+static size_t update(trial *t, double slice, double negligible) {
+  gram_begin(&t->g, t->weights, negligible);
   size_t calls = 1;
   for (double budget = slice; !gram_advance(&t->g, &budget); budget = slice, calls++)
     expect("an unfinished call spends its budget", budget <= 0, true, 0);
@@ -63,20 +63,22 @@ static void test_updates(trial *t, allocator *memory) {
   size_t count = ROWS * t->width;
   double *summed = allocate_doubles(memory, count);
   scale_rows(t, 5, 7, 0, t->weights);
-  expect("small slices take several calls", update(t, 1000) > 2, true, 0);
+  expect("small slices take several calls", update(t, 1000, 0) > 2, true, 0);
   expect("the first sum is a change", gram_has_changed(&t->g), true, 0);
   expect_sum(t, "the first sum", t->weights);
 
   vector_copy(count, t->weights, summed);
-  scale_rows(t, 0, 1, 1 + GRAM_DRIFT / 2, t->weights);
-  update(t, INFINITY);
+  scale_rows(t, 0, 1, 1.1, t->weights);
+  update(t, INFINITY, 0);
   expect("a small drift is no change", gram_has_changed(&t->g), false, 0);
 
   scale_rows(t, 0, 3, 2, t->weights);
   scale_rows(t, 1, 3, 0, t->weights);
   for (size_t i = 0; i < ROWS; i++)
     vector_copy(i % 3 < 2 ? t->width : 0, t->weights + i * t->width, summed + i * t->width);
-  update(t, INFINITY);
+  update(t, INFINITY, 2);
+  expect("a negligible drift is no change", gram_has_changed(&t->g), false, 0);
+  update(t, INFINITY, 0);
   expect("a large drift is a change", gram_has_changed(&t->g), true, 0);
   expect_sum(t, "the sum after some rows have drifted", summed);
 }

@@ -190,6 +190,24 @@ static void test_sparse(const kernels *simd, size_t count, size_t width, bool al
   }
 }
 
+static void test_shift_and_scale(const kernels *simd, size_t count, size_t width) {
+  double z[MOST * MOST], base[MOST * MOST], numbers[MOST], out[3][MOST * MOST];
+  for (size_t k = 0; k < sizeof z / sizeof *z; k++) {
+    z[k] = spread(k, 1);
+    base[k] = spread(k + 9999, 1);
+    numbers[k % MOST] = spread(k % MOST + 77, 1);
+  }
+  simd->shift_rows(count, width, NULL, 1, z, numbers, out[0]);
+  simd->shift_rows(count, width, base, -0.3, z, numbers, out[1]);
+  simd->scale_rows(count, width, numbers, z, out[2]);
+  for (size_t i = 0, k = 0; i < count; i++)
+    for (size_t j = 0; j < width; j++, k++) {
+      expect(simd, "shifted", out[0][k], z[k] + numbers[j], 0);
+      expect(simd, "moved", out[1][k], base[k] - 0.3 * (z[k] + numbers[j]), 1e-15);
+      expect(simd, "scaled", out[2][k], z[k] * numbers[i], 0);
+    }
+}
+
 int main(int count, char **arguments) {
   if (count != 2) {
     fputs("usage: kernels_test LEVEL\n", stderr);
@@ -203,8 +221,11 @@ int main(int count, char **arguments) {
     test_softmax(simd, round);
   for (size_t rows = 0; rows <= MOST; rows++)
     test_multiply_add(simd, rows, TILE * (1 + rows % 5));
-  for (size_t length = 0; length <= MOST; length++)
+  for (size_t length = 0; length <= MOST; length++) {
     test_sums(simd, length);
+    test_shift_and_scale(simd, length, 1);
+    test_shift_and_scale(simd, length, TILE * (1 + length % 5));
+  }
   for (size_t width = TILE; width <= MOST; width += TILE) {
     test_cross_product(simd, width);
     test_weigh_classes(simd, width);

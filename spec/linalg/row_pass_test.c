@@ -62,28 +62,20 @@ static void test_pass(size_t rows, size_t cols, storage form, size_t classes, si
              .out = allocate_doubles(&memory, cols * classes),
              .visits = allocate_zeros(&memory, rows, sizeof(double))};
   row_pass_init(&t.pass, &A, classes, &crew, &memory);
-  row_pass_run(&t.pass, t.x, t.z, set_slopes, &t, NULL);
+  row_pass_run(&t.pass, t.x, t.z, NULL, NULL, NULL);
   expect_products(&t);
   row_pass_run(&t.pass, NULL, t.z, set_slopes, &t, t.out);
   expect_sums(&t);
   row_pass_run(&t.pass, t.x, NULL, set_slopes, &t, t.out);
   expect_sums(&t);
   for (size_t i = 0; i < rows; i++)
-    expect("visits to a row", t.visits[i], 3, 0);
+    expect("visits to a row", t.visits[i], 2, 0);
+  double *r = allocate_doubles(&memory, rows * t.pass.width);
+  for (size_t k = 0; k < rows * t.pass.width; k++)
+    r[k] = slope(k / t.pass.width, t.z[k]);
+  row_pass_transposed(&t.pass, r, t.out);
+  expect_sums(&t);
   team_dismiss(&crew);
-}
-
-static void test_shift_and_scale(size_t count, size_t width) {
-  allocator memory = fresh_memory();
-  double *z = scattered_numbers(count * width, 0, &memory);
-  double *numbers = scattered_numbers(count + width, 999, &memory);
-  double *out = allocate_doubles(&memory, count * width);
-  rows_shift(count, width, z, numbers, out);
-  for (size_t k = 0; k < count * width; k++)
-    expect("a shifted row", out[k], z[k] + numbers[k % width], 0);
-  rows_scale(count, width, numbers, z, out);
-  for (size_t k = 0; k < count * width; k++)
-    expect("a scaled row", out[k], z[k] * numbers[k / width], 0);
 }
 
 int main(void) {
@@ -95,7 +87,5 @@ int main(void) {
       for (storage form = DENSE; form < STORAGES; form++)
         for (size_t threads = 1; threads <= 3; threads += 2)
           test_pass(SHAPES[s][0], SHAPES[s][1], form, CLASSES[k], threads);
-  for (size_t k = 0; k < sizeof CLASSES / sizeof *CLASSES; k++)
-    test_shift_and_scale(13, class_width(CLASSES[k]));
   return failures > 0;
 }

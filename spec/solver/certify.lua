@@ -1,14 +1,23 @@
 -- `certify.lua COUNT` runs the certificate's property test on that many cases, in batches side by
 -- side. `certify.lua FIRST LAST` is one batch: it prints the faults and endings of those seeds.
+-- One seed in ten also gives a case of Catalyst's own test.
+local catalyst = require "spec.solver.catalyst_property"
 local parallel = require "spec.support.parallel"
 local property = require "spec.solver.property"
 
 local MOST_IN_BATCH, MOST_FAULTS_SHOWN = 10000, 40
 
-local function run_batch(first, last)
-  local faults, endings = property.check(first, last)
+local function catalyst_cases(seeds) return math.floor(seeds / 10) end
+
+local function report(suffix, faults, endings)
   for _, fault in ipairs(faults) do print(fault) end
-  for ending, times in pairs(endings) do print(times .. " " .. ending) end
+  for ending, times in pairs(endings) do print(times .. " " .. ending .. suffix) end
+end
+
+local function run_batch(first, last)
+  report("", property.check(first, last))
+  report(", in Catalyst's test",
+    catalyst.check(catalyst_cases(first - 1) + 1, catalyst_cases(last)))
 end
 
 local function run_batches(count)
@@ -41,7 +50,8 @@ local function certify(count)
   for _, ending in ipairs(names) do print(("%8d %s"):format(endings[ending], ending)) end
   local gaps = count >= property.QUICK_COUNT and property.gaps_in_coverage(endings) or {}
   for _, gap in ipairs(gaps) do print(gap) end
-  print(("%d passed, %d failed"):format(count - #faults, #faults + #gaps))
+  print(("%d passed, %d failed"):format(count + catalyst_cases(count) - #faults,
+    #faults + #gaps))
   os.exit(#faults + #gaps == 0)
 end
 

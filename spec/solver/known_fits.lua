@@ -27,17 +27,21 @@ local STEERED = { "l1", "l1", "l1", "l1", "l1 each", "l1 each", "l1 each", "l1 w
   "translate", "box", "l1_ball", "l2_ball", "linf_norm", "l2_norm", "group_lasso", "blocks" }
 
 -- A shape gives the ranges of its sizes, and how many entries a row has if it is sparse. One with
--- few cases may have kinds of h of its own, which bring out the proposers that it is there for.
+-- few cases may have its own loss and kinds of h, to bring out the proposers that it is there for.
 local SHAPES = {
   tall = { rows = { 4, 24 }, cols = { 1, 6 } },
   tall_sparse = { rows = { 4, 24 }, cols = { 4, 12 }, entries = 3 },
   wide = { rows = { 2, 6 }, cols = { 30, 80 } },
   text = { rows = { 4, 24 }, cols = { 100, 160 }, entries = 8 },
   large_tall = { rows = { 30, 50 }, cols = { 20, 30 }, threaded = true,
-    steered = { "l1", "l2_norm", "l1_ball", "group_lasso" } },
+    steered = { "l2_norm", "l1_ball", "group_lasso" } },
   large_wide = { rows = { 3, 6 }, cols = { 600, 700 }, threaded = true, steered = { "l1 each" } },
   large_text = { rows = { 6, 10 }, cols = { 1400, 1500 }, entries = 200, threaded = true,
     solved = { "none" }, steered = { "l1" } },
+  wide_softmax = { rows = { 2, 6 }, cols = { 60, 120 }, loss = "softmax",
+    solved = { "none" }, steered = {} },
+  large_softmax = { rows = { 3, 6 }, cols = { 600, 700 }, loss = "softmax", threaded = true,
+    solved = { "none" }, steered = {} },
 }
 
 -- Rows are repeated until there are this many entries, which is enough for two threads.
@@ -162,7 +166,8 @@ local function set_targets(data, size, intercepts, spread)
 end
 
 local function draw_data(traits, shape)
-  local name = pick { "least_squares", "huber", "squared_hinge", "logistic", "softmax" }
+  local name = shape.loss
+    or pick { "least_squares", "huber", "squared_hinge", "logistic", "softmax" }
   local cols = random(shape.cols[1], shape.cols[2])
   local data = { name = name, cols = cols, sparse = shape.entries ~= nil,
     classes = name == "softmax" and random(2, 3) or 1, delta = name == "huber" and DELTA or nil,
@@ -214,8 +219,9 @@ end
 
 -- Returns x*, the function that makes h, the doubt about F*, and the first size to try.
 local function plant(data, traits, shape)
-  if random(2) == 1 then
-    traits.h, traits.condition = pick(shape.steered or STEERED), nil
+  local steered = shape.steered or STEERED
+  if random(2) == 1 and #steered > 0 then
+    traits.h, traits.condition = pick(steered), nil
     local x, make_h, doubt = steering.plant(data, traits)
     return x, make_h, doubt, 1
   end

@@ -24,13 +24,15 @@ local FAMILIES = {
   { "any prox", quadratics.any_prox, 110 },
   { "quadratic", quadratics.quadratic, 140 },
   { "mirrored", fits.mirrored, 100 },
-  { "tall", fits.tall, 100, auto = 0.5 },
+  { "tall", fits.tall, 97, auto = 0.5 },
   { "tall sparse", fits.tall_sparse, 80, auto = 0.5 },
   { "text", fits.text, 32, auto = 0.9 },
-  { "wide", fits.wide, 25, auto = 0.9 },
-  { "large tall", fits.large_tall, 4, auto = 0.9 },
+  { "wide", fits.wide, 20, auto = 0.9 },
+  { "wide softmax", fits.wide_softmax, 3, auto = 0.9 },
+  { "large tall", fits.large_tall, 7, auto = 0.9 },
   { "large wide", fits.large_wide, 4, auto = 0.9 },
   { "large text", fits.large_text, 5, auto = 0.9 },
+  { "large softmax", fits.large_softmax, 2, auto = 0.9 },
 }
 
 -- Seeds take the families in turn, so that even the rarest comes up in every thousand.

@@ -10,7 +10,8 @@ local property = {}
 -- Every proposer of `auto`, as result.method spells it. Cases must end on each, on one thread and
 -- on several, and on no other.
 property.PROPOSERS = {
-  "Newton", "Newton-CG", "dual Newton", "coordinate descent", "dual coordinate ascent", "L-BFGS",
+  "Newton", "Newton-CG", "row-space Newton-CG", "dual Newton", "coordinate descent",
+  "dual coordinate ascent", "L-BFGS",
 }
 
 -- The number of cases that is enough for that.
