@@ -5,8 +5,9 @@ CFLAGS ?= -O2 -g
 LIBFLAG ?= -shared
 OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
 OPENMP_SIMD ?= -fopenmp-simd
-LUA ?= lua5.4
-LUA_INCDIR ?= /usr/include/lua5.4
+LUA_VERSION ?= 5.4
+LUA ?= lua$(LUA_VERSION)
+LUA_INCDIR ?= /usr/include/lua$(LUA_VERSION)
 BLAS ?= openblas
 OPENBLAS_INCDIR ?= $(OPENBLAS_DIR:%=%/include)
 OPENBLAS_LIBDIR ?= $(OPENBLAS_DIR:%=%/lib)
@@ -39,7 +40,7 @@ EMBEDDED := $(BUILD)/src/bind/embedded.o
 MODULE := $(BUILD)/uesa/core.so
 ARCHIVE := $(BUILD)/libuesa.a
 RUN_LUA = $(SANITIZER_ENV) LUA_PATH='lua/?.lua;lua/?/init.lua;;' LUA_CPATH='$(BUILD)/?.so;;' $(LUA)
-unexport LUA_PATH_5_4 LUA_CPATH_5_4
+unexport $(foreach minor,2 3 4,LUA_PATH_5_$(minor) LUA_CPATH_5_$(minor))
 
 all: module static
 module: $(MODULE)

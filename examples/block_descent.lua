@@ -22,7 +22,10 @@ local whole = uesa.solver { f = uesa.loss.least_squares { A = rows, y = y, l2 = 
 local blocks = {}
 for b = 1, BLOCKS do
   local part = {}
-  for i, row in ipairs(rows) do part[i] = { table.unpack(row, (b - 1) * WIDTH + 1, b * WIDTH) } end
+  for i, row in ipairs(rows) do
+    part[i] = {}
+    for j = 1, WIDTH do part[i][j] = row[(b - 1) * WIDTH + j] end
+  end
   local A = uesa.matrix(part)
   local f = uesa.loss.least_squares { A = A, y = y, l2 = L2 }
   blocks[b] = { A = A, f = f, solver = uesa.solver { f = f, h = h, tol = 0, method = "acuesa+" } }
@@ -37,7 +40,7 @@ repeat
     solver:restart()
     repeat steps = steps + 1 until not solver:step() or solver.gap <= allowed
     residual:axpy(-1, block.A:mul(solver.x))
-    table.move(solver.x:totable(), 1, WIDTH, (b - 1) * WIDTH + 1, x)
+    for j = 1, WIDTH do x[(b - 1) * WIDTH + j] = solver.x[j] end
   end
   whole:restart(x)
   whole:run { max_iterations = 0 } -- only the bound at x

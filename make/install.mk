@@ -1,7 +1,7 @@
 # `make install` copies everything into PREFIX. The rockspec uses the two smaller targets.
 PREFIX ?= /usr/local
-INSTALL_CMOD ?= $(PREFIX)/lib/lua/5.4
-INSTALL_LMOD ?= $(PREFIX)/share/lua/5.4
+INSTALL_CMOD ?= $(PREFIX)/lib/lua/$(LUA_VERSION)
+INSTALL_LMOD ?= $(PREFIX)/share/lua/$(LUA_VERSION)
 INSTALL_LIB ?= $(PREFIX)/lib
 INSTALL_INC ?= $(PREFIX)/include
 INSTALL_TYPES ?= $(PREFIX)/share/uesa/types

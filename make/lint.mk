@@ -5,13 +5,22 @@ TIDY_STAMPS = $(patsubst %,$(BUILD)/tidy/%.ok,$(filter-out %.h,$(C_FILES)))
 TIDY_FLAGS = $(if $(filter %.cpp,$<),-std=c++11 $(INCLUDES),$(REQUIRED) -I$(BUILD))
 
 lint:
-	@$(MAKE) -k -s lint-format lint-lua lint-warnings lint-tidy
+	@$(MAKE) -k -s lint-format lint-lua lint-subset lint-warnings lint-tidy
 
 lint-format:
 	clang-format --dry-run --Werror $(C_FILES)
 
 lint-lua:
 	luacheck --quiet --no-color . rockspec/*.rockspec
+
+# luacheck knows which names every Lua has, but not which syntax; 5.1 misreads newer escapes
+# silently. The C code is compiled against the oldest headers, which it must get through compat.h.
+PORTABLE_LUA = $(shell find lua examples -name '*.lua')
+lint-subset: $(BUILD)/scripts.inc
+	for file in $(PORTABLE_LUA); do luac5.1 -p $$file || exit; done
+	! grep -nE '(^|[^\\])\\(x[0-9A-Fa-f]|u\{|z)' $(PORTABLE_LUA)
+	! grep -rnE '<(lua|lauxlib)\.h>|LUA_VERSION_NUM' src --exclude=compat.h --exclude=uesa.h
+	$(subst $(LUA_INCDIR),/usr/include/lua5.1,$(COMPILE)) -I$(BUILD) -Werror -fsyntax-only src/bind/*.c
 
 lint-warnings:
 	$(MAKE) BUILD=$(BUILD)/strict CFLAGS='-O2 -Werror' static
@@ -23,4 +32,4 @@ $(BUILD)/tidy/%.ok: % .clang-tidy $(shell find $(CODE_FOLDERS) -name '*.h' 2>/de
 	@mkdir -p $(@D)
 	clang-tidy --quiet $< -- $(TIDY_FLAGS) > $@ 2>&1 || { cat $@; false; }
 
-.PHONY: lint lint-format lint-lua lint-warnings lint-tidy
+.PHONY: lint lint-format lint-lua lint-subset lint-warnings lint-tidy

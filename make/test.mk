@@ -3,7 +3,7 @@
 SPECS ?= $(sort $(shell find spec -name '*_spec.lua'))
 JOBS ?= $(shell nproc)
 CASES ?= 200000
-LUA_LIBS ?= -llua5.4
+LUA_LIBS ?= -llua$(LUA_VERSION)
 TEST_PACKAGES += g++ lua-unit locales libxml2-utils $(UNPACKERS)
 
 UNIT_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(shell find spec -name '*_test.c' 2>/dev/null))

@@ -11,7 +11,7 @@ to the optimum its answer is.]],
   license = "MIT",
 }
 
-dependencies = { "lua >= 5.4, < 5.5" }
+dependencies = { "lua >= 5.1, < 5.5" }
 
 -- No header is named: LuaRocks does not look in Debian's multiarch folder, but the compiler does.
 external_dependencies = { OPENBLAS = { library = "openblas" } }

@@ -23,8 +23,11 @@ is_present() {
     libc6-dev) builds stdio.h 0 -fsyntax-only ;;
     libc6-dev-arm64-cross) test -e /usr/aarch64-linux-gnu/include/stdio.h ;;
     gcc-aarch64-linux-gnu) has aarch64-linux-gnu-gcc ;;
-    lua5.4) $LUA -e 'assert(_VERSION == "Lua 5.4")' ;;
-    liblua5.4-dev) builds lua.h 'sizeof(char[LUA_VERSION_NUM == 504 ? 1 : -1])' -fsyntax-only ;;
+    lua5.?) $LUA -e "assert(_VERSION == 'Lua ${1#lua}')" ;;
+    liblua5.?-dev)
+      version=${1%-dev}
+      builds lua.h "sizeof(char[LUA_VERSION_NUM == 50${version#*.} ? 1 : -1])" -fsyntax-only
+      ;;
     libopenblas-dev) builds cblas.h 'cblas_ddot(0, 0, 1, 0, 1) > 0' $LIBS -o "$scratch" ;;
     lua-unit) LUA_PATH=';;' $LUA -e 'require "luaunit"' ;;
     lua-check) has luacheck ;;

@@ -16,6 +16,7 @@ extern "C" {
 #include <lua.h>
 
 // In libuesa.a only. It is the whole integration: luaL_requiref(L, "uesa", luaopen_uesa, 0).
+// In Lua 5.1 and LuaJIT it is lua_pushcfunction(L, luaopen_uesa) and lua_call(L, 0, 1).
 int luaopen_uesa(lua_State *L);
 
 // The functions in these two structs run on the thread that called the solver. They must return

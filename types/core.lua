@@ -181,6 +181,11 @@ function core.check_fields(fields, taker, ...) end
 ---@return uesa.Vector? greatest
 function core.extreme_directions(apply, start, most_steps) end
 
+---Returns a function that draws from [0, 1), the same in every Lua.
+---@param seed integer
+---@return fun(): number
+function core.uniform_generator(seed) end
+
 ---Marks the calling file's folder as the library's.
 function core.set_home() end
 

@@ -1,5 +1,6 @@
 -- Checks of what the user passes in. Each returns the value, or raises at the user's line. The
 -- rules and their wording are the C module's; this file adds the defaults.
+local compat = require "uesa.compat"
 local core = require "uesa.core"
 
 local argument = { refuse = core.refuse, number = core.check_number }
@@ -58,8 +59,8 @@ end
 ---@param ... string[]
 function argument.fields(options, taker, ...)
   local known = {}
-  for _, names in ipairs { ... } do table.move(names, 1, #names, #known + 1, known) end
-  core.check_fields(options, taker, table.unpack(known))
+  for _, names in ipairs { ... } do compat.move(names, 1, #names, #known + 1, known) end
+  core.check_fields(options, taker, compat.unpack(known))
 end
 
 ---Copies the named fields of `options` into `target`, and returns that.

@@ -97,7 +97,9 @@ local function check_numbers(values, name)
   end
   check_list(values, name, "a list of numbers or a vector")
   for i, value in ipairs(values) do
-    if not math.type(value) then expect(false, ("%s[%d]"):format(name, i), "a number", value) end
+    if type(value) ~= "number" then
+      argument.refuse(("%s[%d]"):format(name, i), "a number", value)
+    end
   end
   return values
 end
@@ -155,7 +157,7 @@ local function check_history(result, name)
   for i, record in ipairs(result.history) do
     for _, field in ipairs(csv.columns) do
       local value = type(record) == "table" and record[field] or nil
-      if not math.type(value) then
+      if type(value) ~= "number" then
         expect(false, ("%s.history[%d].%s"):format(name, i, field), "a number", value)
       end
     end

@@ -63,7 +63,7 @@ local function text(random, options)
     local values = list(#columns, function(k)
       return (1 + log(counts[columns[k]])) * idf[columns[k]]
     end)
-    for _, value in ipairs(values) do squares = squares + value ^ 2 end
+    for _, value in ipairs(values) do squares = squares + value * value end
     return columns, list(#values, function(k) return values[k] / sqrt(squares) end)
   end
   return { weights = weights, noise = 0.2, row = row }
@@ -82,7 +82,7 @@ local function covtype(random)
   local function category(count, decay, factor)
     local z = 0.6 * factor + 0.8 * gaussian()
     local quantile = 1 / (1 + exp(-1.5976 * z - 0.070566 * z ^ 3)) -- close to the normal one
-    return math.min(count, 1 + floor(log(1 - quantile * (1 - decay ^ count), decay)))
+    return math.min(count, 1 + floor(log(1 - quantile * (1 - decay ^ count)) / log(decay)))
   end
 
   local function row()
@@ -108,7 +108,7 @@ end
 ---@return uesa.synthetic.Model
 local function correlated(random, options)
   local KEPT, gaussian = 0.9, random.gaussian
-  local columns, fresh = list(options.cols, math.tointeger), sqrt(1 - KEPT ^ 2)
+  local columns, fresh = list(options.cols, floor), sqrt(1 - KEPT ^ 2)
   local function row()
     local values = { gaussian() }
     for j = 2, #columns do values[j] = KEPT * values[j - 1] + fresh * gaussian() end
@@ -123,7 +123,7 @@ end
 ---@param options uesa.synthetic.Options
 ---@return uesa.synthetic.Model
 local function unscaled(random, options)
-  local columns, gaussian = list(options.cols, math.tointeger), random.gaussian
+  local columns, gaussian = list(options.cols, floor), random.gaussian
   local units = list(#columns, function() return 10 ^ (5 * random.uniform() - 2) end)
   local centers = list(#columns, gaussian)
   local function row()
@@ -160,7 +160,7 @@ local function check_options(kind, given)
   argument.fields(given, "synthetic." .. kind, names)
   for name, default in pairs(options) do
     local least = name == "seed" and 0 or 1
-    options[name] = argument.count(given[name], name, least, (1 << 31) - 1, default)
+    options[name] = argument.count(given[name], name, least, 0x7fffffff, default)
   end
   return options
 end
@@ -184,9 +184,9 @@ local function generate(kind, options, emit)
   local mean, mean_square = 0, 0
   for _ = 1, PILOT_ROWS do
     local sample = signal(model.row())
-    mean, mean_square = mean + sample / PILOT_ROWS, mean_square + sample ^ 2 / PILOT_ROWS
+    mean, mean_square = mean + sample / PILOT_ROWS, mean_square + sample * sample / PILOT_ROWS
   end
-  local deviation = sqrt(math.max(mean_square - mean ^ 2, 1e-12))
+  local deviation = sqrt(math.max(mean_square - mean * mean, 1e-12))
 
   for i = 1, options.rows do
     local columns, values = model.row()

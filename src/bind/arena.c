@@ -1,6 +1,7 @@
 #include "bind/arena.h"
 
 #include "bind/check.h"
+#include "bind/module.h"
 
 // Appends the value on top to the table at `slot`, making the table if need be, and pops it.
 static void append(lua_State *L, int slot) {
@@ -13,10 +14,9 @@ static void append(lua_State *L, int slot) {
 
 // (table or nil, bytes) returns the table and a new block in it.
 static int add_block(lua_State *L) {
-  void *block = lua_newuserdatauv(L, (size_t)lua_tointeger(L, 2), 0);
+  lua_newuserdatauv(L, (size_t)lua_tointeger(L, 2), 0);
+  lua_copy(L, -1, 2);
   append(L, 1);
-  lua_settop(L, 1);
-  lua_pushlightuserdata(L, block);
   return 2;
 }
 
@@ -65,3 +65,5 @@ void arena_keep(arena *a, int index) {
   lua_pushvalue(a->L, index);
   append(a->L, a->slot);
 }
+
+void open_arena(lua_State *L) { keep_function(L, add_block); }

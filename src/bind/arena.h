@@ -3,9 +3,8 @@
 #ifndef UESA_BIND_ARENA_H
 #define UESA_BIND_ARENA_H
 
+#include "bind/compat.h"
 #include "linalg/memory.h"
-
-#include <lua.h>
 
 typedef struct arena {
   allocator memory;

@@ -2,6 +2,7 @@
 
 #include "bind/check.h"
 #include "bind/exchange.h"
+#include "bind/module.h"
 #include "linalg/vector.h"
 #include "prox/foreign.h"
 
@@ -30,7 +31,7 @@ static bool perform(const caller *host, lua_CFunction work, request *r) {
   }
   lua_settop(r->vault, IN_USE);
   lua_pushcfunction(host->L, work);
-  lua_pushlightuserdata(host->L, r);
+  push_address(host->L, r);
   bool done = lua_pcall(host->L, 1, 0, 0) == LUA_OK;
   lua_settop(r->vault, height);
   return done;
@@ -60,7 +61,7 @@ static int call_filler(lua_State *L, const request *r, bool with_step, int resul
 
 // Outside its domain f need not fill in a gradient.
 static int run_f(lua_State *L) {
-  const request *r = lua_touserdata(L, 1);
+  const request *r = to_address(L, 1);
   if (has_value(r)) {
     *r->value = call_value(L, r, "f.value", r->in);
     if (r->out && isfinite(*r->value))
@@ -75,7 +76,7 @@ static int run_f(lua_State *L) {
 }
 
 static int run_prox(lua_State *L) {
-  const request *r = lua_touserdata(L, 1);
+  const request *r = to_address(L, 1);
   const char *name = has_value(r) ? "h.prox" : "h.project";
   take_filled(L, call_filler(L, r, has_value(r), 1), name, "out", r->n, r->out);
   *r->value = has_value(r) ? call_value(L, r, "h.value", r->out) : 0;
@@ -83,7 +84,7 @@ static int run_prox(lua_State *L) {
 }
 
 static int run_h_value(lua_State *L) {
-  const request *r = lua_touserdata(L, 1);
+  const request *r = to_address(L, 1);
   *r->value = call_value(L, r, "h.value", r->in);
   return 0;
 }
@@ -199,4 +200,10 @@ const regularizer *wrap_regularizer(lua_State *L, int index, const char *name) {
   lua_regularizer *adapter = replace_by_adapter(L, index, sizeof h, &h.vault);
   *adapter = h;
   return &adapter->base;
+}
+
+void open_callbacks(lua_State *L) {
+  keep_function(L, run_f);
+  keep_function(L, run_prox);
+  keep_function(L, run_h_value);
 }

@@ -2,10 +2,9 @@
 #ifndef UESA_BIND_CALLBACK_H
 #define UESA_BIND_CALLBACK_H
 
+#include "bind/compat.h"
 #include "regularizer.h"
 #include "smooth.h"
-
-#include <lua.h>
 
 // The `host` that bind passes down with every call of f or h. A callback that fails leaves its
 // error on top of L's stack, for the caller to raise once the C code in between has returned.

@@ -8,7 +8,7 @@
 #include <string.h>
 
 _Noreturn void fail_memory(lua_State *L) {
-  lua_pushliteral(L, "not enough memory"); // lua_error turns this text into LUA_ERRMEM
+  lua_pushliteral(L, "not enough memory"); // in 5.4, lua_error turns this text into LUA_ERRMEM
   lua_error(L);
   abort(); // it never returns, but is not declared so
 }
@@ -263,6 +263,8 @@ void keep_names(lua_State *L, const char *const *names) {
 void new_type(lua_State *L, const char *type, const luaL_Reg *metamethods) {
   luaL_newmetatable(L, type);
   luaL_setfuncs(L, metamethods, 0);
+  lua_pushstring(L, type);
+  lua_setfield(L, -2, "__name");
   lua_pushstring(L, type);
   lua_setfield(L, -2, "__metatable");
 }

@@ -2,8 +2,8 @@
 #ifndef UESA_BIND_CHECK_H
 #define UESA_BIND_CHECK_H
 
-#include <lauxlib.h>
-#include <lua.h>
+#include "bind/compat.h"
+
 #include <stdbool.h>
 
 // Raises "uesa: <message>" at the nearest line outside the library. Formats as lua_pushfstring.

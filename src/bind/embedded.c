@@ -1,6 +1,8 @@
 // luaopen_uesa, for the static library: it carries lua/uesa, and needs no package library.
 #include "uesa.h"
 
+#include "bind/compat.h"
+
 #include <string.h>
 
 int luaopen_uesa_core(lua_State *L);
@@ -42,12 +44,17 @@ static int require(lua_State *L) {
 
 __attribute__((visibility("default"))) int luaopen_uesa(lua_State *L) {
   // Where scripts do have `require`, it finds our other modules here.
-  luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
+  push_preload(L);
   for (const script *each = scripts; each->module; each++) {
     lua_pushcfunction(L, open_module);
     lua_setfield(L, -2, each->module);
   }
   lua_settop(L, 0);
   lua_pushliteral(L, "uesa");
-  return open_module(L);
+  open_module(L);
+  luaL_getsubtable(L, LUA_REGISTRYINDEX, "_LOADED"); // for hosts that have no luaL_requiref
+  lua_pushvalue(L, -2);
+  lua_setfield(L, -2, "uesa");
+  lua_pop(L, 1);
+  return 1;
 }

@@ -7,13 +7,16 @@
 #include <stdint.h>
 #include <string.h>
 
-// A NaN that no arithmetic makes. Unlike nil it leaves #g right, and a vector can hold it.
-static const uint64_t UNSET = 0x7ff8756e73657400;
+// Unlike nil, a number leaves #g right, and a vector can hold it.
+static const union {
+  uint64_t bits;
+  double number;
+} UNSET = {UNSET_BITS};
 
 static bool is_unset(double entry) {
   uint64_t bits = 0;
   memcpy(&bits, &entry, sizeof bits);
-  return bits << 1 == UNSET << 1;
+  return bits << 1 == UNSET.bits << 1;
 }
 
 void push_from_vault(lua_State *L, lua_State *vault, int slot) {
@@ -35,15 +38,13 @@ void push_argument(lua_State *L, lua_State *vault, int slot, bool as_table, size
     lua_xmove(L, vault, 1);
     lua_replace(vault, slot);
   }
-  double unset = 0;
-  memcpy(&unset, &UNSET, sizeof unset);
   if (!as_table && data)
     vector_copy(n, data, v->data);
   else if (!as_table)
-    vector_fill(n, unset, v->data);
+    vector_fill(n, UNSET.number, v->data);
   int table = lua_gettop(L);
   for (size_t i = 0; as_table && i < n; i++) {
-    lua_pushnumber(L, data ? data[i] : unset);
+    lua_pushnumber(L, data ? data[i] : UNSET.number);
     lua_rawseti(L, table, (lua_Integer)i + 1);
   }
 }
@@ -83,7 +84,7 @@ void take_filled(lua_State *L, int index, const char *callback, const char *name
     take_table(L, index, callback, name, n, out);
   else
     vector_copy(n, ((const vector *)lua_touserdata(L, index))->data, out);
-  if (vector_is_finite(n, out))
+  if (isnan(UNSET.number) && vector_is_finite(n, out))
     return;
   for (size_t i = 0; i < n; i++)
     if (is_unset(out[i]))

@@ -3,7 +3,8 @@
 #ifndef UESA_BIND_EXCHANGE_H
 #define UESA_BIND_EXCHANGE_H
 
-#include <lua.h>
+#include "bind/compat.h"
+
 #include <stdbool.h>
 
 // A vault is a Lua thread that never runs: C code can reach the values on its stack by pointer.

@@ -2,8 +2,6 @@
 
 #include "linalg/clock.h"
 
-#include <lauxlib.h>
-
 __attribute__((visibility("default"))) int luaopen_uesa_core(lua_State *L);
 
 static int read_clock(lua_State *L) {
@@ -14,7 +12,10 @@ static int read_clock(lua_State *L) {
 int luaopen_uesa_core(lua_State *L) {
   luaL_checkversion(L);
   lua_newtable(L);
+  open_arena(L);
+  open_callbacks(L);
   open_checks(L);
+  open_random(L);
   open_vector(L);
   open_matrix(L);
   open_lanczos(L);

@@ -1,10 +1,13 @@
-// The parts of the module uesa.core. Each adds its functions to the table on top of the stack.
+// The parts of the module uesa.core. Each adds any functions to the table on top of the stack.
 #ifndef UESA_BIND_MODULE_H
 #define UESA_BIND_MODULE_H
 
-#include <lua.h>
+#include "bind/compat.h"
 
+void open_arena(lua_State *L);
+void open_callbacks(lua_State *L);
 void open_checks(lua_State *L);
+void open_random(lua_State *L);
 void open_vector(lua_State *L);
 void open_matrix(lua_State *L);
 void open_lanczos(lua_State *L);

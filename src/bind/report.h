@@ -2,9 +2,8 @@
 #ifndef UESA_BIND_REPORT_H
 #define UESA_BIND_REPORT_H
 
+#include "bind/compat.h"
 #include "solver/driver.h"
-
-#include <lua.h>
 
 void push_record(lua_State *L, const driver *d);
 

@@ -87,7 +87,7 @@ static status poll(void *host) {
   if (lua_gethookmask(L) == 0)
     return RUNNING;
   int count = lua_gethookcount(L);
-  lua_rawgetp(L, LUA_REGISTRYINDEX, IDLE_LOOP);
+  lua_getfield(L, LUA_REGISTRYINDEX, IDLE_LOOP);
   lua_pushinteger(L, count < MOST_INSTRUCTIONS ? count : MOST_INSTRUCTIONS);
   return lua_pcall(L, 1, 0, 0) == LUA_OK ? RUNNING : HOST_FAILED;
 }
@@ -130,7 +130,9 @@ void open_run(lua_State *L) {
   static const char idle[] = "for _ = 1, ... do end";
   if (luaL_loadbuffer(L, idle, sizeof idle - 1, "=uesa") != LUA_OK)
     lua_error(L);
-  lua_rawsetp(L, LUA_REGISTRYINDEX, IDLE_LOOP);
+  keep_interpreted(L);
+  lua_setfield(L, LUA_REGISTRYINDEX, IDLE_LOOP);
+  keep_function(L, report_iteration);
   static const luaL_Reg functions[] = {{"set_progress_bar", set_progress_bar},
                                        {"stderr_is_terminal", stderr_is_terminal},
                                        {NULL, NULL}};

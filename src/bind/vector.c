@@ -148,11 +148,9 @@ void open_vector(lua_State *L) {
   static const luaL_Reg methods[] = {{"totable", totable}, {"copy", copy}, {"set", set},
                                      {"fill", fill},       {"dot", dot},   {"norm", norm},
                                      {"scale", scale},     {"axpy", axpy}, {NULL, NULL}};
-  static const luaL_Reg metamethods[] = {{"__newindex", put},
-                                         {"__len", length},
-                                         {"__pairs", pairs},
-                                         {"__tostring", tostring},
-                                         {NULL, NULL}};
+  static const luaL_Reg metamethods[] = {{"__newindex", put},      {"__len", length},
+                                         {"__pairs", pairs},       {"__ipairs", pairs},
+                                         {"__tostring", tostring}, {NULL, NULL}};
   new_type(L, VECTOR_TYPE, metamethods);
   luaL_newlib(L, methods);
   lua_pushcclosure(L, get, 1);

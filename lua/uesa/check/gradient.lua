@@ -111,7 +111,7 @@ return function(calls, at, random)
         "%.6g, at x = %s", first, gradient[first],
         gradient[first] + (found.slope - found.claimed) / steps[first], at.x)
     end
-    local middle = (first + last) // 2
+    local middle = math.floor((first + last) / 2)
     test(first, middle)
     test(middle + 1, last)
     probe.fault("the gradient does not match f: along a direction in entries %d to %d its slope " ..
@@ -120,5 +120,5 @@ return function(calls, at, random)
   end
 
   local groups = math.min(n, MOST_GROUPS)
-  for k = 1, groups do test((k - 1) * n // groups + 1, k * n // groups) end
+  for k = 1, groups do test(math.floor((k - 1) * n / groups) + 1, math.floor(k * n / groups)) end
 end

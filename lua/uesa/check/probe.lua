@@ -1,6 +1,7 @@
 -- Calls a problem's f and h for uesa.check, just as a solve would. A fault that one of the checks
 -- finds, or a callback's slip, ends the checking at once with a sentence.
 local argument = require "uesa.argument"
+local compat = require "uesa.compat"
 local core = require "uesa.core"
 local problem = require "uesa.problem"
 
@@ -36,7 +37,7 @@ function probe.fault(format, ...)
       values[k] = ("{ %s }"):format(table.concat(entries, ", "))
     end
   end
-  error(setmetatable({ format:format(table.unpack(values)) }, FAULT))
+  error(setmetatable({ format:format(compat.unpack(values)) }, FAULT))
 end
 
 ---Returns the user's function or table of functions, noting in `state` while one of them runs.
@@ -96,7 +97,7 @@ local function open(given)
     if value == math.huge then return nil end
     if value ~= value or value == -math.huge then return nil, "f is NaN or -inf" end
     if gradient:norm() < math.huge then return { x = x, value = value, gradient = gradient } end
-    for j, entry in ipairs(gradient) do
+    for j, entry in compat.ipairs(gradient) do
       if entry ~= entry then return nil, ("g[%d] is NaN"):format(j) end
     end
   end

@@ -1,5 +1,6 @@
 -- Tests a prox or a projection. If u is the prox of z, then (z − u)/step is a subgradient of h at
 -- u, so no other point may lie below the tangent that it makes.
+local compat = require "uesa.compat"
 local core = require "uesa.core"
 local probe = require "uesa.check.probe"
 
@@ -28,7 +29,7 @@ local TINY = 1e-300 -- keeps a point's distance to itself from dividing by 0
 ---@return uesa.Witness
 local function take_prox(calls, z, step)
   local u = calls.prox(z, step)
-  for j, entry in ipairs(u:norm() < math.huge and {} or u) do
+  for j, entry in compat.ipairs(u:norm() < math.huge and {} or u) do
     if entry - entry ~= 0 then
       probe.fault("h's prox sets out[%d] to %g at z = %s with step %.6g", j, entry, z, step)
     end

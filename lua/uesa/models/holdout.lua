@@ -1,5 +1,6 @@
 -- Holding rows out at random, so that each label keeps its share on both sides.
 local argument = require "uesa.argument"
+local compat = require "uesa.compat"
 local core = require "uesa.core"
 local data = require "uesa.models.data"
 local new_random = require "uesa.random"
@@ -12,7 +13,7 @@ local holdout = {}
 ---@param seed any
 ---@return integer[]
 function holdout.order(rows, seed)
-  local random = new_random(argument.count(seed, "seed", 0, math.maxinteger, 1))
+  local random = new_random(argument.count(seed, "seed", 0, compat.maxinteger, 1))
   local weighted, groups, group_of, order = {}, {}, {}, {}
   for i = 1, #rows.y do
     if data.has_weight(rows, i) then weighted[#weighted + 1] = i end
@@ -26,7 +27,7 @@ function holdout.order(rows, seed)
     end
     table.insert(group_of[label], i)
   end
-  for _, group in ipairs(groups) do table.move(group, 1, #group, #order + 1, order) end
+  for _, group in ipairs(groups) do compat.move(group, 1, #group, #order + 1, order) end
   return order
 end
 

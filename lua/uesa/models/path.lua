@@ -1,5 +1,6 @@
 -- Fitting models: a warm-started path of them, of which one fit is the shortest.
 local argument = require "uesa.argument"
+local compat = require "uesa.compat"
 local core = require "uesa.core"
 local data = require "uesa.models.data"
 local fit_unpenalized = require "uesa.models.unpenalized"
@@ -34,7 +35,7 @@ local penalties = require "uesa.models.penalties"
 local SOLVER_FIELDS =
   { "method", "tol", "rtol", "max_iterations", "max_time", "threads", "history", "progress" }
 
-local path = { MODEL_FIELDS = { "loss", "intercept", "standardize", table.unpack(SOLVER_FIELDS) } }
+local path = { MODEL_FIELDS = { "loss", "intercept", "standardize", compat.unpack(SOLVER_FIELDS) } }
 for _, name in ipairs(losses.PARAMETERS) do table.insert(path.MODEL_FIELDS, name) end
 
 -- The default gap for real targets: a share of F, as in uesa.minimize, or else of the null model's

@@ -1,10 +1,11 @@
 -- The scale of a chart's axis: its extent, its ticks, and where each value falls.
+local compat = require "uesa.compat"
 local text = require "uesa.text"
 
 local abs, ceil, floor, huge = math.abs, math.ceil, math.floor, math.huge
-local max, min = math.max, math.min
+local log10, max, min = compat.log10, math.max, math.min
 
-local MOST_TICKS, LARGEST = 8, 0x1.fffffffffffffp1023
+local MOST_TICKS, LARGEST = 8, 1.7976931348623157e308
 local ZERO_ROOM = 0.1 -- the share of a log axis set aside for values that have no logarithm
 
 ---@class uesa.plot.Tick
@@ -14,10 +15,6 @@ local ZERO_ROOM = 0.1 -- the share of a log axis set aside for values that have 
 ---@class uesa.plot.Scale
 ---@field place fun(value: number): number from 0 to 1 along the axis
 ---@field ticks uesa.plot.Tick[]
-
----@param value number
----@return number
-local function log10(value) return math.log(value, 10) end
 
 ---Halves a value, so that no difference of two overflows.
 ---@param value number
@@ -52,7 +49,7 @@ end
 local function widen(low, high, is_log)
   local size = max(abs(low), abs(high))
   if high - low > max(1e-13 * size, 1e-300) then return low, high end
-  if is_log then return max(low / 10, 0x1p-1074), min(high * 100, LARGEST) end
+  if is_log then return max(low / 10, 5e-324), min(high * 100, LARGEST) end
   local room = size > 1e-290 and size / 10 or 1
   return max(low - room, -LARGEST), min(high + room, LARGEST)
 end
@@ -79,7 +76,7 @@ end
 ---@param place fun(value: number): number
 ---@return uesa.plot.Tick[]
 local function even_ticks(low, high, place)
-  local values, step = round_numbers(low, high, 0x1p-1070)
+  local values, step = round_numbers(low, high, 8e-323)
   local digits = floor(log10(max(abs(low), abs(high)))) - floor(log10(step)) + 1
   local format, ticks = ("%%.%dg"):format(max(digits, 6)), {}
   for k, value in ipairs(values) do

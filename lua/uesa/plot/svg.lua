@@ -1,4 +1,5 @@
 -- Draws a chart as self-contained SVG.
+local compat = require "uesa.compat"
 local new_scale = require "uesa.plot.axis"
 local text = require "uesa.text"
 
@@ -33,8 +34,10 @@ local function pixels(number) return text.number("%g", floor(number * 10 + 0.5) 
 ---@return string
 local function fill(template, ...)
   local values = { ... }
-  for k, value in ipairs(values) do values[k] = math.type(value) and pixels(value) or value end
-  return template:format(table.unpack(values))
+  for k, value in ipairs(values) do
+    if type(value) == "number" then values[k] = pixels(value) end
+  end
+  return template:format(compat.unpack(values))
 end
 
 ---@param label string
@@ -46,7 +49,8 @@ local function escape(label) return (text.printable(label):gsub("[&<>]", ENTITIE
 ---@return number
 local function width_of(label)
   label = text.printable(label or "")
-  return 0.6 * FONT * (utf8.len(label) + select(2, label:gsub("[\xE3-\xF4]", "")))
+  local characters, wide = label:gsub("[\128-\191]", ""), label:gsub("[^\227-\244]", "")
+  return 0.6 * FONT * (#characters + #wide)
 end
 
 ---@param x number
@@ -114,7 +118,7 @@ local function draw(runs, k, style)
   local function pick(list) return list[(k - 1) % #list + 1] end
   local line, marks, marked = {}, {}, {}
   local function mark(point)
-    local cell = point[1] // 2 * 2 * FAR + point[2] // 2
+    local cell = floor(point[1] / 2) * 2 * FAR + floor(point[2] / 2)
     if not marked[cell] then
       marked[cell], marks[#marks + 1] = true, fill("M%s %s%s", point[1], point[2], pick(MARKERS))
     end
