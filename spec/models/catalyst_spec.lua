@@ -197,6 +197,16 @@ function T.lower_never_passes_the_optimum()
   lu.assertTrue(endings.certified > 600 and endings.stalled > 100)
 end
 
+-- The gap shrinks only with the gradient, so this takes steps finer than the values can show.
+function T.named_methods_certify_a_lasso_to_the_default_tolerance()
+  cases.each_loss(60, function(options)
+    for _, method in ipairs { "acuesa", "cnest+" } do
+      local fields = { l1_ratio = 1, points = 5, depth = 1e-2, method = method }
+      lu.assertTrue(uesa.path(merge(options, fields)).certified, options.loss .. ", " .. method)
+    end
+  end)
+end
+
 local function state(s) return { s.status, s.value, s.lower, s.stationarity, s.evaluations } end
 
 local function lasso(fields)

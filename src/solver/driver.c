@@ -106,6 +106,8 @@ static status find_verdict(driver *d) {
     return d->pending != RUNNING && d->pending != CERTIFIED
                ? d->pending
                : catalyst_verdict(d->state, s, driver_gap(d), status_is_stall(verdict));
+  if (d->pending == RUNNING && s->guaranteed_decay < d->least_decay)
+    return RUNNING;
   if (status_is_stall(verdict) && !d->probes.has_refuted &&
       termination_grants_restart(&d->termination, s)) {
     d->started = d->is_probed = false;

@@ -14,6 +14,7 @@ typedef struct driver {
   bool started, has_record;
   bool host_failed;   // in the last run, though perhaps after the solve was over
   bool keeps_threads; // between runs; whoever sets it dismisses them
+  double least_decay; // that the method must guarantee before it may stall; usually 0
   size_t iterations;
   double time;
   uint64_t revision; // of f and h, when the solve began

@@ -32,8 +32,9 @@ static const double KAPPA_FALL = 10, KAPPA_RISE = 4;
 enum { TRIVIAL_STEP = 3 };
 static const double KAPPA_PLUNGE = 100;
 
-// Values that differ by less than this share are tied.
-static const double TIE = 16 * DBL_EPSILON;
+// The outer bound shrinks with the gradient, which goes on falling after rounding has stalled the
+// inner gap. So a method with a guaranteed rate goes on until it owes this factor of that gap.
+static const double POLISH = 100;
 
 // However steep f seems, its rounding is taken to be within this share of its first and last value.
 static const double MOST_ROUNDING = 1e-12;
@@ -75,6 +76,7 @@ static void *open_state(solve *s, allocator *memory) {
   inner.floor = -INFINITY;
   proximal_update(&c->subproblem, 1);
   driver_init(&c->inner, &c->subproblem.base, s->h, s->n, &inner, memory);
+  c->inner.least_decay = inner.method->adaptive_name ? log(POLISH) : 0; // `auto` outruns its rate
   point_init(&c->next, s->n, s->f, memory);
   point_init(&c->probe, s->n, s->f, memory);
   c->v = allocate_doubles(memory, s->n);
@@ -205,7 +207,7 @@ static bool push_momentum(const solve *s, catalyst *c) {
 // nothing the next one approaches anew.
 static void take_if_better(solve *s, catalyst *c, double h, double stationarity) {
   double rise = c->next.value + h - s->value;
-  bool is_tied = fabs(rise) <= greater(TIE * fabs(s->value), c->negligible_gain);
+  bool is_tied = fabs(rise) <= greater(s->value_error + c->next.value_error, c->negligible_gain);
   bool is_better = is_tied ? stationarity < c->stationarity : rise < 0;
   bool keeps_momentum = is_better && c->is_step_finished && push_momentum(s, c);
   c->starts_behind = is_tied && !is_better && c->negligible_gain == 0;
