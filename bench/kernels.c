@@ -1,7 +1,7 @@
 // Times the hand-written kernels beside the library routines that they stand in for.
 #include "linalg/kernels.h"
-#include "linalg/clock.h"
 #include "linalg/vector.h"
+#include "system/clock.h"
 
 #include <cblas.h>
 #include <math.h>

@@ -21,7 +21,8 @@ bench-gradient: $(MODULE)
 
 bench-scaling: export OMP_NUM_THREADS = 1
 
-bench-kernels: $(BUILD)/bench/kernels.o $(filter $(BUILD)/src/linalg/%,$(OBJECTS))
+bench-kernels: $(BUILD)/bench/kernels.o \
+  $(filter $(BUILD)/src/linalg/% $(BUILD)/src/system/%,$(OBJECTS))
 	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(OPENBLAS_LIBS) $(LIBS) -o $(BUILD)/bench/kernels
 	@OPENBLAS_NUM_THREADS=1 $(BUILD)/bench/kernels
 

@@ -5,7 +5,7 @@ FUZZ_SECONDS ?= 600
 FUZZ_BUILD = $(BUILD)/fuzz
 FUZZ_PARSERS = libsvm csv number
 FUZZ_FLAGS = -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
-FUZZ_SOURCES = $(wildcard src/parse/*.c) $(BACKEND) $(wildcard src/linalg/*.c) \
+FUZZ_SOURCES = $(wildcard src/parse/*.c) $(BACKEND) $(wildcard src/linalg/*.c src/system/*.c) \
   spec/fuzz/harness.c
 FUZZ_OBJECTS = $(FUZZ_SOURCES:%.c=$(FUZZ_BUILD)/objects/%.o)
 

@@ -1,6 +1,6 @@
 #include "bind/module.h"
 
-#include "linalg/clock.h"
+#include "system/clock.h"
 
 __attribute__((visibility("default"))) int luaopen_uesa_core(lua_State *L);
 

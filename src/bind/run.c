@@ -4,8 +4,7 @@
 #include "bind/check.h"
 #include "bind/report.h"
 #include "solver/explain.h"
-
-#include <unistd.h>
+#include "system/file.h"
 
 // In the registry: the function that makes a progress bar, and a Lua loop that does nothing.
 static const char BAR_MAKER[] = "uesa.progress", IDLE_LOOP[] = "uesa.idle";
@@ -99,14 +98,21 @@ static void raise_failure(lua_State *L, const solver *self) {
     fail(L, "f or h was changed during a solve; call set between runs, not from a callback");
 }
 
+void update_guard(solver *self) {
+  if (self->guard)
+    self->guard->watched = self->is_running || self->driver.keeps_threads ? &self->driver : NULL;
+}
+
 void run(lua_State *L, solver *self, budget limit) {
   caller host = {L, self->problem.tables};
   bool reports = self->problem.history || self->has_progress;
   reserve_stack(L, 8);
   self->is_running = true;
+  update_guard(self);
   driver_run(&self->driver, &(hooks){&host, reports ? iterated : NULL, poll}, limit.iterations,
              limit.seconds);
   self->is_running = false;
+  update_guard(self);
   raise_failure(L, self);
 }
 
@@ -121,8 +127,8 @@ static int set_progress_bar(lua_State *L) {
   return 0;
 }
 
-static int stderr_is_terminal(lua_State *L) {
-  lua_pushboolean(L, isatty(STDERR_FILENO));
+static int has_terminal(lua_State *L) {
+  lua_pushboolean(L, stderr_is_terminal());
   return 1;
 }
 
@@ -133,8 +139,7 @@ void open_run(lua_State *L) {
   keep_interpreted(L);
   lua_setfield(L, LUA_REGISTRYINDEX, IDLE_LOOP);
   keep_function(L, report_iteration);
-  static const luaL_Reg functions[] = {{"set_progress_bar", set_progress_bar},
-                                       {"stderr_is_terminal", stderr_is_terminal},
-                                       {NULL, NULL}};
+  static const luaL_Reg functions[] = {
+      {"set_progress_bar", set_progress_bar}, {"stderr_is_terminal", has_terminal}, {NULL, NULL}};
   luaL_setfuncs(L, functions, 0);
 }

@@ -2,12 +2,14 @@
 #ifndef UESA_BIND_RUN_H
 #define UESA_BIND_RUN_H
 
+#include "bind/closing.h"
 #include "bind/problem.h"
 
 // The userdata behind uesa.solver, and behind uesa.minimize too.
 typedef struct solver {
   driver driver;
   problem problem;
+  closing_guard *guard; // NULL if it never has threads
   bool is_running, has_progress, has_bar;
 } solver;
 
@@ -20,6 +22,9 @@ void take_progress(lua_State *L, solver *self, int fields);
 
 // Forgets the bound and the history.
 void restart(lua_State *L, solver *self);
+
+// Call this when the solver starts or stops running, or keeping its threads.
+void update_guard(solver *self);
 
 // Runs within a budget. Raises what a callback raised.
 void run(lua_State *L, solver *self, budget limit);

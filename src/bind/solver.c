@@ -3,9 +3,9 @@
 #include "bind/module.h"
 #include "bind/report.h"
 #include "bind/run.h"
-#include "linalg/clock.h"
 #include "solver/explain.h"
 #include "solver/methods/auto.h"
+#include "system/clock.h"
 
 #include <string.h>
 
@@ -24,6 +24,11 @@ static solver *new_solver(lua_State *L, const char *taker, bool always_catalyst)
   *self = (solver){.problem = p};
   driver_init(&self->driver, p.f, p.h, p.n, &p.set, &storage.memory);
   arena_check(&storage);
+  if (self->driver.solve.threads.size > 1) {
+    self->guard = push_closing_guard(L);
+    arena_keep(&storage, -1);
+    lua_pop(L, 1);
+  }
   if (!lua_isnil(L, x0))
     array_read(L, x0, "x0", p.n, FINITE, self->driver.solve.x);
   lua_pushvalue(L, storage.slot);
@@ -191,12 +196,15 @@ static int put(lua_State *L) {
 
 // keep_threads(solver, action), for uesa.path, whose runs are too short to start threads for each.
 static int keep_threads(lua_State *L) {
-  driver *d = &idle_self(L)->driver;
+  solver *self = idle_self(L);
+  driver *d = &self->driver;
   lua_settop(L, 2);
   d->keeps_threads = true;
+  update_guard(self);
   int code = lua_pcall(L, 0, 0, 0);
   d->keeps_threads = false;
   driver_dismiss(d);
+  update_guard(self);
   return code == LUA_OK ? 0 : lua_error(L);
 }
 
@@ -252,6 +260,7 @@ void open_solver(lua_State *L) {
   for (status which = RUNNING; which < STATUS_COUNT; which++)
     keep_names(L, (const char *const[]){status_name(which), NULL});
   open_result_type(L);
+  open_closing_guard(L);
   open_run(L);
   luaL_setfuncs(L, functions, 0);
 }

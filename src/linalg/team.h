@@ -6,7 +6,8 @@
 #ifndef UESA_LINALG_TEAM_H
 #define UESA_LINALG_TEAM_H
 
-#include <pthread.h>
+#include "system/thread.h"
+
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stddef.h>
@@ -19,9 +20,8 @@ typedef struct team {
   size_t size; // the caller included; the rest is private
   bool assembled;
   size_t workers;
-  pthread_t threads[MAX_THREADS];
-  pthread_mutex_t lock;
-  pthread_cond_t changed;
+  thread threads[MAX_THREADS];
+  monitor sleep;
   team_job *job;
   void *context;
   atomic_uint unclaimed; // a bit for each part

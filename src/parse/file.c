@@ -4,20 +4,15 @@
 #include "parse/unpacker.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <stdint.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 enum { PIECE = 1 << 18 };
 
 // Returns the most bytes that loading may hold: half of the machine's memory.
 static size_t memory_limit(void) {
-  long pages = sysconf(_SC_PHYS_PAGES), page = sysconf(_SC_PAGESIZE);
-  if (pages <= 0 || page <= 0)
-    return SIZE_MAX / 2;
-  return min_size((size_t)pages, SIZE_MAX / (size_t)page) / 2 * (size_t)page;
+  uint64_t bytes = physical_memory();
+  return (bytes > 0 && bytes < SIZE_MAX ? (size_t)bytes : SIZE_MAX) / 2;
 }
 
 static bool refuse_size(refusal *why) {
@@ -35,13 +30,12 @@ static bool read_block(int input, size_t room, span *block, allocator *memory, r
   if (!block->start)
     return false;
   while (span_length(*block) < room && !ends_in_zeros(*block)) {
-    ssize_t got = read(input, block->end, min_size(room - span_length(*block), PIECE));
+    ptrdiff_t got = file_read(input, block->end, min_size(room - span_length(*block), PIECE));
     if (got == 0)
       break;
-    if (got > 0)
-      block->end += got;
-    else if (errno != EINTR)
+    if (got < 0)
       return REFUSE(why, 0, "%s", strerror(errno));
+    block->end += got;
   }
   return true;
 }
@@ -76,15 +70,15 @@ static bool read_stream(int input, span *bytes, allocator *memory, refusal *why)
   return true;
 }
 
-static bool read_archive(int file, off_t size, const char *tool, span *bytes, allocator *memory,
+static bool read_archive(file archive, const char *tool, span *bytes, allocator *memory,
                          refusal *why) {
-  unpacker child;
-  if (!unpacker_start(&child, tool, file, why))
+  unpacker u;
+  if (!unpacker_start(&u, tool, archive, why))
     return false;
-  bool loaded = read_stream(child.output, bytes, memory, why);
+  bool loaded = read_stream(u.child.output, bytes, memory, why);
   if (loaded && !ends_in_zeros(*bytes))
-    return unpacker_finish(&child, size, why);
-  unpacker_finish(&child, size, &(refusal){0}); // we stopped first, so its verdict means nothing
+    return unpacker_finish(&u, why);
+  unpacker_finish(&u, &(refusal){0}); // we stopped first, so its verdict means nothing
   return loaded;
 }
 
@@ -97,33 +91,29 @@ static const char *tool_for(const char *head) {
   return memcmp(head, "\3757zXZ", 5) == 0 ? "xz" : NULL;
 }
 
-static bool read_open_file(int file, span *bytes, allocator *memory, refusal *why) {
-  struct stat facts;
+static bool read_open_file(file input, span *bytes, allocator *memory, refusal *why) {
   char head[5] = {0};
-  if (fstat(file, &facts) != 0)
-    return REFUSE(why, 0, "%s", strerror(errno));
-  if (S_ISDIR(facts.st_mode))
-    return REFUSE(why, 0, "this is a directory; name a file in it");
-  if (!S_ISREG(facts.st_mode))
+  if (!input.is_regular)
     return REFUSE(why, 0, "this is a device or a pipe, which may never end; save it to a file");
-  if (facts.st_size > 0 && pread(file, head, sizeof head, 0) < 0)
+  if (input.size > 0 &&
+      (file_read(input.descriptor, head, sizeof head) < 0 || !file_rewind(input.descriptor)))
     return REFUSE(why, 0, "%s", strerror(errno));
   if (memcmp(head, "PK\3\4", 4) == 0)
     return REFUSE(why, 0, "this is a zip archive or a spreadsheet; unpack it, or save it as CSV");
   const char *tool = tool_for(head);
   if (tool)
-    return read_archive(file, facts.st_size, tool, bytes, memory, why);
-  if ((uintmax_t)facts.st_size > memory_limit())
+    return read_archive(input, tool, bytes, memory, why);
+  if (input.size > memory_limit())
     return refuse_size(why);
-  return read_block(file, (size_t)facts.st_size, bytes, memory, why);
+  return read_block(input.descriptor, (size_t)input.size, bytes, memory, why);
 }
 
 bool load_file(const char *path, span *bytes, allocator *memory, refusal *why) {
-  // Without O_NONBLOCK, opening a named pipe would wait for a writer.
-  int file = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
-  if (file < 0)
-    return REFUSE(why, 0, "%s", strerror(errno));
-  bool loaded = read_open_file(file, bytes, memory, why);
-  close(file);
+  file input;
+  if (!file_open(&input, path))
+    return REFUSE(why, 0, "%s",
+                  errno == EISDIR ? "this is a directory; name a file in it" : strerror(errno));
+  bool loaded = read_open_file(input, bytes, memory, why);
+  file_close(input.descriptor);
   return loaded;
 }

@@ -1,6 +1,6 @@
 #include "solver/driver.h"
 
-#include "linalg/clock.h"
+#include "system/clock.h"
 
 // In seconds: too short for a person to notice, and long enough for polling to cost nothing.
 static const double POLLING_PERIOD = 1e-3;
