@@ -34,14 +34,16 @@ function measure.best(action)
   return best
 end
 
----Prints one row of a Markdown table. Floats keep three digits.
+---@param value number
+---@return string with three digits
+function measure.format(value) return (value >= 99.95 and "%.0f" or "%#.3g"):format(value) end
+
+---Prints one row of a Markdown table, with its floats formatted.
 ---@param ... string|number
 function measure.row(...)
   local cells = { ... }
   for k, cell in ipairs(cells) do
-    if math.type(cell) == "float" then
-      cells[k] = (cell >= 100 and "%.0f" or "%#.3g"):format(cell)
-    end
+    if math.type(cell) == "float" then cells[k] = measure.format(cell) end
   end
   print("| " .. table.concat(cells, " | ") .. " |")
   io.stdout:flush()

@@ -1,5 +1,6 @@
 -- Runs LIBLINEAR, glmnet, scikit-learn, SciPy and liblbfgs, through the scripts in bench/peers/.
 -- A peer gets its best storage and options; only its fit is timed, as the best of several runs.
+local cases = require "bench.fits.cases"
 local measure = require "bench.measure"
 local problems = require "bench.problems"
 
@@ -8,7 +9,8 @@ local problems = require "bench.problems"
 ---@field variant string its storage and options
 ---@field tolerance number in the peer's own terms
 ---@field seconds number
----@field error number how far above the optimum it lands; at most 1e-8
+---@field error? number how far above the optimum it lands
+---@field unfinished boolean it was stopped after `seconds`, and has no error
 
 ---@class bench.PathTiming: bench.Timing
 ---@field l1 number[] for each point, strongest first
@@ -93,6 +95,72 @@ end
 ---@return number
 function peers.optimum(problem, folder)
   return run(1, "optimum", arguments(problem, folder))
+end
+
+---@param case bench.Case
+---@param folder? string
+---@return string ...
+local function case_arguments(case, folder)
+  return case.name, cases.file(case.data, folder), case.loss, case.penalty
+end
+
+---Runs a command on the models, which reach it as a file with a line for each vector of
+---coefficients, the intercept last.
+---@param command string
+---@param models uesa.Model[]
+---@param case bench.Case
+---@param folder? string
+---@return any
+local function run_on_models(command, models, case, folder)
+  local path = os.tmpname()
+  local file = assert(io.open(path, "w"))
+  for _, model in ipairs(models) do
+    local blocks, intercepts = model.coefficients, model.intercept
+    if case.loss ~= "softmax" then blocks, intercepts = { blocks }, { intercepts } end
+    for class, block in ipairs(blocks) do
+      for _, entry in ipairs(block:totable()) do assert(file:write(("%.17g "):format(entry))) end
+      assert(file:write(("%.17g\n"):format(intercepts[class])))
+    end
+  end
+  assert(file:close())
+  local ran, result = pcall(run, 1, command, path, case_arguments(case, folder))
+  os.remove(path)
+  if not ran then error(result, 0) end
+  return result
+end
+
+---Returns the fastest peer that lands within 1e-6 at every point, on one thread and on up to two.
+---@param case bench.Case
+---@param folder? string
+---@return bench.Timing[]
+function peers.race_case(case, folder)
+  return run(2, "race-case", 2, case_arguments(case, folder))
+end
+
+---Returns how far the worst of the models is above its optimum, as NumPy evaluates them.
+---@param models uesa.Model[]
+---@param case bench.Case
+---@param folder? string
+---@return number
+function peers.judge_case(models, case, folder)
+  return run_on_models("judge-case", models, case, folder)
+end
+
+---Does for `peers.race_case` what `peers.calibrate` does for `peers.solve`.
+---@param case bench.Case
+---@param folder? string
+---@return bench.Timing
+function peers.calibrate_case(case, folder)
+  return run(1, "calibrate-case", case_arguments(case, folder))
+end
+
+---Stores the optima that NumPy can prove to 1e-8 from these models, and returns the last.
+---@param models uesa.Model[]
+---@param case bench.Case
+---@param folder? string
+---@return number
+function peers.store_optima(models, case, folder)
+  return run_on_models("store-optima", models, case, folder)
 end
 
 return peers

@@ -2,8 +2,10 @@
 # the like print one. Without the folder of real data sets they use the generated ones alone.
 # `make bench-alone` shows uesa's side of the everyday cases. `ONLY=golub,softmax` keeps the cases
 # whose names contain one of these.
-BENCHMARKS = solve gradient callback game scaling contention kernels $(if $(value DATA),path read)
-BENCH_PACKAGES = python3-scipy python3-sklearn liblinear-dev liblbfgs-dev r-cran-glmnet bzip2
+BENCHMARKS = $(if $(value DATA),everyday) heldout solve gradient callback game scaling contention \
+  kernels $(if $(value DATA),sweep path read)
+BENCH_PACKAGES = python3-scipy python3-sklearn liblinear-dev liblbfgs-dev r-cran-glmnet \
+  r-cran-mlbench bzip2
 BENCH_DATA = $${UESA_BENCH_DATA:+"$$UESA_BENCH_DATA"}
 
 bench bench-%: export UESA_BENCH_DATA := $(value DATA)
@@ -19,7 +21,7 @@ bench-%: bench/%.lua $(MODULE)
 bench-gradient: $(MODULE)
 	@for threads in 1 2; do OMP_NUM_THREADS=$$threads $(RUN_LUA) bench/gradient.lua $(BENCH_DATA) || exit; done
 
-bench-scaling: export OMP_NUM_THREADS = 1
+bench-scaling bench-sweep: export OMP_NUM_THREADS = 1
 
 bench-kernels: $(BUILD)/bench/kernels.o \
   $(filter $(BUILD)/src/linalg/% $(BUILD)/src/system/%,$(OBJECTS))

@@ -11,17 +11,18 @@ local uesa = require "uesa"
 ---@field data string
 ---@field loss uesa.LossName
 ---@field penalty string
+---@field ratio? number where LIBLINEAR 2.50 is the fastest peer; see bench/fits/release.lua
 
 local CACHE = "build/bench/sets/"
 
 local SUITES = {
   everyday = {
     { "a9a", "logistic", "C=1" },
-    { "reuters", "logistic", "C=1" },
-    { "reuters", "logistic", "C=100" },
-    { "sector.bz2", "squared_hinge", "C=1" },
-    { "sector-counts.xz/2", "logistic", "C=1" },
-    { "golub.csv", "logistic", "C=1" },
+    { "reuters", "logistic", "C=1", ratio = 1.91 },
+    { "reuters", "logistic", "C=100", ratio = 1.71 },
+    { "sector.bz2", "squared_hinge", "C=1", ratio = 1.77 },
+    { "sector-counts.xz/2", "logistic", "C=1", ratio = 0.24 },
+    { "golub.csv", "logistic", "C=1", ratio = 6.96 },
     { "musk.csv", "logistic", "C=1" },
     { "pendigits", "softmax", "C=1" },
     { "satellite.csv/z", "softmax", "C=1" },
@@ -29,13 +30,30 @@ local SUITES = {
     { "sector-counts.xz/20", "softmax", "C=1" },
     { "reuters", "least_squares", "lasso 0.01" },
     { "golub.csv", "least_squares", "lasso 0.01" },
-    { "reuters", "logistic", "lasso 0.01" },
+    { "reuters", "logistic", "lasso 0.01", ratio = 0.28 },
     { "a9a", "logistic", "lasso 0.01" },
     { "a9a", "logistic", "path 0.5" },
     { "reuters", "logistic", "path 0.5" },
     { "golub.csv", "logistic", "path 0.5" },
     { "reuters", "least_squares", "path 1" },
     { "musk.csv/z", "logistic", "path 1" },
+  },
+  -- For measuring only: nothing may be tuned on these.
+  heldout = {
+    { "mlbench:Shuttle/2", "logistic", "C=1" },
+    { "sklearn:breast_cancer", "logistic", "C=1" },
+    { "mlbench:DNA/s/x/2", "logistic", "C=1" },
+    { "mlbench:LetterRecognition/2", "squared_hinge", "C=1" },
+    { "mlbench:LetterRecognition/z", "softmax", "C=1" },
+    { "mlbench:Vehicle", "softmax", "C=1" },
+    { "mlbench:DNA/s", "softmax", "C=1" },
+    { "sklearn:digits", "softmax", "C=1" },
+    { "mlbench:Sonar/x/z", "least_squares", "lasso 0.01" },
+    { "mlbench:DNA/s/x/2", "logistic", "lasso 0.01" },
+    { "sklearn:digits/2", "logistic", "path 0.5" },
+    { "mlbench:Sonar/x/z", "logistic", "path 0.5" },
+    { "mlbench:BostonHousing/x/z", "least_squares", "path 1" },
+    { "mlbench:DNA/s/2", "logistic", "path 1" },
   },
 }
 
@@ -49,7 +67,7 @@ function cases.list(suite, wanted)
   local list = {}
   for _, row in ipairs(SUITES[suite]) do
     local case = { name = table.concat(row, " ", 1, 3), data = row[1], loss = row[2],
-      penalty = row[3] }
+      penalty = row[3], ratio = row.ratio }
     if measure.is_wanted(case.name, wanted) then list[#list + 1] = case end
   end
   return list
@@ -60,7 +78,7 @@ end
 ---@param folder? string
 ---@return string
 function cases.file(data, folder)
-  local path = CACHE .. data:gsub("/", "-") .. ".txt"
+  local path = CACHE .. data:gsub("[/:]", "-") .. ".txt"
   if not measure.exists(path) then
     measure.run { measure.PYTHON, "-B", "bench/peers/sets.py", data, path, folder }
   end
@@ -118,5 +136,9 @@ function cases.call(case, folder)
   end
   return kind == "path" and uesa.path or uesa.fit, options
 end
+
+---@param found uesa.Model|uesa.Path
+---@return uesa.Model[]
+function cases.models(found) return found.result and { found } or found end
 
 return cases

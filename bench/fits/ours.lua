@@ -31,7 +31,7 @@ function ours.prepare(case, folder)
     local found
     local ran, seconds = pcall(measure.best, function() found = call(options) end)
     if not ran then return { failure = "error: " .. seconds:gsub("^.-:%d+: ", ""):sub(1, 40) } end
-    local models = found.result and { found } or found
+    local models = cases.models(found)
     return { seconds = seconds, models = models, failure = uncertified(models) }
   end
 end

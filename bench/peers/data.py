@@ -1,5 +1,6 @@
-"""LIBSVM files as SciPy matrices, parsed once, and the storage formats worth trying."""
+"""LIBSVM and CSV files as SciPy matrices, parsed once, and the storage formats worth trying."""
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -23,13 +24,22 @@ def cached(file, purpose, compute):
     return np.load(path)
 
 
+def is_table(file):
+    with open(file, "rb") as stream:
+        return re.match(rb"[-+.e0-9]+,", stream.readline()) is not None
+
+
 def read(file):
     """Returns the matrix, as CSR with 32-bit indices, and the labels."""
 
     def parse():
         from sklearn.datasets import load_svmlight_file
 
-        A, y = load_svmlight_file(file)
+        if is_table(file):
+            table = np.loadtxt(file, delimiter=",")
+            A, y = sparse.csr_matrix(table[:, :-1]), table[:, -1]
+        else:
+            A, y = load_svmlight_file(file)
         return dict(values=A.data, columns=A.indices, starts=A.indptr, shape=A.shape, y=y)
 
     parts = cached(file, "parsed", parse)

@@ -12,6 +12,8 @@ import data
 from race import Candidate
 
 LOOSEST = 1e-5
+LOOSEST_FOR_CASES = 1e-4
+FAMILIES = {"least_squares": "gaussian", "logistic": "binomial"}
 WARM_STARTS = 1, 5, 20  # lengths of the sequence that leads down to the wanted lambda
 
 # One entry, or one row of coefficients, for each lambda.
@@ -47,7 +49,12 @@ def stop():
 def call(function, arguments):
     listed = ", ".join(f"{name} = {literal(value)}" for name, value in arguments.items())
     print(f"{function}({listed})", file=server().stdin, flush=True)
-    answer = server().stdout.readline()
+    try:
+        answer = server().stdout.readline()
+    except TimeoutError:
+        server().kill()  # or its answer would be taken for the next call's
+        stop()
+        raise
     if not answer:
         raise ChildProcessError("R failed; the benchmark needs r-cran-glmnet")
     return answer
@@ -101,8 +108,32 @@ def prepare_one(objective, storage, options, length):
 
 
 def candidates(objective):
-    family = {"least_squares": "gaussian", "logistic": "binomial"}.get(objective.loss)
+    family = FAMILIES.get(objective.loss)
     if family:
         for (peer, storage, options), length in product(variants(objective.A, family), WARM_STARTS):
             start = partial(prepare_one, objective, storage, options, length)
             yield Candidate(peer, f"{storage}, {length} lambda", start, LOOSEST, threaded=False)
+
+
+def prepare_case(case, storage, options, lead_in):
+    """A lone point is reached by `lead_in` lambdas, the last of which is its own."""
+    totals = case.l1s + case.l2s
+    alpha = case.l1s[0] / totals[0]
+    lambdas = np.append(np.geomspace(case.largest_l1 / alpha, totals[0], lead_in + 1)[1:-1], totals)
+    if case.loss == "least_squares":
+        lambdas /= 2  # glmnet halves the squares
+    fit_all = prepare(case.A, case.y, storage, {**options, "alpha": alpha, "lambda": lambdas})
+
+    def fit(thresh):
+        seconds, path = fit_all(thresh)
+        return seconds, list(zip(path.coefficients, path.intercepts))[lead_in - 1 :]
+
+    return fit
+
+
+def case_candidates(case):
+    ways = variants(case.A, FAMILIES[case.loss])
+    for (peer, storage, options), lead_in in product(ways, [1] if case.is_path else WARM_STARTS):
+        start = partial(prepare_case, case, storage, options, lead_in)
+        variant = f"{storage}, {lead_in - 1 + len(case.l1s)} lambda"
+        yield Candidate(peer, variant, start, LOOSEST_FOR_CASES, threaded=False)

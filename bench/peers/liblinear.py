@@ -1,10 +1,12 @@
-"""LIBLINEAR 2.3 through ctypes. Its L1 solvers have no L2 term, so they fit no problem here."""
+"""LIBLINEAR 2.3 through ctypes. Its L1 solvers have no L2 term."""
 import ctypes
 from ctypes import POINTER, byref, c_char_p, c_double, c_int, c_void_p
 from ctypes.util import find_library
 from functools import cache, partial
+from itertools import product
 
 import numpy as np
+from scipy import sparse
 
 from race import Candidate, timed
 
@@ -12,6 +14,11 @@ SOLVERS = {
     "logistic": {"primal": 0, "dual": 7},
     "squared_hinge": {"primal": 2, "dual": 1},
 }
+L1_LOGISTIC = 6
+
+# This version penalizes the bias, the coefficient of a column whose entries are B. A large B makes
+# the penalty negligible and the problem ill-conditioned, so several are tried.
+BIASES = 10, 1, 100, 3, 1000
 
 NODE = np.dtype([("index", np.intc), ("value", np.double)], align=True)
 SILENCE = ctypes.CFUNCTYPE(None, c_char_p)(lambda text: None)
@@ -67,7 +74,7 @@ def prepare(A, y, solver, C):
     nodes = np.insert(entries, A.indptr[1:], np.array((-1, 0), NODE))
     offsets = (A.indptr[:-1] + np.arange(m)) * NODE.itemsize
 
-    def fit(tolerance):
+    def fit(tolerance, C=C):
         rows = nodes.ctypes.data + offsets
         problem = Problem(m, n, y.ctypes.data, rows.ctypes.data, -1)
         parameter = Parameter(solver_type=solver, eps=tolerance, C=C)
@@ -86,3 +93,27 @@ def candidates(objective):
         for name, solver in SOLVERS.get(objective.loss, {}).items():
             start = partial(prepare, objective.A, objective.y, solver, C)
             yield Candidate(f"LIBLINEAR {name}", "sparse rows", start, 10, name == "primal")
+
+
+def prepare_case(case, solver, bias):
+    """The L1 solver has no warm start, so each point of a path is a fit of its own."""
+    m = len(case.y)
+    A = sparse.hstack([case.A, np.full((m, 1), bias)], format="csr")
+    fit_point = prepare(A, case.y, solver, None)
+
+    def fit(tolerance):
+        runs = [fit_point(tolerance, 1 / (m * strength)) for strength in case.l1s + case.l2s]
+        return sum(seconds for seconds, _ in runs), [(x[:-1], bias * x[-1]) for _, x in runs]
+
+    return fit
+
+
+def case_candidates(case):
+    solvers = {}
+    if case.l1s[0] == 0:
+        solvers = SOLVERS.get(case.loss, {})
+    elif case.l2s[0] == 0 and case.loss == "logistic":
+        solvers = {"L1": L1_LOGISTIC}
+    for (name, solver), bias in product(solvers.items(), BIASES):
+        start = partial(prepare_case, case, solver, bias)
+        yield Candidate(f"LIBLINEAR {name}", f"-B {bias}", start, 10, name == "primal")

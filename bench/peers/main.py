@@ -1,6 +1,7 @@
 """The commands of bench/peers.lua. Each prints its result as a Lua expression.
 
-A problem is six arguments: name, file, loss, l2, l1, optimum.
+A problem is six arguments: name, file, loss, l2, l1, optimum. A case is four: name, file, loss,
+penalty.
 """
 import json
 import sys
@@ -14,11 +15,15 @@ import glmnet
 import gradient
 import lbfgs
 import liblinear
+import newton
+import optima
 import race
 import scikit
 import settings
+from case import Case
 from objective import Objective, minimum
 from path import DEFAULT_THRESH, ElasticNetPath
+from race import Goal
 
 
 class Problem:
@@ -38,29 +43,52 @@ class Problem:
         return self.objective.value(x) - self.optimum
 
 
+def case_candidates(case):
+    """Lists likely winners first, as Problem.candidates does."""
+    m, n = case.A.shape
+    if case.l1s[0] > 0:
+        peers = glmnet, liblinear, scikit
+    else:
+        peers = (liblinear, newton, scikit) if n > m else (newton, scikit, liblinear)
+    return [candidate for peer in peers for candidate in peer.case_candidates(case)]
+
+
 def path_name(file):
     return Path(file).name + " path"
 
 
 def summary(timing):
     named = dict(peer=timing.candidate.peer, variant=timing.candidate.variant)
-    return dict(named, tolerance=timing.tolerance, seconds=timing.seconds, error=timing.error)
+    measured = dict(seconds=timing.seconds, error=timing.error, unfinished=timing.unfinished)
+    return dict(named, tolerance=timing.tolerance, **measured)
 
 
 def solve(threads, *arguments):
     problem = Problem(*arguments)
     entries = settings.load(problem.name, problem.candidates())
-    return summary(race.fastest(entries, problem.error, int(threads)))
+    return summary(race.fastest(entries, Goal(problem.error), int(threads))[-1])
 
 
 def solve_path(file):
     path = ElasticNetPath(file)
-    best = race.fastest(settings.load(path_name(file), path.candidates()), path.worst_error, 1)
+    entries = settings.load(path_name(file), path.candidates())
+    best = race.fastest(entries, Goal(path.worst_error), 1)[0]
     fit = best.candidate.prepare()
     seconds, rough = min((fit(DEFAULT_THRESH) for _ in range(5)), key=lambda run: run[0])
     points = dict(l1=path.l1, l2=path.l2, values=path.values(best.solution), optima=path.optima)
     default = dict(default_seconds=seconds, default_error=path.worst_error(rough))
     return {**summary(best), **points, **default}
+
+
+def race_case(threads, *arguments):
+    case = Case(*arguments)
+    entries = settings.load(case.name, case_candidates(case))
+    return list(map(summary, race.fastest(entries, case.goal(), int(threads))))
+
+
+def judge_case(models, *arguments):
+    case = Case(*arguments)
+    return case.goal().error_of(case.read_models(models))
 
 
 def time_gradient(threads, file):
@@ -77,12 +105,12 @@ def count_evaluations(*arguments):
     return [lbfgs.evaluations(problem.objective, problem.optimum, memory) for memory in (None, 30)]
 
 
-def store_contenders(name, candidates, error_of):
+def store_contenders(name, candidates, goal):
     def report(candidate, timing):
         outcome = f"{timing.seconds:.4f} s at {timing.tolerance:g}" if timing else "out"
         print(f"{name}: {candidate.peer} ({candidate.variant}): {outcome}", file=sys.stderr)
 
-    contenders = race.calibrate(candidates, error_of, report)
+    contenders = race.calibrate(candidates, goal, report)
     if not contenders:
         sys.exit(f"no peer solves {name}")
     settings.store(name, contenders)
@@ -91,13 +119,25 @@ def store_contenders(name, candidates, error_of):
 
 def calibrate(*arguments):
     problem = Problem(*arguments)
-    return store_contenders(problem.name, problem.candidates(), problem.error)
+    return store_contenders(problem.name, problem.candidates(), Goal(problem.error))
 
 
 def calibrate_path(file):
     path = ElasticNetPath(file)
     glmnet.stop()  # trials must not share the R process that solved the reference path
-    return store_contenders(path_name(file), path.candidates(), path.worst_error)
+    return store_contenders(path_name(file), path.candidates(), Goal(path.worst_error))
+
+
+def calibrate_case(*arguments):
+    case = Case(*arguments)
+    return store_contenders(case.name, case_candidates(case), case.goal())
+
+
+def store_optima(models, *arguments):
+    case = Case(*arguments)
+    bounds = case.certify(case.read_models(models))
+    optima.store(case.name, bounds)
+    return bounds[-1]
 
 
 def find_optimum(*arguments):
@@ -120,6 +160,10 @@ COMMANDS = {
     "calibrate": calibrate,
     "calibrate-path": calibrate_path,
     "optimum": find_optimum,
+    "race-case": race_case,
+    "judge-case": judge_case,
+    "calibrate-case": calibrate_case,
+    "store-optima": store_optima,
 }
 
 if __name__ == "__main__":

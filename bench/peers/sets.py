@@ -1,17 +1,20 @@
 """Prepares the data of bench/fits/cases.lua, as one file that both uesa and the peers read.
 
-Usage: sets.py NAME OUTPUT [FOLDER]. A name is a file in FOLDER, followed by any of the STEPS, as in
-`satellite.csv/z`. Tables are written as CSV and sparse sets as LIBSVM, so that uesa stores each as
-it would the original.
+Usage: sets.py NAME OUTPUT [FOLDER]. A name is a source followed by any of the STEPS, as in
+`satellite.csv/z`. A source is a file in FOLDER, or a set that comes with R's mlbench or with
+scikit-learn, as in `mlbench:Sonar`. Tables are written as CSV and sparse sets as LIBSVM, so that
+uesa stores each as it would the original.
 """
 import csv
 import lzma
+import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
 from scipy import sparse
 from sklearn import datasets
+from sklearn.preprocessing import PolynomialFeatures
 
 
 def read_table(lines):
@@ -25,7 +28,19 @@ def read_table(lines):
     return cells[:, :-1].astype(float), labels
 
 
+def load_mlbench(name):
+    columns = "c(2:17, 1)" if name == "LetterRecognition" else ""  # its labels come first
+    script = f"data({name}, package = 'mlbench'); write.csv({name}[, {columns}], row.names = FALSE)"
+    output = subprocess.check_output(["Rscript", "--vanilla", "-e", script], text=True)
+    return read_table(output.splitlines())
+
+
 def load(source, folder):
+    package, _, name = source.partition(":")
+    if package == "mlbench":
+        return load_mlbench(name)
+    if package == "sklearn":
+        return getattr(datasets, "load_" + name)(return_X_y=True)
     path = Path(folder) / source
     if path.suffix == ".csv":
         return read_table(path.read_text().splitlines())
@@ -46,7 +61,21 @@ def keep_twenty_classes(A, y):
     return A[rows][:, A[rows].getnnz(axis=0) > 0], y[rows]
 
 
-STEPS = {"z": scale_columns, "2": halve_classes, "20": keep_twenty_classes}
+def add_products_of_columns(A, y):
+    return PolynomialFeatures(interaction_only=True, include_bias=False).fit_transform(A), y
+
+
+def store_sparsely(A, y):
+    return sparse.csr_matrix(A), y
+
+
+STEPS = {
+    "z": scale_columns,
+    "2": halve_classes,
+    "20": keep_twenty_classes,
+    "x": add_products_of_columns,
+    "s": store_sparsely,
+}
 
 
 def write(A, y, path):
