@@ -106,6 +106,7 @@ function test.a_slow_proposer_loses_its_turn()
   local problem = { tol = 1e-9, f = uesa.loss.logistic { A = support.sparse(rows), l2 = 1e-3,
     y = list(400, function() return math.random(2) end) } }
   local s = uesa.solver(problem)
+  s:step()
   lu.assertEquals(proposer_of(s:result()), "dual coordinate ascent")
   lu.assertEquals(s:run { max_iterations = 300 }, "certified")
   s = uesa.solver(problem)

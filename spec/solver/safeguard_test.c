@@ -81,8 +81,9 @@ int main(void) {
   safeguarded.open = open_useless;
   settings set = {
       .method = &safeguarded, .adaptive = true, .increase = 2, .decrease = 1.1, .tol = 1e-10};
-  const proposer kinds[] = {
-      {"idle", begin, do_nothing}, {"wild", begin, guess_wildly}, {"crawling", begin, crawl}};
+  const proposer kinds[] = {{.name = "idle", .begin = begin, .advance = do_nothing},
+                            {.name = "wild", .begin = begin, .advance = guess_wildly},
+                            {.name = "crawling", .begin = begin, .advance = crawl}};
   for (size_t k = 0; k < sizeof kinds / sizeof *kinds; k++) {
     useless = kinds[k];
     if (!driver_init(&run, &f.base, NULL, N, &set, &memory))

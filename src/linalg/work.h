@@ -7,19 +7,24 @@
 
 // What other steps were measured to cost, to within a factor of 2.
 enum {
-  STREAMED_WORK = 4,  // a multiplication whose operands are read once, from a cache
-  UNCACHED_WORK = 12, // the same from memory
+  STREAMED_WORK = 4,  // a multiplication whose operands are read once, from a core's own cache,
+  SHARED_WORK = 8,    // from the cache that the cores have in common,
+  UNCACHED_WORK = 12, // or from memory
   SPARSE_WORK = 16,   // the same through an index
   LOSS_WORK = 64,     // a row's loss and derivatives, for one class
-  SCALAR_WORK = 256,  // a few branches and a division, or a call
-  CACHE_BYTES = 32 << 20
+  SCALAR_WORK = 256   // a few branches and a division, or a call
 };
+
+// Typical sizes of those caches, in doubles. Asking the processor would make results differ by
+// machine.
+enum { OWN_CACHE = 1 << 17, SHARED_CACHE = 1 << 22 };
 
 // Returns the work for one entry in a product of A with a vector.
 static inline double entry_work(const matrix *A) {
-  return matrix_is_sparse(A)                                ? SPARSE_WORK
-         : A->rows * A->cols > CACHE_BYTES / sizeof(double) ? UNCACHED_WORK
-                                                            : STREAMED_WORK;
+  size_t size = A->rows * A->cols;
+  if (matrix_is_sparse(A))
+    return SPARSE_WORK;
+  return size <= OWN_CACHE ? STREAMED_WORK : size <= SHARED_CACHE ? SHARED_WORK : UNCACHED_WORK;
 }
 
 static inline double product_work(const matrix *A) {

@@ -69,8 +69,13 @@ static bool start(solve *s, void *state) {
   a->steps_due = a->penalty = 0;
   a->round_left = FIRST_ROUND;
   a->safeguarded = false;
-  plan_restart(&a->plan);
-  if (solve_start(s, &a->at.here, true) == ENDED || !begin_proposer(s, a))
+  if (solve_start(s, &a->at.here, true) == ENDED)
+    return false;
+  if (a->plan.has_begun)
+    plan_restart(&a->plan);
+  else
+    plan_begin(&a->plan, s, &a->at.here);
+  if (!begin_proposer(s, a))
     return false;
   a->promised = solve_raw_gap(s);
   return true;

@@ -60,7 +60,7 @@ static void add_hessian_newton(plan *p, solve *s, data_term *rows, newton *array
   proposer *chosen = rows->is_quadratic
                          ? quadratic_newton_open(s, rows->summarize(rows, sums, memory), memory)
                          : newton_with(arrays, hessian_model_open(s, rows, sums, memory), memory);
-  add_direct(p, chosen, cost, rows->is_quadratic, rows->is_quadratic ? step : 0);
+  add_direct(p, chosen, cost, rows->is_quadratic, rows->is_quadratic ? step : cost / NEWTON_STEPS);
 }
 
 // Returns the cost of a solve from the m × m matrix AAᵀ, or infinity if that does not apply.
@@ -134,6 +134,5 @@ plan plan_choose(solve *s, allocator *memory) {
     choose_for_quadratic(&p, s, memory);
   else
     add_iterative(&p, lbfgs_open(s, memory), FIRST_ORDER_PASSES * p.pass);
-  plan_begin(&p);
   return p;
 }

@@ -8,7 +8,9 @@
 #include "solver/proposers/model.h"
 
 // Of steps, before the search and the plan get to see where they have led.
-enum { MOST_STEPS = 200 };
+// It doubles each time that it cuts a model short, as a restart loses what the iterations have
+// learned.
+enum { FIRST_LIMIT = 100 };
 
 static const double WIDE_DATA_SHARE = 0.002; // of the data's diagonal
 
@@ -22,7 +24,7 @@ typedef struct cg_model {
   double *totals; // for each thread, `stride` apart: the product's intercepts
   size_t stride;
   double rho; // residualᵀ·M⁻¹·residual
-  size_t steps;
+  size_t steps, limit;
 } cg_model;
 
 static double *part_totals(const cg_model *m, size_t part) { return m->totals + part * m->stride; }
@@ -111,8 +113,12 @@ static bool advance(model *self, const subproblem *p, double *budget) {
   vector_axpy(m->n, -alpha, m->conjugate, p->target);
   vector_axpy(p->solve->objective->intercepts, -alpha, m->conjugate + m->n, p->shift);
   vector_axpy(m->size, -alpha, m->product, m->residual);
-  if (precondition(m, p->form.rows->data) <= p->goal || ++m->steps >= MOST_STEPS)
+  if (precondition(m, p->form.rows->data) <= p->goal)
     return true;
+  if (++m->steps >= m->limit) {
+    m->limit = min_size(2 * m->limit, max_size(FIRST_LIMIT, m->size));
+    return true;
+  }
   double rho = vector_dot(m->size, m->residual, m->product), beta = rho / m->rho;
 #pragma omp simd
   for (size_t j = 0; j < m->size; j++)
@@ -127,6 +133,7 @@ model *cg_model_open(solve *s, const data_term *rows, allocator *memory) {
     return NULL;
   m->base = (model){"Newton-CG", NULL, begin, advance};
   m->n = s->n;
+  m->limit = FIRST_LIMIT;
   m->size = s->n + rows->pass->classes;
   m->stride = whole_tiles(rows->pass->width); // a cache line or more
   m->residual = allocate_doubles(memory, m->size);

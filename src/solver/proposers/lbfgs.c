@@ -191,7 +191,7 @@ proposer *lbfgs_open(solve *s, allocator *memory) {
   lbfgs *q = allocate_zeros(memory, 1, sizeof *q);
   if (!q)
     return NULL;
-  q->base = (proposer){"L-BFGS", begin, advance};
+  q->base = (proposer){.name = "L-BFGS", .begin = begin, .advance = advance};
   // A pair costs 4n operations a step, which should stay small beside an evaluation.
   size_t work = s->objective->work;
   lbfgs_memory_init(&q->memory, s->n,

@@ -359,6 +359,8 @@ proposer *newton_with(newton *arrays, model *minimizer, allocator *memory) {
   newton_proposer *own = allocate(memory, 1, sizeof *own);
   if (!own || !minimizer)
     return NULL;
-  *own = (newton_proposer){{minimizer->name, begin, advance}, arrays, minimizer};
+  *own = (newton_proposer){
+      {.name = minimizer->name, .begin = begin, .advance = advance}, arrays, minimizer};
+  own->base.cost_factor = minimizer->columns ? working_set_cost_factor : NULL;
   return &own->base;
 }

@@ -8,8 +8,12 @@ static const double WINDOW_SHARE = 0.25;
 static const double LONGEST_WAY = 30;
 
 // A pace often picks up, so a proposer keeps its turn until it has spent this share of an untried
-// one's cost. A probation lasts this share of the work so far, so a failed one wastes no more.
-static const double PATIENCE = 0.125;
+// one's cost. Giving way just before the end then takes at most 3 times as long as staying would
+// have.
+static const double PATIENCE = 0.5;
+
+// A probation lasts this share of the work so far, so a failed one wastes no more.
+static const double PROBATION = 0.125;
 
 // The work grows by this factor between probations, and a pace must be this many times better to
 // win.
@@ -25,7 +29,14 @@ static size_t cheapest_untried(const plan *p, size_t left_out) {
   return best;
 }
 
-void plan_begin(plan *p) { p->current = cheapest_untried(p, p->count); }
+void plan_begin(plan *p, const solve *s, const point *start) {
+  for (size_t k = 0; k < p->count; k++) {
+    const proposer *each = p->candidates[k].proposer;
+    p->candidates[k].cost *= each->cost_factor ? each->cost_factor(s, start) : 1;
+  }
+  p->current = cheapest_untried(p, p->count);
+  p->has_begun = true;
+}
 
 // It is the ski-rental rule: build what lasts once doing without has cost as much.
 void plan_restart(plan *p) {
@@ -58,7 +69,7 @@ static bool give_turn(plan *p, size_t next, mark now) {
 }
 
 static bool review_probation(plan *p, mark now) {
-  if (now.work - p->turn.work < greater(PATIENCE * p->turn.work, SHORTEST_WINDOW * p->pass))
+  if (now.work - p->turn.work < greater(PROBATION * p->turn.work, SHORTEST_WINDOW * p->pass))
     return false;
   p->is_probation = false;
   // A fresh start often shrinks the gradient, and so the gap, without getting anywhere.

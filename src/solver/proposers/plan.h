@@ -35,6 +35,7 @@ typedef struct rates {
 typedef struct plan {
   candidate candidates[MOST_CANDIDATES];
   size_t count, current;
+  bool has_begun;
   double pass;   // the work of an evaluation
   double work;   // in this solve
   double regret; // the work that earlier solves would have saved by a candidate's warm_cost
@@ -48,10 +49,10 @@ typedef struct plan {
 // Opens the candidates for a problem. It is in candidates.c.
 plan plan_choose(solve *s, allocator *memory);
 
-// Gives the turn to the cheapest.
-void plan_begin(plan *p);
+// For the first solve, once its start is evaluated. Gives the turn to the cheapest.
+void plan_begin(plan *p, const solve *s, const point *start);
 
-// For a new solve. The turn stays where it was, as what served one solve is likely to serve the
+// For a later solve. The turn stays where it was, as what served one solve is likely to serve the
 // next.
 void plan_restart(plan *p);
 

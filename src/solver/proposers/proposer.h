@@ -25,6 +25,9 @@ struct proposer {
   // Spends about at->budget, which is a pass or more. Backs off if it has lost its way and must
   // begin again.
   outcome (*advance)(proposer *self, solve *s, position *at);
+
+  // May be NULL. Returns by what factor the start makes a solve dearer than the shape suggests.
+  double (*cost_factor)(const solve *s, const point *start);
 };
 
 // Armijo's condition: a step must gain this share of what the slope at its start predicts.

@@ -60,7 +60,8 @@ proposer *quadratic_newton_open(solve *s, summary *sums, allocator *memory) {
   quadratic_newton *q = allocate(memory, 1, sizeof *q);
   if (!q)
     return NULL;
-  *q = (quadratic_newton){.base = {"Newton", begin, advance}, .sums = sums};
+  *q = (quadratic_newton){.base = {.name = "Newton", .begin = begin, .advance = advance},
+                          .sums = sums};
   q->l1 = allocate_doubles(memory, s->entry_errors ? s->n : 0);
   active_set_init(&q->minimizer, s->n, memory);
   return &q->base;

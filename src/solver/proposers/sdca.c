@@ -25,8 +25,9 @@ enum {
 // overshoots.
 static const double RELAXATION = 0.75;
 
-// A row's equation is solved until its residual has shrunk to this share.
-static const double ROW_ACCURACY = 0.1;
+// A row's equation is solved until its residual is this share of the margin's move, or the second
+// share of what it was.
+static const double ROW_ACCURACY = 0.1, NEGLIGIBLE_MISS = 1e-3;
 
 // Rows are revisited while their part of the gap is above a limit, which starts at this share of
 // the mean and falls by the second for each round.
@@ -42,7 +43,7 @@ static const double MINORANT_MARGIN = 100;
 // The proven gap over the estimated one, until the two have been compared.
 static const double USUAL_CORRECTION = 1.3;
 
-// The intercept moves like the coefficient of a column whose square is this share of a mean row's.
+// The intercept adds this share to how much a mean row resists a change in its α.
 static const double INTERCEPT_SHARE = 0.03;
 
 typedef struct dual_variable {
@@ -80,6 +81,14 @@ double sdca_epoch_work(const matrix *A) {
   return 2 * product_work(A) + VISIT_WORK * (double)A->rows;
 }
 
+// The augmented Lagrangian's weight. It slows each row a little, and must be large beside the
+// loss's own response to the intercept for the multiplier to converge.
+static double intercept_leverage(const sdca *d) {
+  const design *data = d->term->data;
+  return INTERCEPT_SHARE * (data->norm * data->norm * d->inverse_ridge +
+                            (double)d->A->rows / d->term->most_curvature);
+}
+
 // From a good x its own tangents are a good start; otherwise α = 0 is better.
 static void begin(proposer *self, solve *s, position *at) {
   sdca *d = (sdca *)self;
@@ -105,8 +114,7 @@ static void begin(proposer *self, solve *s, position *at) {
   }
   d->b = data->has_intercept ? d->margins[0] - row_dot(d->A, 0, at->here.x) : 0;
   d->alpha_sum = 0;
-  d->intercept_leverage =
-      data->has_intercept ? INTERCEPT_SHARE * data->norm * data->norm * d->inverse_ridge : 0;
+  d->intercept_leverage = data->has_intercept ? intercept_leverage(d) : 0;
   d->seed = d->epochs = 0;
   d->must_revisit = false;
   d->gap = d->expected = INFINITY;
@@ -121,16 +129,15 @@ static double product(const sdca *d, size_t i) {
 
 // Solves t + leverage·(ℓ'(t) − old α) = z roughly, by Newton's method inside a bracket.
 static void move_tangent(const data_term *term, size_t i, dual_variable *row, double z) {
-  double old_alpha = row->alpha, miss = row->at - z, enough = ROW_ACCURACY * fabs(miss);
+  double old_alpha = row->alpha, miss = row->at - z,
+         negligible = NEGLIGIBLE_MISS * fabs(miss) + DBL_EPSILON * 4 * fabs(z);
   double low = -INFINITY, high = INFINITY;
   for (int steps = 0; steps < MOST_NEWTON_STEPS; steps++) {
     double t = row->at - miss * (1 / (1 + row->leverage * row->curvature));
     row->at = t > low && t < high ? t : (low + high) / 2;
     row->alpha = term->slope(term, i, row->at, &row->curvature);
     miss = row->at + row->leverage * (row->alpha - old_alpha) - z;
-    if (steps == 0)
-      enough = greater(enough, ROW_ACCURACY * fabs(miss)) + 1e-15 * fabs(z);
-    if (!(fabs(miss) > enough))
+    if (!(fabs(miss) > ROW_ACCURACY * fabs(row->at - z) + negligible))
       return;
     low = miss > 0 ? greater(low, row->at - 1.01 * miss) : row->at;
     high = miss > 0 ? row->at : lesser(high, row->at - 1.01 * miss);
@@ -161,7 +168,8 @@ ALWAYS_INLINE void prefetch(const sdca *d, size_t soon, size_t later) {
   sparse_row row = sparse_row_of(d->A, soon);
   const double *values = row.values ? row.values : d->u;
 #pragma GCC unroll 8
-  for (size_t k = 0; k < PREFETCHED_ENTRIES; k += 16) { // a fixed count spares a mispredicted branch
+  for (size_t k = 0; k < PREFETCHED_ENTRIES;
+       k += 16) { // a fixed count spares a mispredicted branch
     size_t place = min_size(k, row.count);
     __builtin_prefetch(row.index + place);
     __builtin_prefetch(values + place);
@@ -269,7 +277,7 @@ proposer *sdca_open(solve *s, const structure *form, allocator *memory) {
   sdca *d = allocate_zeros(memory, 1, sizeof *d);
   if (!d)
     return NULL;
-  d->base = (proposer){"dual coordinate ascent", begin, advance};
+  d->base = (proposer){.name = "dual coordinate ascent", .begin = begin, .advance = advance};
   d->term = form->rows;
   d->A = &form->rows->data->A;
   d->rows = allocate(memory, d->A->rows, sizeof *d->rows);

@@ -4,8 +4,7 @@
 #ifndef UESA_SOLVER_WORKING_SET_H
 #define UESA_SOLVER_WORKING_SET_H
 
-#include "linalg/design.h"
-#include "regularizer.h"
+#include "solver/solve.h"
 
 typedef struct working_set {
   uint32_t *members; // ascending; NULL while it holds every coordinate
@@ -21,6 +20,9 @@ void working_set_take_all(working_set *w, size_t n);
 // Chooses the set at x, where f's gradient is g.
 void working_set_choose(working_set *w, size_t n, const separable *h, const design *data,
                         const double *x, const double *g);
+
+// Returns the cost of a solve from this start, as a share of one that needs every column.
+double working_set_cost_factor(const solve *s, const point *start);
 
 static inline size_t working_member(const working_set *w, size_t k) {
   return w->members ? w->members[k] : k;
