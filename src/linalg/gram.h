@@ -62,6 +62,7 @@ bool gram_has_changed(const gram *g);
 void gram_expand(const gram *g, double *H, size_t stride);
 
 // Returns a bound on the roundings that a term goes through, if each row was added only once.
+// The column of ones is apart: it is added up row by row.
 double gram_depth(const gram *g);
 
 // The case of several classes, which gram.c leaves to softmax_gram.c.

@@ -17,9 +17,10 @@ enum {
   DEAREST_PASSES = 20000     // a proposer that should cost more is not worth its memory
 };
 
-// SDCA takes about 1 + Lᵢ/ridge epochs for each digit, with Lᵢ a row's own Lipschitz constant, or
-// fewer however small the ridge if the rows are nearly independent. Up to this ratio it goes first.
-static const double LOOSE_ROWS = 20;
+// SDCA's epochs grow with Lᵢ/ridge, where Lᵢ is a row's own Lipschitz constant, and have about
+// doubled at this ratio; or at the second, as most rows of other losses than least squares end far
+// flatter. They do not grow if the rows are few enough to be independent.
+static const double STIFF_ROWS = 6, STIFF_FLATTENING_ROWS = 60;
 
 // Square matrices may take this much memory beside the data, or 32 MB.
 static const double SQUARES_PER_DATA = 1.5, SQUARES_PER_LINE = 40, SQUARES_ANYWAY = 4 << 20;
@@ -84,10 +85,12 @@ static void add_sdca(plan *p, solve *s, const structure *form, allocator *memory
   const design *data = form->rows->data;
   const matrix *A = &data->A;
   double row_lipschitz = form->rows->most_curvature * data->norm * data->norm / (double)A->rows;
-  double looseness = row_lipschitz / (form->ridge + DBL_MIN);
-  if (!sdca_applies(s, form) || (looseness > LOOSE_ROWS && (s->h || A->rows > A->cols)))
-    return;
-  add_iterative(p, sdca_open(s, form, memory), SDCA_EPOCHS * sdca_epoch_work(A));
+  double stiff = form->rows->is_quadratic ? STIFF_ROWS : STIFF_FLATTENING_ROWS;
+  bool may_interpolate = !s->h && A->rows <= A->cols;
+  double slowdown = may_interpolate ? 1 : 1 + row_lipschitz / (stiff * form->ridge + DBL_MIN);
+  double cost = slowdown * SDCA_EPOCHS * sdca_epoch_work(A);
+  if (sdca_applies(s, form) && cost < DEAREST_PASSES * p->pass)
+    add_iterative(p, sdca_open(s, form, memory), cost);
 }
 
 static void choose_for_data(plan *p, solve *s, const structure *form, allocator *memory) {
