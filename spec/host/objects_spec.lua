@@ -47,7 +47,8 @@ function test.any_function_survives_any_arguments()
   local trap = setmetatable({}, { __index = error, __len = error, __call = error })
   for _, value in ipairs { 0, 1, 2, -1, 0.5, 0 / 0, math.huge, 1e-320, 1e308, math.mininteger, "",
     "x", "1", ("%s\0"):rep(99), true, false, {}, { 1, 2 }, { 1e308, -1e308 }, { {} }, { { 1, 2 } },
-    A, y, trap, io.stdin, coroutine.create(type), type, error, support.lua_box(0, 1),
+    support.list(#A, function(i) return { table.unpack(A[i]) } end), { table.unpack(y) },
+    trap, io.stdin, coroutine.create(type), type, error, support.lua_box(0, 1),
     debug.upvalueid(objects, 1) } do
     values[#values + 1] = value
   end

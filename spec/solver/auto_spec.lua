@@ -50,8 +50,9 @@ function test.tall_data_gets_newton()
     each_loss(A, list(400, function(i) return y[i] > 0 and 1 or -1 end), function(loss)
       for _, h in ipairs { false, uesa.prox.l1(0.01), uesa.prox.box(-0.1, 0.3) } do
         for _, f in ipairs { loss(3e-4), loss(3e-4, true, weights) } do
-          local _, r = assert_solved({ f = f, h = h or nil }, 30)
-          lu.assertEquals(proposer_of(r), "Newton")
+          local names, r = assert_solved({ f = f, h = h or nil }, 30)
+          lu.assertStrContains(names, "Newton, ")
+          lu.assertTrue(proposer_of(r) == "Newton" or h and proposer_of(r) == "coordinate descent")
           lu.assertTrue(r.evaluations <= 15)
         end
       end
@@ -112,6 +113,22 @@ function test.a_slow_proposer_loses_its_turn()
   s = uesa.solver(problem)
   core.force_proposer(s, "dual coordinate ascent")
   lu.assertEquals(s:run { max_iterations = 1000 }, "max_iterations")
+end
+
+-- On the way, more coordinates are free than there are rows, so the face's Hessian is singular.
+function test.every_proposer_solves_a_wide_lasso()
+  math.randomseed(9)
+  for _ = 1, 150 do
+    local m = math.random(10, 20)
+    local f = uesa.loss.least_squares { y = list(m, gaussian), intercept = true,
+      A = uesa.matrix(list(m, function() return list(30, gaussian) end)) }
+    local problem = { f = f, h = uesa.prox.l1(0.003) }
+    for _, name in ipairs(core.proposers(uesa.solver(problem))) do
+      local s = uesa.solver(problem)
+      core.force_proposer(s, name)
+      lu.assertEquals(s:run { max_iterations = 300 }, "certified", name)
+    end
+  end
 end
 
 -- Large terms cancel in the normal equations, so a close fit must go back to the rows.

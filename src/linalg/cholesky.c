@@ -8,6 +8,9 @@
 // So many rows of U stay in the cache while they are eliminated from all the rest.
 enum { CACHED_ROWS = 8 * TILE };
 
+// A pivot below this share of its diagonal entry is only rounding.
+static const double LOST_PIVOT = 1e-14;
+
 void cholesky_init(cholesky *c, size_t largest_n, allocator *memory) {
   size_t width = whole_tiles(largest_n);
   *c = (cholesky){.simd = kernels_select()};
@@ -30,7 +33,7 @@ static void load_panel(cholesky *c) {
       row[j] = M.values[M.subset[i] * M.stride + M.subset[j]];
     vector_fill(c->width - j, 0, row + j);
     row[i] += M.shift;
-    c->least_pivot[i % TILE] = greater(M.floor, 1e-14 * row[i]);
+    c->least_pivot[i % TILE] = LOST_PIVOT * row[i];
   }
 }
 
@@ -48,6 +51,15 @@ static void divide_row(const cholesky *c, size_t i, double pivot) {
   vector_scale(c->source.n - i - 1, 1 / *diagonal, diagonal + 1);
 }
 
+// In a semidefinite matrix a zero pivot has a zero row. Dividing its rounding by the pivot's would spoil
+// every row after it.
+static void finish_row(const cholesky *c, size_t i) {
+  double *row = reduce_row(c, i), least = c->least_pivot[i % TILE];
+  if (!(row[i] > least))
+    vector_fill(c->source.n - i, 0, row + i);
+  divide_row(c, i, greater(row[i], greater(least, c->source.floor)));
+}
+
 // Eliminates the rows from `top` to `first` from those from `first` to `end`.
 static void eliminate(const cholesky *c, size_t top, size_t first, size_t end) {
   const double *finished = c->rows + top * c->width;
@@ -60,7 +72,7 @@ bool cholesky_continue(cholesky *c, double *budget) {
     load_panel(c);
     eliminate(c, 0, c->done, c->done + TILE);
     for (size_t i = c->done; i < min_size(c->done + TILE, c->source.n); i++)
-      divide_row(c, i, greater(reduce_row(c, i)[i], c->least_pivot[i % TILE]));
+      finish_row(c, i);
     *budget -= 2 * TILE * ((double)c->done + 8 * TILE) * (double)(c->source.n - c->done);
   }
   return c->done >= c->source.n;

@@ -71,16 +71,18 @@ void column_squares(const matrix *A, const double *weights, double *out) {
 void column_moments(const matrix *A, const double *weights, double *means, double *deviations,
                     double *scratch) {
   size_t n = A->cols;
-  double total = 0, stored_total = 0, *offsets = scratch, *stored = scratch + n;
+  double largest = 0, total = 0, stored_total = 0, *offsets = scratch, *stored = scratch + n;
   vector_fill(n, 0, means);
   vector_fill(n, 0, deviations);
   vector_fill(2 * n, 0, scratch);
   for (size_t i = 0; i < A->rows; i++)
-    total += weights ? weights[i] : 1;
+    largest = greater(largest, weights ? weights[i] : 1);
   for (size_t i = 0; i < A->rows; i++)
-    row_axpy(A, i, (weights ? weights[i] : 1) / total, means);
+    total += weights ? weights[i] / largest : 1;
+  for (size_t i = 0; i < A->rows; i++)
+    row_axpy(A, i, (weights ? weights[i] / largest : 1) / total, means);
   for (size_t i = 0; i < A->rows; i++) {
-    double share = (weights ? weights[i] : 1) / total;
+    double share = (weights ? weights[i] / largest : 1) / total;
     stored_total += share;
     for (size_t k = matrix_row_start(A, i); share > 0 && k < matrix_row_start(A, i + 1); k++) {
       size_t j = matrix_column(A, i, k);
