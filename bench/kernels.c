@@ -31,6 +31,35 @@ static void libm_logistic(void) {
   }
 }
 
+enum { ROWS = 128, COLUMNS = 54, CLASSES = 10, PADDED = 16 };
+
+static void our_product(void) {
+  simd->multiply_add(ROWS, COLUMNS, PADDED, (strided){a, COLUMNS, 1}, y, c);
+}
+
+static void blas_product(void) {
+  cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, ROWS, CLASSES, COLUMNS, 1, a, COLUMNS, y,
+              PADDED, 1, c, PADDED);
+}
+
+static void our_softmax(void) {
+  simd->softmax(ROWS, CLASSES, PADDED, a, y, out[0], out[1], out[2]);
+}
+
+static void libm_softmax(void) {
+  for (size_t i = 0; i < ROWS; i++) {
+    const double *z = a + i * PADDED;
+    double *p = out[2] + i * PADDED, top = z[0], total = 0;
+    for (size_t k = 1; k < CLASSES; k++)
+      top = greater(top, z[k]);
+    for (size_t k = 0; k < CLASSES; k++)
+      total += p[k] = exp(z[k] - top);
+    for (size_t k = 0; k < CLASSES; k++)
+      p[k] /= total;
+    out[0][i] = top - z[1] + log(total);
+  }
+}
+
 static double best_time(void (*action)(void)) {
   double best = INFINITY;
   for (int run = 0; run < 200; run++) {
@@ -54,6 +83,8 @@ int main(void) {
   printf("| Kernel (%s) | Library, µs | Ours, µs | Ratio |\n| --- | --- | --- | --- |\n",
          simd->name);
   compare("4,096 logistic losses, beside libm", libm_logistic, our_logistic);
+  compare("128 softmax losses of 10 classes, beside libm", libm_softmax, our_softmax);
+  compare("128 rows of 54 columns times 10 classes, beside dgemm", blas_product, our_product);
   width = 128;
   compare("64 rows into a Hessian of order 128, beside dsyrk", blas_gram, our_gram);
   width = WIDEST;

@@ -8,8 +8,8 @@
 // So many rows of U stay in the cache while they are eliminated from all the rest.
 enum { CACHED_ROWS = 8 * TILE };
 
-// A pivot below this share of its diagonal entry is only rounding.
-static const double LOST_PIVOT = 1e-14;
+// A pivot below this share of its diagonal entry is only rounding, and below the second it may be.
+static const double LOST_PIVOT = 1e-14, ROUGH_PIVOT = 1e-11;
 
 void cholesky_init(cholesky *c, size_t largest_n, allocator *memory) {
   size_t width = whole_tiles(largest_n);
@@ -21,6 +21,7 @@ void cholesky_begin(cholesky *c, submatrix source) {
   c->source = source;
   c->width = whole_tiles(source.n);
   c->done = 0;
+  c->is_singular = false;
 }
 
 // Copies in the next TILE rows, from their diagonal tile rightwards.
@@ -51,10 +52,11 @@ static void divide_row(const cholesky *c, size_t i, double pivot) {
   vector_scale(c->source.n - i - 1, 1 / *diagonal, diagonal + 1);
 }
 
-// In a semidefinite matrix a zero pivot has a zero row. Dividing its rounding by the pivot's would spoil
-// every row after it.
-static void finish_row(const cholesky *c, size_t i) {
+// In a semidefinite matrix a zero pivot has a zero row. Dividing its rounding by the pivot's would
+// spoil every row after it.
+static void finish_row(cholesky *c, size_t i) {
   double *row = reduce_row(c, i), least = c->least_pivot[i % TILE];
+  c->is_singular |= !(row[i] > ROUGH_PIVOT / LOST_PIVOT * least);
   if (!(row[i] > least))
     vector_fill(c->source.n - i, 0, row + i);
   divide_row(c, i, greater(row[i], greater(least, c->source.floor)));

@@ -22,6 +22,7 @@ typedef struct cholesky {
   size_t width, done; // the distance between the rows of U, and how many there are so far
   double *rows;
   double least_pivot[TILE];
+  bool is_singular; // a pivot was lost to rounding, so solves are not exact
 } cholesky;
 
 void cholesky_init(cholesky *c, size_t largest_n, allocator *memory);

@@ -69,9 +69,12 @@ static bool start(solve *s, void *state) {
   a->steps_due = a->penalty = 0;
   a->round_left = FIRST_ROUND;
   a->safeguarded = false;
+  bool has_stalled = s->value < INFINITY; // and been granted a restart
   if (solve_start(s, &a->at.here, true) == ENDED)
     return false;
-  if (a->plan.has_begun)
+  if (has_stalled)
+    plan_yield(&a->plan, s);
+  else if (a->plan.has_begun)
     plan_restart(&a->plan);
   else
     plan_begin(&a->plan, s, &a->at.here);

@@ -116,7 +116,7 @@ static void step_on_face(active_set *a, double *budget) {
   double edge = 1;
   for (size_t k = 0; k < a->face_size; k++)
     edge = lesser(edge, share_to_edge(&p->h, a->face[k], p->target[a->face[k]], a->direction[k]));
-  double t = edge < 1 ? projected_search(a, edge) : 1;
+  double t = edge < 1 && !a->factor.is_singular ? projected_search(a, edge) : edge;
   for (size_t k = 0; k < a->face_size; k++) {
     size_t j = a->face[k];
     double x = p->target[j];

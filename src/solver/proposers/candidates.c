@@ -109,7 +109,8 @@ static void choose_for_data(plan *p, solve *s, const structure *form, allocator 
                                           : kernel_model_open(s, by_columns, sums, memory);
     add_direct(p, newton_with(arrays, dual, memory), kernel, false, 0);
   }
-  add_hessian_newton(p, s, rows, arrays, memory);
+  if (!has_kernel || rows->pass->classes > 1)
+    add_hessian_newton(p, s, rows, arrays, memory);
   add_sdca(p, s, form, memory);
 }
 

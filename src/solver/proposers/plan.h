@@ -56,6 +56,10 @@ void plan_begin(plan *p, const solve *s, const point *start);
 // next.
 void plan_restart(plan *p);
 
+// After a stall, which may be the proposer's own. Gives the turn to an untried one, if there is
+// any.
+void plan_yield(plan *p, const solve *s);
+
 // Counts work that the current proposer has done. Returns true if another one now has the turn.
 bool plan_review(plan *p, const solve *s, double work);
 
