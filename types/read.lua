@@ -13,16 +13,40 @@
 ---@field delimiter? ","|";"|"\t"|" "|"|" CSV; " " is any run of blanks. Default: detected.
 ---@field decimal? "."|"," CSV: the decimal mark. Default: detected.
 ---@field text_labels? boolean CSV: every label is the name of a class, exactly as written.
+---@field classes? string[] CSV: the names of the labels 1 to K, as this file spells them.
+---@field categories? uesa.Column|uesa.Column[] CSV: columns of categories, whatever they hold.
+---@field missing? "drop"|"mean" CSV: what to do about missing cells. Default: as `like`, or refuse.
+---@field like? uesa.ReadInfo|{ info: uesa.ReadInfo } Read this file as that one was read.
 
+---A CSV column that went into A: as one column of numbers, or as an indicator for each category.
+---@class uesa.Feature
+---@field number integer Its place in the file, from 1.
+---@field name? string If the file has a header.
+---@field mean? number For numbers: their mean, which `missing = "mean"` fills in.
+---@field categories? string[] Otherwise, in the order of A's columns. "" stands for a missing cell.
+
+---Saved models store this table, so a field keeps its name and meaning for good. All is plain data,
+---except `qid` and `kept`, which have an entry for each row.
 ---@class uesa.ReadInfo
+---How a file becomes a matrix. `like` needs only these, and hands them on:
 ---@field format "libsvm"|"csv"
----@field encoding "UTF-8"|"UTF-16"|"Windows-1252"
----@field skipped string[] The lines above a CSV table, such as a title.
+---@field cols integer The number of columns of A.
 ---@field zero_based? boolean LIBSVM: whether indices were counted from 0.
----@field qid? uesa.vector LIBSVM: each row's query id, if the file has them.
----@field columns? string[] CSV with a header: the names of A's columns.
+---@field width? integer CSV: the number of columns in the file.
+---@field features? uesa.Feature[] CSV: where A's columns come from, in their order.
 ---@field label? uesa.Column CSV: the label's name, or its number if there is no header.
----@field ignored? uesa.Column[] CSV: the columns left out, likewise.
+---@field label_number? integer CSV: the label's place in the file, from 1.
 ---@field classes? string[] CSV with text labels: `classes[k]` is the name of label k.
+---@field missing? "drop"|"mean" CSV: the option, if it was given.
+---What was found in this file. `like` falls back on the first two where a file is ambiguous:
 ---@field delimiter? string CSV.
 ---@field decimal? "."|"," CSV.
+---@field encoding "UTF-8"|"UTF-16"|"Windows-1252"
+---@field skipped string[] The lines above a CSV table, such as a title.
+---@field columns? string[] CSV with a header or categories: A's columns, as "age" or "town=Elmby".
+---@field ignored? uesa.Column[] CSV: the columns left out, by name, or by number without a header.
+---@field missing_cells? integer With `missing`: how many there were, labels included.
+---@field unseen? integer With `like`: the entries dropped for an unknown category or index.
+---For each row of A:
+---@field qid? uesa.vector LIBSVM: its query id, if the file has them.
+---@field kept? uesa.vector With `missing`: its number among the file's rows of data, from 1.
