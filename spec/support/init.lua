@@ -45,7 +45,7 @@ function support.sparse(rows)
   for i, row in ipairs(rows) do
     for j, value in ipairs(row) do
       local k = #entries.v + 1
-      entries.i[k], entries.j[k], entries.v[k] = i, j, value
+      if value ~= 0 then entries.i[k], entries.j[k], entries.v[k] = i, j, value end
     end
   end
   return uesa.sparse(entries)

@@ -51,9 +51,11 @@ static void push_rows(lua_State *L, int index, const char *name) {
   push_matrix(&storage, &A);
 }
 
+const matrix *test_matrix(lua_State *L, int index) { return luaL_testudata(L, index, MATRIX_TYPE); }
+
 const matrix *check_matrix(lua_State *L, int index, const char *name) {
   index = lua_absindex(L, index);
-  if (!luaL_testudata(L, index, MATRIX_TYPE)) {
+  if (!test_matrix(L, index)) {
     int top = lua_gettop(L);
     push_rows(L, index, name);
     lua_replace(L, index);

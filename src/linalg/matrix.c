@@ -17,6 +17,12 @@ bool matrix_init_sparse(matrix *A, size_t rows, size_t cols, size_t entries, boo
   return !memory->failed;
 }
 
+bool matrix_init_like(matrix *out, const matrix *A, allocator *memory) {
+  *out = *A;
+  out->values = allocate_doubles(memory, matrix_stored(A));
+  return !memory->failed;
+}
+
 void matrix_finish(matrix *A) {
   size_t stored = matrix_stored(A), zeros = 0, ones = 0;
   for (size_t k = 0; A->values && k < stored; k++) {
@@ -31,20 +37,25 @@ void matrix_finish(matrix *A) {
     A->longest_row = max_size(A->longest_row, matrix_row_start(A, i + 1) - matrix_row_start(A, i));
 }
 
-double matrix_get(const matrix *A, size_t i, size_t j) {
+size_t matrix_find(const matrix *A, size_t i, size_t j) {
   if (!matrix_is_sparse(A))
-    return A->values[i * A->cols + j];
+    return i * A->cols + j;
   size_t low = A->start[i], high = A->start[i + 1];
   while (low < high) {
     size_t middle = low + (high - low) / 2;
     if (A->index[middle] == j)
-      return matrix_value(A, middle);
+      return middle;
     if (A->index[middle] < j)
       low = middle + 1;
     else
       high = middle;
   }
-  return 0;
+  return SIZE_MAX;
+}
+
+double matrix_get(const matrix *A, size_t i, size_t j) {
+  size_t k = matrix_find(A, i, j);
+  return k == SIZE_MAX ? 0 : matrix_value(A, k);
 }
 
 size_t matrix_bytes(const matrix *A) {

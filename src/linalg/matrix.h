@@ -1,4 +1,5 @@
-// Immutable matrices, dense or sparse, stored by rows.
+// Matrices, dense or sparse, stored by rows. Those that scripts hold never change. One that a loss
+// owns may get new values, and whatever is cached from it compares its `revision`.
 #ifndef UESA_LINALG_MATRIX_H
 #define UESA_LINALG_MATRIX_H
 
@@ -13,6 +14,7 @@ typedef struct matrix {
   size_t *start;      // sparse: row i is entries start[i] to start[i + 1] − 1; dense: NULL
   uint32_t *index;    // sparse: the column of each entry, from 0, ascending within a row
   double *values;     // finite; NULL for a sparse matrix whose entries are all 1
+  uint64_t revision;  // grows whenever the values are replaced
 } matrix;
 
 static inline bool matrix_is_sparse(const matrix *A) { return A->start != NULL; }
@@ -37,8 +39,21 @@ bool matrix_init_dense(matrix *A, size_t rows, size_t cols, allocator *memory);
 bool matrix_init_sparse(matrix *A, size_t rows, size_t cols, size_t entries, bool all_ones,
                         allocator *memory);
 
+// The same, with the shape and pattern of A, which must outlive it.
+bool matrix_init_like(matrix *out, const matrix *A, allocator *memory);
+
+// Gives A these values, in the same pattern. Any of them may be other than 0.
+static inline void matrix_replace_values(matrix *A, double *values) {
+  A->values = values;
+  A->nnz = matrix_stored(A);
+  A->revision++;
+}
+
 // Completes a matrix that was filled in: counts its entries and drops values that are all 1.
 void matrix_finish(matrix *A);
+
+// Returns the position of an entry, or SIZE_MAX if it is not stored.
+size_t matrix_find(const matrix *A, size_t i, size_t j);
 
 double matrix_get(const matrix *A, size_t i, size_t j);
 size_t matrix_bytes(const matrix *A);

@@ -26,8 +26,7 @@ static void merge_repeats(matrix *A) {
       for (; k < A->start[i + 1] && A->index[k] == column; k++)
         sum += A->values[k];
       A->index[kept] = column;
-      A->values[kept] = sum;
-      kept += sum != 0;
+      A->values[kept++] = sum;
     }
   }
   A->start[A->rows] = kept;
@@ -81,9 +80,7 @@ bool matrix_select_rows(matrix *out, const matrix *A, const uint32_t *rows, size
 }
 
 bool matrix_scale_columns(matrix *out, const matrix *A, const double *factors, allocator *memory) {
-  *out = *A;
-  out->values = allocate_doubles(memory, matrix_stored(A));
-  if (!out->values)
+  if (!matrix_init_like(out, A, memory))
     return false;
   for (size_t i = 0; i < A->rows; i++)
     for (size_t k = matrix_row_start(A, i); k < matrix_row_start(A, i + 1); k++)

@@ -9,8 +9,8 @@ typedef struct entry {
   double value;
 } entry;
 
-// Builds a sparse matrix; entries at the same place add up. To sort in, `entries` has room for
-// twice their count.
+// Builds a sparse matrix; entries at the same place add up, and a 0 keeps its place in the
+// pattern. To sort in, `entries` has room for twice their count.
 bool matrix_from_entries(matrix *A, size_t rows, size_t cols, entry *entries, size_t count,
                          allocator *memory);
 

@@ -1,0 +1,97 @@
+#include "bind/draft.h"
+
+#include "bind/array.h"
+#include "bind/matrix.h"
+#include "linalg/vector.h"
+
+#include <math.h>
+
+// One row of a draft, filled from left to right.
+typedef struct cursor {
+  lua_State *L;
+  const char *name;
+  matrix *draft;
+  size_t row, next, end;
+} cursor;
+
+static cursor begin_row(lua_State *L, const char *name, matrix *draft, size_t i) {
+  cursor c = {L, name, draft, i, matrix_row_start(draft, i), matrix_row_start(draft, i + 1)};
+  vector_fill(c.end - c.next, 0, draft->values + c.next);
+  return c;
+}
+
+static inline void put(cursor *c, size_t column, double value) {
+  if (!matrix_is_sparse(c->draft)) {
+    c->draft->values[c->next + column] = value;
+    return;
+  }
+  while (c->next < c->end && c->draft->index[c->next] < column)
+    c->next++;
+  if (c->next < c->end && c->draft->index[c->next] == column)
+    c->draft->values[c->next] = value;
+  else if (value != 0)
+    fail(c->L,
+         "%s[%I][%I] is %f, but the sparse %s has no entry there; list that place in uesa.sparse "
+         "from the start, with a 0 if need be",
+         c->name, (lua_Integer)c->row + 1, (lua_Integer)column + 1, value, c->name);
+}
+
+static void read_matrix(lua_State *L, const matrix *A, const char *name, matrix *draft) {
+  if (A->rows != draft->rows || A->cols != draft->cols)
+    fail(L, "%s must stay %I x %I, but is %I x %I", name, (lua_Integer)draft->rows,
+         (lua_Integer)draft->cols, (lua_Integer)A->rows, (lua_Integer)A->cols);
+  for (size_t i = 0; i < A->rows; i++) {
+    cursor c = begin_row(L, name, draft, i);
+    for (size_t k = matrix_row_start(A, i), end = matrix_row_start(A, i + 1); k < end; k++)
+      put(&c, matrix_column(A, i, k), matrix_value(A, k));
+  }
+}
+
+// Returns false unless the value on top is an array with a finite number for each column.
+static bool read_row(cursor c) {
+  enum { BATCH = 8 }; // entries are popped together, which spares a third of the calls
+  lua_State *L = c.L;
+  int row = lua_gettop(L);
+  size_t cols = c.draft->cols;
+  const vector *v = lua_istable(L, row) ? NULL : test_vector(L, row);
+  if (v ? v->n != cols : !lua_istable(L, row) || lua_rawlen(L, row) != cols)
+    return false;
+  bool is_fine = true;
+  for (size_t first = 0; is_fine && first < cols; first += BATCH) {
+    for (size_t j = first; is_fine && j < min_size(first + BATCH, cols); j++) {
+      is_fine = v || lua_rawgeti(L, row, (lua_Integer)j + 1) == LUA_TNUMBER;
+      double value = v ? v->data[j] : lua_tonumber(L, -1);
+      is_fine = is_fine && isfinite(value);
+      put(&c, j, is_fine ? value : 0);
+    }
+    lua_settop(L, row);
+  }
+  return is_fine;
+}
+
+// Naming a row allocates, so only a faulty one is named.
+_Noreturn static void fail_row(lua_State *L, const char *name, size_t i, size_t cols) {
+  const char *row_name = lua_pushfstring(L, "%s[%I]", name, (lua_Integer)i + 1);
+  array_check(L, -2, row_name, cols, FINITE);
+  fail(L, "%s changed while it was read", row_name);
+}
+
+void draft_read(lua_State *L, int index, const char *name, matrix *draft) {
+  index = lua_absindex(L, index);
+  const matrix *A = test_matrix(L, index);
+  if (A) {
+    read_matrix(L, A, name, draft);
+    return;
+  }
+  if (!lua_istable(L, index))
+    fail(L, "%s must be a matrix or a list of rows, got %s", name, describe(L, index));
+  if (lua_rawlen(L, index) != draft->rows)
+    fail(L, "%s must stay %I x %I, but has %I rows", name, (lua_Integer)draft->rows,
+         (lua_Integer)draft->cols, (lua_Integer)lua_rawlen(L, index));
+  for (size_t i = 0; i < draft->rows; i++) {
+    lua_rawgeti(L, index, (lua_Integer)i + 1);
+    if (!read_row(begin_row(L, name, draft, i)))
+      fail_row(L, name, i, draft->cols);
+    lua_pop(L, 1);
+  }
+}
