@@ -20,7 +20,7 @@ enum {
 // SDCA's epochs grow with Lᵢ/ridge, where Lᵢ is a row's own Lipschitz constant, and have about
 // doubled at this ratio; or at the second, as most rows of other losses than least squares end far
 // flatter. They do not grow if the rows are few enough to be independent.
-static const double STIFF_ROWS = 6, STIFF_FLATTENING_ROWS = 60;
+static const double STIFF_ROWS = 12, STIFF_FLATTENING_ROWS = 60;
 
 // Square matrices may take this much memory beside the data, or 32 MB.
 static const double SQUARES_PER_DATA = 1.5, SQUARES_PER_LINE = 40, SQUARES_ANYWAY = 4 << 20;

@@ -4,7 +4,7 @@
 #include "solver/proposers/margins.h"
 
 enum {
-  PASSES_PER_ANSWER = 10, // of work, so that the evaluations add a tenth
+  PASSES_PER_ANSWER = 16, // of work, so that the evaluations add little
   MOST_TRIALS = 60        // in a line search; each cuts the bracket by a tenth or more
 };
 
