@@ -36,6 +36,19 @@ local function new_solver(point)
   return uesa.solver { f = f, h = point.l1 > 0 and uesa.prox.l1(point.l1) or nil, threads = 1 }
 end
 
+---Says whether the solver certifies by `deadline`, on os.clock. Its own max_time is by the wall
+---clock, which runs on while other processes have the processor.
+---@param solver uesa.Solver
+---@param deadline number
+---@return boolean
+local function certifies(solver, deadline)
+  local status
+  repeat
+    status = solver:run { max_time = math.max(0, deadline - os.clock()) }
+  until status ~= "max_time" or os.clock() >= deadline
+  return status == "certified"
+end
+
 ---Returns the best time from the matrix to a certificate; infinite if there is none by `limit`.
 ---@param point bench.Point
 ---@param limit number
@@ -48,7 +61,7 @@ local function time(point, limit, proposer)
     local start = os.clock()
     local solver = new_solver(point)
     if proposer then core.force_proposer(solver, proposer) end
-    if solver:run { max_time = limit } ~= "certified" then break end
+    if not certifies(solver, start + limit) then break end
     local seconds = os.clock() - start
     best, spent = math.min(best, seconds), spent + seconds
     if spent > ENOUGH then break end
