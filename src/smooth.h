@@ -3,6 +3,7 @@
 #define UESA_SMOOTH_H
 
 #include "data_term.h"
+#include "linalg/sparse_analysis.h"
 
 #include <math.h>
 
@@ -22,7 +23,8 @@ struct point {
 // The form of f, for proposals: a quadratic or a data term, plus
 //     (ridge/2)‖x‖² − kappa·⟨center, x⟩.
 typedef struct structure {
-  const matrix *Q; // the quadratic's Hessian
+  const matrix *Q;                 // the quadratic's Hessian
+  const sparse_analysis *analysis; // of a sparse Q that can be factored
   data_term *rows;
   double ridge;
   double kappa; // 0 unless f has a proximal term

@@ -188,8 +188,11 @@ static int new_quadratic(lua_State *L) {
          (lua_Integer)i + 1, (lua_Integer)j + 1, matrix_get(Q, i, j), (lua_Integer)j + 1,
          (lua_Integer)i + 1, matrix_get(Q, j, i));
   quadratic *f = arena_new(&storage, 1, sizeof *f);
-  quadratic_init(f, Q, &storage.memory);
+  arena temporary = arena_push(L);
+  quadratic_init(f, Q, &storage.memory, &temporary.memory);
   arena_check(&storage);
+  arena_check(&temporary);
+  lua_pop(L, 2);
   take_c(L, f);
   push_smooth(&storage, &f->base, "quadratic", &kind);
   return 1;

@@ -6,13 +6,6 @@
 
 #include <math.h>
 
-// LAPACK, which libopenblas exports under its Fortran names only.
-void dpbtrf_(const char *uplo, const int *n, const int *bandwidth, double *values,
-             const int *stride, int *info, size_t uplo_length);
-void dpbtrs_(const char *uplo, const int *n, const int *bandwidth, const int *count,
-             const double *values, const int *stride, double *b, const int *b_stride, int *info,
-             size_t uplo_length);
-
 // A Ritz value can linger for a step before it rises again, so convergence is tested over several.
 enum { STEPS_PER_TEST = 4 };
 
@@ -20,7 +13,7 @@ enum { STEPS_PER_TEST = 4 };
 // the top eigenvector of data with no negative entries.
 static const double START_OFFSET = 0.4;
 
-// What a factor may cost to store (800 MB) and to factor (some seconds).
+// What a dense factor may cost to store (800 MB) and to factor (some seconds).
 static const double MOST_ENTRIES = 1e8, MOST_FACTORING_FLOPS = 3e11;
 
 // The shifts to try, as shares of the estimate of the smallest eigenvalue. Each costs a
@@ -74,73 +67,47 @@ double largest_eigenvalue(size_t n, linear_map *map, void *context, double settl
   return temporary->failed ? 0 : run_lanczos(l, map, context, settled);
 }
 
-static size_t bandwidth_of(const matrix *M) {
-  if (!matrix_is_sparse(M))
-    return M->rows - 1;
-  size_t bandwidth = 0;
-  for (size_t i = 0; i < M->rows; i++)
-    if (M->start[i + 1] > M->start[i])
-      bandwidth = max_size(bandwidth, max_size(M->index[M->start[i + 1] - 1], i) - i);
-  return bandwidth;
-}
-
-double spectrum_work(const matrix *M) {
-  double bandwidth = (double)bandwidth_of(M), entries = (double)M->rows * (bandwidth + 1);
-  if (entries > MOST_ENTRIES || entries * bandwidth > MOST_FACTORING_FLOPS)
-    return INFINITY;
-  double factoring = matrix_is_sparse(M) ? entries * bandwidth : factoring_work(M->rows);
-  return FACTORIZATIONS * factoring + SOLVES * STREAMED_WORK * entries;
-}
-
-bool spectrum_init(spectrum *s, const matrix *M, allocator *memory) {
-  *s = (spectrum){.M = M, .bandwidth = bandwidth_of(M)};
-  s->diagonal = allocate_doubles(memory, M->rows);
+double spectrum_work(const matrix *M, const sparse_analysis *analysis) {
   if (matrix_is_sparse(M))
-    s->band = allocate(memory, M->rows, (s->bandwidth + 1) * sizeof(double));
+    return analysis ? FACTORIZATIONS * analysis->factoring_work + SOLVES * analysis->solving_work
+                    : INFINITY;
+  double n = (double)M->rows;
+  if (n * n > MOST_ENTRIES || n * n * (n - 1) > MOST_FACTORING_FLOPS)
+    return INFINITY;
+  return FACTORIZATIONS * factoring_work(M->rows) + SOLVES * STREAMED_WORK * n * n;
+}
+
+bool spectrum_init(spectrum *s, const matrix *M, const sparse_analysis *analysis,
+                   allocator *memory) {
+  *s = (spectrum){.M = M, .analysis = analysis};
+  s->diagonal = allocate_doubles(memory, M->rows);
+  if (analysis)
+    sparse_cholesky_init(&s->sparse, analysis, memory);
   else
     cholesky_init(&s->dense, M->rows, memory);
   lanczos_init(&s->inverse, M->rows, MAX_LANCZOS_STEPS, false, memory);
   return !memory->failed;
 }
 
-static bool factor_band(const spectrum *s) {
-  const matrix *M = s->M;
-  size_t size = M->rows * (s->bandwidth + 1);
-  vector_fill(size, 0, s->band);
-  for (size_t i = 0; i < M->rows; i++) {
-    double *row = s->band + i * s->bandwidth;
-    for (size_t k = M->start[i]; k < M->start[i + 1]; k++)
-      if (M->index[k] > i)
-        row[M->index[k]] = matrix_value(M, k);
-    row[i] = s->diagonal[i];
-  }
-  int n = (int)M->rows, bandwidth = (int)s->bandwidth, rows = bandwidth + 1, info = 0;
-  dpbtrf_("L", &n, &bandwidth, s->band, &rows, &info, 1);
-  return info == 0 && vector_is_finite(size, s->band);
-}
-
-static void solve_band(const spectrum *s, double *b) {
-  int n = (int)s->M->rows, bandwidth = (int)s->bandwidth, rows = bandwidth + 1, one = 1, info = 0;
-  dpbtrs_("L", &n, &bandwidth, &one, s->band, &rows, b, &n, &info, 1);
-}
-
-// The factorization adds at most (bandwidth + 3)·ROUNDOFF to the entries' error. Returns twice what
-// both can add up to along a row, as a share of the diagonal.
-static double margin(const spectrum *s) {
-  double error = (double)(s->bandwidth + 4) * ROUNDOFF + s->entry_error;
-  return 2 * error * (double)min_size(s->M->rows, 2 * s->bandwidth + 2);
+// Where k entries of the factor cross in row i, at most k entries of that row have an error, and
+// the factorization adds at most (k + 3)·ROUNDOFF·√(MᵢᵢMⱼⱼ) to each. As 2√(MᵢᵢMⱼⱼ)·|xᵢxⱼ| is at
+// most Mᵢᵢxᵢ² + Mⱼⱼxⱼ², taking their sum off the diagonal outweighs them all. Returns twice that
+// sum, as a share of Mᵢᵢ.
+static double margin(const spectrum *s, size_t i) {
+  double crossing = (double)(s->analysis ? s->analysis->crossing[i] : s->M->rows);
+  return 2 * ((crossing + 3) * ROUNDOFF + s->entry_error) * crossing;
 }
 
 // Factors M − shift·I with so many margins added to its diagonal; returns false if it cannot.
 static bool factor(spectrum *s, double shift, double margins) {
   size_t n = s->M->rows;
-  double share = margin(s);
   for (size_t i = 0; i < n; i++) {
     double entry = matrix_get(s->M, i, i);
-    s->diagonal[i] = entry + (margins * (share * fabs(entry) + UNDERFLOW_MARGIN) -
+    s->diagonal[i] = entry + (margins * (margin(s, i) * fabs(entry) + UNDERFLOW_MARGIN) -
                               (i < n - s->eliminated ? shift : 0));
   }
-  return s->band ? factor_band(s) : cholesky_factor(&s->dense, s->M, s->diagonal);
+  return s->analysis ? sparse_cholesky_factor(&s->sparse, s->M, s->diagonal)
+                     : cholesky_factor(&s->dense, s->M, s->diagonal);
 }
 
 // With a margin taken off, success proves that M − shift·I is positive definite.
@@ -151,8 +118,8 @@ static void apply_inverse(void *context, const double *x, double *out) {
   size_t kept = s->M->rows - s->eliminated;
   vector_copy(kept, x, out);
   vector_fill(s->eliminated, 0, out + kept);
-  if (s->band)
-    solve_band(s, out);
+  if (s->analysis)
+    sparse_cholesky_solve(&s->sparse, out);
   else
     cholesky_solve(&s->dense, out);
   vector_fill(s->eliminated, 0, out + kept);
@@ -178,7 +145,7 @@ static double find_ceiling(spectrum *s) {
     return vector_is_finite(s->M->rows, s->diagonal) ? 0 : INFINITY;
   double ceiling = estimate_least(s, ENCLOSURE_SETTLED) * (1 + ENCLOSURE_WIDTH / 2);
   for (size_t i = 0; i < s->M->rows - s->eliminated; i++)
-    ceiling = lesser(ceiling, matrix_get(s->M, i, i) * (1 + margin(s)));
+    ceiling = lesser(ceiling, matrix_get(s->M, i, i) * (1 + margin(s, i)));
   return greater(0, ceiling);
 }
 
@@ -190,6 +157,6 @@ enclosure spectrum_enclose(spectrum *s) {
 bool spectrum_is_nearly_semidefinite(spectrum *s) {
   double largest = 0;
   for (size_t i = 0; i < s->M->rows; i++)
-    largest = greater(largest, matrix_get(s->M, i, i));
-  return factor(s, -LIFT * (margin(s) * largest + UNDERFLOW_MARGIN), 0);
+    largest = greater(largest, margin(s, i) * matrix_get(s->M, i, i));
+  return factor(s, -LIFT * (largest + UNDERFLOW_MARGIN), 0);
 }

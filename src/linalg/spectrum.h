@@ -4,6 +4,7 @@
 
 #include "linalg/cholesky.h"
 #include "linalg/lanczos.h"
+#include "linalg/sparse_cholesky.h"
 
 // Sets out = M·x for a positive semidefinite M.
 typedef void linear_map(void *context, const double *x, double *out);
@@ -18,22 +19,23 @@ double largest_eigenvalue(size_t n, linear_map *map, void *context, double settl
 // very different scale cost no sharpness.
 typedef struct spectrum {
   const matrix *M;
-  size_t eliminated;  // the last so many variables are minimized out, not measured
+  const sparse_analysis *analysis; // of a sparse M; NULL for a dense one
+  size_t eliminated;               // the last so many variables are minimized out, not measured
   double entry_error; // entry (i, j) is within entry_error·√(MᵢᵢMⱼⱼ) of the matrix meant
 
-  size_t bandwidth;
-  double *diagonal; // as it was last factored
-  cholesky dense;   // the factor of a dense M,
-  double *band;     // or of a sparse one, by diagonals
+  double *diagonal;       // as it was last factored
+  cholesky dense;         // the factor of a dense M,
+  sparse_cholesky sparse; // or of a sparse one
   lanczos inverse;
 } spectrum;
 
 // Returns about the work of a proof, or INFINITY if it would take more than some seconds. It reads
-// no values.
-double spectrum_work(const matrix *M);
+// no values. A sparse M without an analysis counts as too large.
+double spectrum_work(const matrix *M, const sparse_analysis *analysis);
 
 // Sets s up with nothing eliminated and no error. Returns false without memory.
-bool spectrum_init(spectrum *s, const matrix *M, allocator *memory);
+bool spectrum_init(spectrum *s, const matrix *M, const sparse_analysis *analysis,
+                   allocator *memory);
 
 // Returns a number proven not to exceed the least eigenvalue, usually within 0.1% of it; or 0.
 double spectrum_floor(spectrum *s);

@@ -38,7 +38,7 @@ static bool is_flat(const data_loss *f) {
 
 static double proof_work(const data_loss *f) {
   matrix shape = {.rows = gram_order(f), .cols = gram_order(f)};
-  return gram_work(&f->data.A, 1) + spectrum_work(&shape);
+  return gram_work(&f->data.A, 1) + spectrum_work(&shape, NULL);
 }
 
 static double pass_work(const data_loss *f) {
@@ -53,7 +53,7 @@ static bool open_spectrum(spectrum *s, matrix *G, const data_loss *f, allocator 
   gram_init(&sums, &data->A, 1, data->has_intercept, &alone, 1, temporary);
   double *weights = data->weights ? data->weights : allocate_doubles(temporary, data->A.rows);
   if (!matrix_init_dense(G, gram_order(f), gram_order(f), temporary) ||
-      !spectrum_init(s, G, temporary))
+      !spectrum_init(s, G, NULL, temporary))
     return false;
   if (!data->weights)
     vector_fill(data->A.rows, data->equal_weights[0], weights);

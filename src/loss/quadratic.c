@@ -51,7 +51,7 @@ static bool evaluate(oracle *self, void *host, point *p) {
 
 static structure describe(oracle *self) {
   const quadratic *f = ((const quadratic_oracle *)self)->f;
-  return (structure){.Q = &f->Q, .largest_diagonal = f->largest_diagonal};
+  return (structure){.Q = &f->Q, .analysis = f->analysis, .largest_diagonal = f->largest_diagonal};
 }
 
 static oracle *open_oracle(smooth *f, size_t n, team *threads, allocator *memory) {
@@ -65,13 +65,16 @@ static oracle *open_oracle(smooth *f, size_t n, team *threads, allocator *memory
 
 // Returns false if Q is too large to factor, or without memory.
 static bool open_spectrum(spectrum *s, const quadratic *f, allocator *temporary) {
-  return spectrum_work(&f->Q) < INFINITY && spectrum_init(s, &f->Q, temporary);
+  return spectrum_work(&f->Q, f->analysis) < INFINITY &&
+         spectrum_init(s, &f->Q, f->analysis, temporary);
 }
 
-// Gershgorin's bound is enough when it is close to the least diagonal entry, which mu cannot pass.
+// Gershgorin's bound is enough when it is close to what mu cannot pass: the least diagonal entry,
+// or the curvature along (1, ..., 1), which is all that springs leave of their masses.
 static double prove_mu(const quadratic *f, allocator *temporary) {
   spectrum s;
-  bool is_enough = f->least_diagonal <= 0 || f->gershgorin >= 0.99 * f->least_diagonal;
+  bool is_enough = f->least_diagonal <= 0 ||
+                   f->gershgorin >= 0.99 * lesser(f->least_diagonal, f->mean_row_total);
   if (is_enough || !open_spectrum(&s, f, temporary))
     return f->gershgorin;
   return greater(f->gershgorin, spectrum_floor(&s));
@@ -99,8 +102,8 @@ static void verify_mu(smooth *base, double claim, allocator *temporary) {
   if (claim <= base->proven_mu || f->is_verified)
     return;
   spectrum s;
-  if (is_cheap_to_verify(spectrum_work(&f->Q), product_work(&f->Q)) &&
-      spectrum_init(&s, &f->Q, temporary)) {
+  if (is_cheap_to_verify(spectrum_work(&f->Q, f->analysis), product_work(&f->Q)) &&
+      spectrum_init(&s, &f->Q, f->analysis, temporary)) {
     enclosure least = spectrum_enclose(&s);
     base->proven_mu = greater(base->proven_mu, least.floor);
     f->most_mu = lesser(f->most_mu, least.ceiling);
@@ -154,10 +157,14 @@ static bool symmetrize(quadratic *f, const matrix *Q, allocator *memory) {
 static void measure_rows(quadratic *f) {
   const matrix *Q = &f->Q;
   f->gershgorin = f->least_diagonal = INFINITY;
+  f->mean_row_total = 0;
   for (size_t i = 0; i < Q->rows; i++) {
-    double sum = 0, diagonal = matrix_get(Q, i, i);
-    for (size_t k = matrix_row_start(Q, i); k < matrix_row_start(Q, i + 1); k++)
+    double sum = 0, total = 0, diagonal = matrix_get(Q, i, i);
+    for (size_t k = matrix_row_start(Q, i); k < matrix_row_start(Q, i + 1); k++) {
       sum += fabs(matrix_value(Q, k));
+      total += matrix_value(Q, k);
+    }
+    f->mean_row_total += total / (double)Q->rows;
     double rounding = 2 * (double)(Q->longest_row + 4) * ROUNDOFF * sum;
     f->gershgorin = lesser(f->gershgorin, greater(0, diagonal - (sum - fabs(diagonal)) - rounding));
     f->row_sums[i] = sum;
@@ -167,7 +174,7 @@ static void measure_rows(quadratic *f) {
   }
 }
 
-bool quadratic_init(quadratic *f, const matrix *Q, allocator *memory) {
+bool quadratic_init(quadratic *f, const matrix *Q, allocator *memory, allocator *temporary) {
   *f = (quadratic){.Q = *Q, .mu = -1, .L = -1};
   f->base = (smooth){.n = Q->rows,
                      .work = matrix_stored(Q) + Q->rows,
@@ -188,5 +195,7 @@ bool quadratic_init(quadratic *f, const matrix *Q, allocator *memory) {
   measure_rows(f);
   f->base.proven_mu = f->gershgorin;
   f->most_mu = greater(0, f->least_diagonal);
-  return true;
+  if (matrix_is_sparse(Q))
+    f->analysis = sparse_analyse(&f->Q, INFINITY, memory, temporary);
+  return !memory->failed && !temporary->failed;
 }
