@@ -12,6 +12,12 @@ enum {
   THIN_ROWS = 2      // a supernode of no more rows does not repay packing them for the kernel
 };
 
+// Loading so many rows takes about as long as a read from memory.
+static const size_t ROWS_AHEAD = 8;
+
+// The processor foresees reads that go up through memory, but not those that go down by rows.
+enum { VALUES_AHEAD = 1024 };
+
 // A pivot below this share of its diagonal entry is rounding error.
 static const double LEAST_PIVOT = ROUNDOFF;
 
@@ -62,11 +68,27 @@ static double load_row(const sparse_cholesky *c, size_t i, double *row) {
   return (c->source.diagonal ? c->source.diagonal[i] : diagonal) + c->source.shift;
 }
 
+// The source's rows come in no order, so those after row k of U are fetched early: first where they
+// start, and then their entries.
+ALWAYS_INLINE void prefetch_source(const sparse_cholesky *c, size_t k) {
+  const matrix *M = c->source.M;
+  if (k + 2 * ROWS_AHEAD >= M->rows)
+    return;
+  size_t far = c->analysis->order[k + 2 * ROWS_AHEAD], near = c->analysis->order[k + ROWS_AHEAD];
+  __builtin_prefetch(M->start + far);
+  __builtin_prefetch(M->index + M->start[near]);
+  if (M->values)
+    __builtin_prefetch(M->values + M->start[near]);
+  if (c->source.diagonal)
+    __builtin_prefetch(c->source.diagonal + near);
+}
+
 static void load(sparse_cholesky *c, const supernode *s) {
   for (uint32_t k = 0; k < s->length; k++)
     c->position[s->columns[k]] = k;
   vector_fill(s->rows * whole_tiles(s->length), 0, row_of(c, s, 0));
   for (size_t r = 0; r < s->rows; r++) {
+    prefetch_source(c, s->first + r);
     size_t i = c->analysis->order[s->first + r];
     double *row = row_of(c, s, r),
            diagonal = is_left_out(c, i) ? 1 + c->source.floor : load_row(c, i, row);
@@ -221,6 +243,8 @@ static void solve_backward(const sparse_cholesky *c, const supernode *s) {
   gather_columns(c, s);
   for (size_t r = s->rows; r-- > 0;) {
     const double *row = row_of(c, s, r);
+    for (size_t j = 0; j < s->length && s->offset >= VALUES_AHEAD; j += TILE)
+      __builtin_prefetch(row + j - VALUES_AHEAD);
     double sum = 0;
 #pragma omp simd reduction(+ : sum)
     for (size_t j = r + 1; j < s->length; j++)

@@ -9,12 +9,14 @@ enum {
   FIRST_ORDER_PASSES = 50, // for L-BFGS, Newton-CG or coordinate descent
   SDCA_EPOCHS = 15,
   NEWTON_STEPS = 8,
-  HESSIANS = 3,              // that their lazy updates add up to
-  FACES = 2,                 // factored for each step, with an h
-  SEMISMOOTH_STEPS = 5,      // for each step of the dual Newton method, with an h
-  TRANSPOSING_PRODUCTS = 16, // in products with A; it also touches new memory
-  TRIAL_PASSES = 8,          // before a first-order method is judged
-  DEAREST_PASSES = 20000     // a proposer that should cost more is not worth its memory
+  HESSIANS = 3,               // that their lazy updates add up to
+  FACES = 2,                  // factored for each step, with an h
+  SEMISMOOTH_STEPS = 5,       // for each step of the dual Newton method, with an h
+  SPARSE_FACTORIZATIONS = 10, // for a sparse quadratic with an h
+  WARM_SPEEDUP = 3,           // of a later solve of it
+  TRANSPOSING_PRODUCTS = 16,  // in products with A; it also touches new memory
+  TRIAL_PASSES = 8,           // before a first-order method is judged
+  DEAREST_PASSES = 20000      // a proposer that should cost more is not worth its memory
 };
 
 // SDCA's epochs grow with Lᵢ/ridge, where Lᵢ is a row's own Lipschitz constant, and have about
@@ -122,6 +124,29 @@ static void choose_for_quadratic(plan *p, solve *s, allocator *memory) {
     add_direct(p, quadratic_newton_open(s, NULL, memory), cost, true, s->h ? 0 : 2 * p->pass);
 }
 
+// On a mesh L-BFGS costs so many passes times the root of the condition number. Clustered
+// eigenvalues can make it far faster, so it is never put down for more than the second.
+static const double PASSES_PER_ROOT = 16, SLOWEST_PASSES = 4000;
+
+static double conditioning_factor(const solve *s, const point *start) {
+  (void)start;
+  double condition = s->f->describe(s->f).largest_diagonal / greater(s->set.mu, DBL_MIN);
+  return clamp(PASSES_PER_ROOT * sqrt(condition), FIRST_ORDER_PASSES, SLOWEST_PASSES) /
+         FIRST_ORDER_PASSES;
+}
+
+static void choose_for_sparse(plan *p, solve *s, const sparse_analysis *a, allocator *memory) {
+  proposer *lbfgs = lbfgs_open(s, memory);
+  if (lbfgs)
+    lbfgs->cost_factor = conditioning_factor;
+  add_iterative(p, lbfgs, FIRST_ORDER_PASSES * p->pass);
+  double step = a->solving_work + 2 * p->pass;
+  double cost =
+      s->h ? SPARSE_FACTORIZATIONS * (a->factoring_work + 2 * step) : a->factoring_work + step;
+  if (cost < DEAREST_PASSES * p->pass)
+    add_direct(p, sparse_newton_open(s, a, memory), cost, !s->h, s->h ? cost / WARM_SPEEDUP : step);
+}
+
 // However small the problem, an evaluation and its bounds cost this much.
 enum { LEAST_PASS = 40000 };
 
@@ -136,6 +161,8 @@ plan plan_choose(solve *s, allocator *memory) {
     choose_for_data(&p, s, &form, memory);
   else if (is_separable && form.Q && !matrix_is_sparse(form.Q))
     choose_for_quadratic(&p, s, memory);
+  else if (is_separable && form.analysis)
+    choose_for_sparse(&p, s, form.analysis, memory);
   else
     add_iterative(&p, lbfgs_open(s, memory), FIRST_ORDER_PASSES * p.pass);
   return p;

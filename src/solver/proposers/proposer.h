@@ -47,5 +47,6 @@ separable proposer_h(const solve *s, const position *at, double *room);
 // These return NULL without memory.
 proposer *lbfgs_open(solve *s, allocator *memory);
 proposer *quadratic_newton_open(solve *s, summary *sums, allocator *memory);
+proposer *sparse_newton_open(solve *s, const sparse_analysis *analysis, allocator *memory);
 
 #endif
