@@ -3,9 +3,9 @@
 # `make bench-alone` shows uesa's side of the everyday cases. `ONLY=golub,softmax` keeps the cases
 # whose names contain one of these.
 BENCHMARKS = $(if $(value DATA),everyday) heldout solve gradient callback game scaling contention \
-  kernels $(if $(value DATA),sweep path read)
+  kernels mesh $(if $(value DATA),sweep path read)
 BENCH_PACKAGES = python3-scipy python3-sklearn liblinear-dev liblbfgs-dev r-cran-glmnet \
-  r-cran-mlbench bzip2
+  r-cran-mlbench bzip2 libsuitesparse-dev
 BENCH_DATA = $${UESA_BENCH_DATA:+"$$UESA_BENCH_DATA"}
 
 bench bench-%: export UESA_BENCH_DATA := $(value DATA)
@@ -28,4 +28,11 @@ bench-kernels: $(BUILD)/bench/kernels.o \
 	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(OPENBLAS_LIBS) $(LIBS) -o $(BUILD)/bench/kernels
 	@OPENBLAS_NUM_THREADS=1 $(BUILD)/bench/kernels
 
-.PHONY: bench bench-gradient bench-kernels
+bench-mesh: export OPENBLAS_NUM_THREADS = 1
+bench-mesh: $(MODULE)
+	@$(NEED) libsuitesparse-dev
+	@$(COMPILE) bench/mesh/factor.c $(filter $(BUILD)/src/linalg/% $(BUILD)/src/system/%,$(OBJECTS)) \
+	  $(LDFLAGS) -lcholmod $(OPENBLAS_LIBS) $(LIBS) -o $(BUILD)/factor
+	@$(BUILD)/factor && echo && $(RUN_LUA) bench/mesh.lua
+
+.PHONY: bench bench-gradient bench-kernels bench-mesh

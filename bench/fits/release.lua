@@ -13,16 +13,23 @@ git cat-file -e $COMMIT 2> /dev/null && mkdir -p $ROOT && git archive $COMMIT | 
 
 local release = {}
 
----Returns nil if that uesa cannot be built, as in a copy without the history.
+---Runs a script on that uesa, and returns its output; or nil if that uesa cannot be built, as in a
+---copy without the history.
+---@param ... string|number the script and its arguments
+---@return string?
+function release.run(...)
+  if not measure.exists(ROOT .. "/build/uesa/core.so") and not os.execute(BUILD) then return nil end
+  return measure.run { "env",
+    ("LUA_PATH=%s/lua/?.lua;%s/lua/?/init.lua;./?.lua"):format(ROOT, ROOT),
+    ("LUA_CPATH=%s/build/?.so"):format(ROOT), arg[-1], ... }
+end
+
 ---@param case bench.Case
 ---@param folder string
 ---@return number? seconds
 function release.estimate(case, folder)
-  if not measure.exists(ROOT .. "/build/uesa/core.so") and not os.execute(BUILD) then return nil end
-  return case.ratio * tonumber(measure.run { "env",
-    ("LUA_PATH=%s/lua/?.lua;%s/lua/?/init.lua;./?.lua"):format(ROOT, ROOT),
-    ("LUA_CPATH=%s/build/?.so"):format(ROOT),
-    arg[-1], "bench/fits/time_release.lua", case.name, folder })
+  local seconds = release.run("bench/fits/time_release.lua", case.name, folder)
+  return seconds and case.ratio * tonumber(seconds)
 end
 
 return release

@@ -49,6 +49,10 @@ local kinds = {
       { total = 2 }
   end,
   function()
+    local f = loss.quadratic { Q = support.sparse(springs(40)), c = wave(40, 1) }
+    return "obstacle", { f = f, h = P.box(-0.3, 0.2) }, { c = wave(40, 3) }, { low = -0.2 }
+  end,
+  function()
     local f = loss.logistic { A = rows(20, 6), y = labels(20, 2, 1), l2 = 0.05, intercept = true }
     return "logistic", { f = f, h = P.l1(0.01) }, { y = labels(20, 2, 2) }, { lambda = 0.001 }
   end,

@@ -104,15 +104,31 @@ static void test_matrix(shape form, uint32_t n, uint64_t seed) {
   test_solve(&c, &M, seed % 3 ? 0.9 : 1, INFINITY, &memory);
 }
 
+// Without masses the matrix is singular, but Mx = Mb still has solutions.
+static void test_lost_pivots(shape form) {
+  enum { N = 300 };
+  allocator memory = fresh_memory();
+  matrix M = spring_matrix(form, N, true, 0, 1, &memory);
+  double right[N], x[N], budget = INFINITY;
+  rows_multiply(&M, 0, N, scattered_numbers(N, 1, &memory), right);
+  vector_copy(N, right, x);
+  sparse_cholesky c;
+  sparse_cholesky_init(&c, sparse_analyse(&M, INFINITY, &memory, &memory), &memory);
+  sparse_cholesky_begin(&c, (sparse_submatrix){.M = &M});
+  sparse_cholesky_continue(&c, &budget);
+  sparse_cholesky_solve(&c, x);
+  expect("a pivot was lost", c.has_failed, true, 0);
+  for (size_t i = 0; i < N; i++)
+    expect("a singular system's residual", row_dot(&M, i, x), right[i], 1e-9);
+}
+
 static void test_zeros_without_mirror_images(void) {
   allocator memory = fresh_memory();
-  matrix M = {4,
-              4,
-              4,
-              3,
-              (size_t[]){0, 3, 4, 6, 7},
-              (uint32_t[]){0, 1, 3, 1, 1, 2, 3},
-              (double[]){1, 0, 0, 2, 0, 3, 4}};
+  matrix M = {.rows = 4,
+              .cols = 4,
+              .start = (size_t[]){0, 3, 4, 6, 7},
+              .index = (uint32_t[]){0, 1, 3, 1, 1, 2, 3},
+              .values = (double[]){1, 0, 0, 2, 0, 3, 4}};
   sparse_cholesky c;
   sparse_cholesky_init(&c, sparse_analyse(&M, INFINITY, &memory, &memory), &memory);
   test_solve(&c, &M, 0, INFINITY, &memory);
@@ -124,6 +140,7 @@ int main(void) {
     for (uint32_t n = 1; n < 200; n += 1 + n / 4)
       test_matrix(form, n, seed++);
     test_matrix(form, 529, seed++);
+    test_lost_pivots(form);
   }
   test_zeros_without_mirror_images();
   return failures > 0;

@@ -20,9 +20,11 @@ local pick, random, gaussian = support.pick, math.random, support.gaussian
 -- Each family's name and function, and its number of cases in a thousand: fewer for the slow ones.
 -- `auto` gives how often that method is picked outright, for shapes that are there for its sake.
 local FAMILIES = {
-  { "callback", quadratics.callback, 400 },
+  { "callback", quadratics.callback, 357 },
   { "any prox", quadratics.any_prox, 110 },
   { "quadratic", quadratics.quadratic, 140 },
+  { "springs", quadratics.springs, 40, auto = 0.9 },
+  { "large springs", quadratics.large_springs, 3, auto = 0.9 },
   { "mirrored", fits.mirrored, 100 },
   { "tall", fits.tall, 97, auto = 0.5 },
   { "tall sparse", fits.tall_sparse, 80, auto = 0.5 },

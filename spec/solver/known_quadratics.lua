@@ -122,4 +122,54 @@ function families.quadratic(traits)
     x = best, f = f_value, h = h_value }
 end
 
+-- Q is a sum of terms w·aaᵀ: masses, springs between any two vertices, which may be twisted so that
+-- no maximum principle holds, and with a `clique` one term on that many vertices.
+local function springs(traits, n, clique)
+  local scale, terms = traits.scale, {}
+  local best, s, h, h_value = pick { no_h, l1, l1, box, box } (n, scale)
+  for j = 1, n do
+    terms[#terms + 1] = { w = scale, at = { j }, a = { 1 } }
+    for _ = 1, random(0, 3) do
+      local w = scale * math.max(1, traits.condition / pick { 1, 4, 64 })
+      terms[#terms + 1] = { w = w, at = { j, random(n) }, a = { 1, pick { -1, -1, 1 } } }
+    end
+  end
+  terms[#terms + 1] = { w = scale, at = list(clique, function(j) return j end),
+    a = list(clique, function() return pick { -1, 1 } end) }
+  local function along(term, x)
+    return dd.dot(term.a, list(#term.at, function(k) return x[term.at[k]] end))
+  end
+  local Q, c = { rows = n, cols = n, i = {}, j = {}, v = {} }, list(n, function(j) return -s[j] end)
+  for _, term in ipairs(terms) do
+    local force = term.w * dd.round(along(term, best))
+    for k, i in ipairs(term.at) do
+      c[i] = c[i] - force * term.a[k]
+      for l, j in ipairs(term.at) do
+        local count = #Q.v + 1
+        Q.i[count], Q.j[count], Q.v[count] = i, j, term.w * term.a[k] * term.a[l]
+      end
+    end
+  end
+  local function f_value(x)
+    local value = dd.dot(c, x)
+    for _, term in ipairs(terms) do
+      local stretch = along(term, x)
+      value = value + stretch * stretch * (term.w / 2)
+    end
+    return value
+  end
+  local f = uesa.loss.quadratic { Q = uesa.sparse(Q), c = c }
+  return { problem = { f = f, h = h, mu = random(4) == 1 and scale or nil },
+    x = best, f = f_value, h = h_value }
+end
+
+function families.springs(traits) return springs(traits, pick { 5, 20, 60 }, pick { 1, 4 }) end
+
+-- The clique has enough entries for two threads.
+function families.large_springs(traits)
+  local known = springs(traits, 450, 400)
+  known.problem.threads = 2
+  return known
+end
+
 return families

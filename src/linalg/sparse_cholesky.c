@@ -18,8 +18,8 @@ static const size_t ROWS_AHEAD = 8;
 // The processor foresees reads that go up through memory, but not those that go down by rows.
 enum { VALUES_AHEAD = 1024 };
 
-// A pivot below this share of its diagonal entry is rounding error.
-static const double LEAST_PIVOT = ROUNDOFF;
+// A pivot below this share of its diagonal entry is only rounding.
+static const double LOST_PIVOT = 1e-14;
 
 bool sparse_cholesky_init(sparse_cholesky *c, const sparse_analysis *analysis, allocator *memory) {
   size_t strip =
@@ -38,6 +38,7 @@ bool sparse_cholesky_init(sparse_cholesky *c, const sparse_analysis *analysis, a
 void sparse_cholesky_begin(sparse_cholesky *c, sparse_submatrix source) {
   c->source = source;
   c->done = 0;
+  c->lost_pivot = LOST_PIVOT;
   c->is_loaded = c->has_failed = false;
   for (size_t k = 0; k < c->analysis->count; k++)
     c->queues[k].first = NO_VERTEX;
@@ -90,10 +91,9 @@ static void load(sparse_cholesky *c, const supernode *s) {
   for (size_t r = 0; r < s->rows; r++) {
     prefetch_source(c, s->first + r);
     size_t i = c->analysis->order[s->first + r];
-    double *row = row_of(c, s, r),
-           diagonal = is_left_out(c, i) ? 1 + c->source.floor : load_row(c, i, row);
+    double *row = row_of(c, s, r), diagonal = is_left_out(c, i) ? 1 : load_row(c, i, row);
     row[r] = -diagonal;
-    c->least_pivot[r] = greater(c->source.floor, LEAST_PIVOT * fabs(diagonal) + DBL_MIN);
+    c->least_pivot[r] = c->lost_pivot * fabs(diagonal);
   }
 }
 
@@ -169,12 +169,14 @@ static void eliminate(const sparse_cholesky *c, const supernode *s, size_t top, 
                           finished, row_of(c, s, first));
 }
 
-// An entry that overflows spoils the pivot of its column, so only pivots need testing.
+// An entry that overflows spoils the pivot of its column, so only pivots need testing. The row of a
+// lost pivot is dropped, as dividing its rounding by the pivot's would spoil every row after it.
 static void divide_row(sparse_cholesky *c, const supernode *s, size_t r) {
-  double *row = row_of(c, s, r), pivot = -row[r];
-  c->has_failed |= !(pivot >= c->least_pivot[r] && pivot < INFINITY);
-  vector_fill(r, 0, row);
-  row[r] = sqrt(greater(pivot, c->least_pivot[r]));
+  double *row = row_of(c, s, r), pivot = -row[r], least = c->least_pivot[r];
+  bool is_lost = !(pivot > least && pivot < INFINITY);
+  c->has_failed |= is_lost;
+  vector_fill(is_lost ? s->length : r, 0, row);
+  row[r] = sqrt(greater(is_lost ? least + DBL_MIN : pivot, c->source.floor));
   vector_scale(s->length - r - 1, -1 / row[r], row + r + 1);
 }
 
@@ -214,6 +216,7 @@ bool sparse_cholesky_continue(sparse_cholesky *c, double *budget) {
 
 bool sparse_cholesky_factor(sparse_cholesky *c, const matrix *M, const double *diagonal) {
   sparse_cholesky_begin(c, (sparse_submatrix){.M = M, .diagonal = diagonal});
+  c->lost_pivot = 0;
   while (!c->has_failed && c->done < c->analysis->count)
     step(c);
   return !c->has_failed;

@@ -29,11 +29,12 @@ typedef struct sparse_cholesky {
   double *values;
   size_t done;     // supernodes
   bool is_loaded;  // the next one has its entries of the source
-  bool has_failed; // a pivot overflowed, or was below the floor or lost in rounding
+  bool has_failed; // a pivot overflowed, or was not above its least
 
   update_queue *queues;
   uint32_t *position; // of each column in the supernode at hand
   double *packed, *product, *permuted, *gathered;
+  double lost_pivot; // the least pivot, as a share of its diagonal entry
   double least_pivot[SUPERNODE_ROWS];
 } sparse_cholesky;
 
@@ -46,7 +47,7 @@ void sparse_cholesky_begin(sparse_cholesky *c, sparse_submatrix source);
 // Spends about *budget, and subtracts it. Returns true once the factor is whole.
 bool sparse_cholesky_continue(sparse_cholesky *c, double *budget);
 
-// Factors M with another `diagonal`. Returns false at a pivot that fails. Otherwise, but
+// Factors M with another `diagonal`. Returns false at a pivot that is not positive. Otherwise, but
 // for underflow, entry (i, j) of UᵀU is within γ·√(dᵢdⱼ)/(1 − γ) of that matrix's, where d is the
 // diagonal and γ is the error of crossing[i] + 2 roundings (Demmel 1989: an entry is a sum of fewer
 // products than that, in some order). Row i has an error in at most crossing[i] entries.

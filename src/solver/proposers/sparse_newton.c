@@ -31,7 +31,7 @@ typedef struct sparse_newton {
   double *overshoot;      // from the point, which is feasible, to the one that it stands in for
   double distance, force; // the last step and the gradient before it, as interior_point takes them
   size_t steps, setbacks, fewest_changes;
-  uint64_t h_revision;
+  uint64_t Q_revision, h_revision;
 
   interior_point interior;
   size_t interior_steps;
@@ -63,7 +63,8 @@ static void begin(proposer *self, solve *s, position *at) {
   sparse_newton *q = (sparse_newton *)self;
   structure form = s->f->describe(s->f);
   sparse_problem *p = &q->problem;
-  q->is_factored &= form.ridge == p->ridge;
+  q->is_factored &= form.ridge == p->ridge && form.Q->revision == q->Q_revision;
+  q->Q_revision = form.Q->revision;
   *p = (sparse_problem){form.Q, p->diagonal, form.ridge, greater(s->set.mu, DBL_MIN),
                         separable_or_none(s->h)};
   for (size_t j = 0; j < s->n; j++)
