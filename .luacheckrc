@@ -1,6 +1,6 @@
-std = "lua54"
+std = "min" -- what Lua 5.1 to 5.4 and LuaJIT share
 max_line_length = 100
 exclude_files = { "build" }
-files["lua"] = { std = "min" }
-files["examples"] = { std = "min" }
+files["bench"] = { std = "lua54" }
+files["examples/love"] = { std = "min+love" }
 files["types"] = { unused = false }

@@ -39,7 +39,8 @@ OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
 EMBEDDED := $(BUILD)/src/bind/embedded.o
 MODULE := $(BUILD)/uesa/core.so
 ARCHIVE := $(BUILD)/libuesa.a
-RUN_LUA = $(SANITIZER_ENV) LUA_PATH='lua/?.lua;lua/?/init.lua;;' LUA_CPATH='$(BUILD)/?.so;;' $(LUA)
+RUN_LUA = $(SANITIZER_ENV) LUA_PATH='lua/?.lua;lua/?/init.lua;?/init.lua;;' \
+  LUA_CPATH='$(BUILD)/?.so;;' $(LUA)
 unexport $(foreach minor,2 3 4,LUA_PATH_5_$(minor) LUA_CPATH_5_$(minor))
 
 all: module static

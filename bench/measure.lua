@@ -16,7 +16,7 @@ function measure.time(action)
     times[#times + 1] = clock() - start
   until #times >= 5 and clock() - began > 0.5
   table.sort(times)
-  return times[1], times[(#times + 1) // 2]
+  return times[1], times[math.ceil(#times / 2)]
 end
 
 ---Returns the best time of `action`. The slower it is, the fewer runs it gets, down to one.

@@ -27,7 +27,7 @@ end
 ---@return string
 local function choose_loss(y)
   local seen, count, whole = {}, 0, true
-  for _, label in ipairs(y) do
+  for _, label in ipairs(y:totable()) do
     if not seen[label] then seen[label], count = true, count + 1 end
     whole = whole and label % 1 == 0
   end

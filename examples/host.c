@@ -40,12 +40,14 @@ static const char SCRIPT[] =
 static int simulate(lua_State *L) {
   rope *r = lua_touserdata(L, 1);
   luaL_openlibs(L);
-  luaL_requiref(L, "uesa", luaopen_uesa, 1);
+  lua_pushcfunction(L, luaopen_uesa);
+  lua_call(L, 0, 1);
+  lua_setglobal(L, "uesa");
 
   double mu = 2 - 2 * cos(acos(-1) / (BEADS + 1)); // the springs' smallest eigenvalue
   uesa_push_objective(L, &(uesa_objective){.n = BEADS, .mu = mu, .evaluate = energy, .data = r});
   int objective = lua_gettop(L);
-  if (luaL_loadstring(L, SCRIPT) != LUA_OK)
+  if (luaL_loadstring(L, SCRIPT) != 0)
     return lua_error(L);
   lua_pushvalue(L, objective);
   uesa_push_shared_vector(L, r->heights, BEADS);
@@ -73,7 +75,7 @@ int main(void) {
   lua_pushcfunction(L, simulate);
   lua_pushlightuserdata(L, &r);
   int status = lua_pcall(L, 1, 0, 0);
-  if (status != LUA_OK)
+  if (status != 0)
     fprintf(stderr, "%s\n", lua_tostring(L, -1));
   lua_close(L);
   return status;

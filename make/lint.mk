@@ -15,7 +15,7 @@ lint-lua:
 
 # luacheck knows which names every Lua has, but not which syntax; 5.1 misreads newer escapes
 # silently. The C code is compiled against the oldest headers, which it must get through compat.h.
-PORTABLE_LUA = $(shell find lua examples -name '*.lua')
+PORTABLE_LUA = $(shell find lua examples spec -name '*.lua')
 lint-subset: $(BUILD)/scripts.inc
 	for file in $(PORTABLE_LUA); do luac5.1 -p $$file || exit; done
 	! grep -nE '(^|[^\\])\\(x[0-9A-Fa-f]|u\{|z)' $(PORTABLE_LUA)

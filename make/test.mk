@@ -7,7 +7,7 @@ LUA_LIBS ?= -llua$(LUA_VERSION)
 TEST_PACKAGES += g++ lua-unit locales libxml2-utils $(UNPACKERS)
 
 UNIT_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(shell find spec -name '*_test.c' 2>/dev/null))
-HOST_PROGRAMS := $(addprefix $(BUILD)/,examples/host spec/host/extension.so \
+HOST_PROGRAMS := $(addprefix $(BUILD)/,examples/host spec/host/extension.so spec/support/random.so \
   spec/host/cpp_static spec/host/cpp_dynamic)
 HOST_LIBS = $(LDFLAGS) $(LUA_LIBS) $(LIBS)
 COMPILE_CPP = $(CXX) $(CPPFLAGS) $(CFLAGS) -std=c++11 $(INCLUDES) -Wall -Wextra -Wpedantic
@@ -18,7 +18,7 @@ $(UNIT_PROGRAMS): %: %.o $(OBJECTS) $(EMBEDDED)
 $(BUILD)/examples/host: $(BUILD)/examples/host.o $(ARCHIVE)
 	$(CC) $(CFLAGS) $^ $(HOST_LIBS) -o $@
 
-$(BUILD)/spec/host/extension.so: $(BUILD)/spec/host/extension.o
+$(BUILD)/spec/host/extension.so $(BUILD)/spec/support/random.so: %.so: %.o
 	$(CC) $(CFLAGS) $(LIBFLAG) $(LDFLAGS) $< -o $@
 
 $(BUILD)/spec/host/cpp_static: spec/host/host.cpp $(ARCHIVE)

@@ -1,11 +1,12 @@
 -- Runs the ```lua blocks of each page in order, as one script in a scratch folder, with `uesa`
 -- loaded. A ```text block straight after one is its output. A page's ```c blocks must compile.
+local dialect = require "spec.support.dialect"
 local files = require "spec.parse.files"
 local lu = require "luaunit"
 local process = require "spec.host.process"
 
 local test = {}
-local END_OF_BLOCK = "\f"
+local END_OF_BLOCK, PRELUDE = "\f", process.quote 'uesa = require "uesa"'
 
 -- Returns the fenced blocks, each with its language, first line, text and any output.
 local function read_blocks(path)
@@ -41,19 +42,21 @@ local function gather(blocks, language, ending)
   return chosen, source
 end
 
-local function without_times(text) return (text:gsub("%d[%d.e+-]* s%)", "... s)")) end
+local function comparable(text)
+  return dialect.numerals((text:gsub("%d[%d.e+-]* s%)", "... s)")))
+end
 
 local function check_lua(path, blocks, folder)
   local chosen, source = gather(blocks, "lua", ("io.stdout:write(%q);"):format(END_OF_BLOCK))
   files.write(folder .. "/page.lua", source)
-  local printed = process.output(("cd %s && { %s -l uesa page.lua > printed && cat printed; }"
-    .. " 2> errors || { cat errors; false; }"):format(folder, process.lua))
+  local printed = process.output(("cd %s && { %s -e %s page.lua > printed && cat printed; }"
+    .. " 2> errors || { cat errors; false; }"):format(folder, process.lua, PRELUDE))
   local next_output = printed:gmatch("(.-)" .. END_OF_BLOCK)
   for _, block in ipairs(chosen) do
     local place = ("%s:%d"):format(path, block.line)
     local output = assert(next_output(), place .. " did not finish")
     if block.output then
-      lu.assertEquals(without_times(output), without_times(block.output), place)
+      lu.assertEquals(comparable(output), comparable(block.output), place)
     end
   end
 end
@@ -67,7 +70,7 @@ local function check_c(blocks, folder)
 end
 
 local function check_page(path)
-  local folder <close> = files.temporary_folder()
+  local folder = files.temporary_folder()
   local blocks = read_blocks(path)
   check_lua(path, blocks, folder.path)
   check_c(blocks, folder.path)
@@ -78,7 +81,7 @@ for path in process.output("echo README.md; find docs -name '*.md'"):gmatch("[^\
 end
 
 function test.the_checks_can_fail()
-  local folder <close> = files.temporary_folder()
+  local folder = files.temporary_folder()
   local function passes(page)
     files.write(folder.path .. "/page.md", page)
     return (pcall(check_page, folder.path .. "/page.md"))

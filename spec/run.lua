@@ -41,4 +41,4 @@ local build_started = tonumber(os.getenv("UESA_BUILD_STARTED") or started)
 print(("Took %d s by the clock, %d s of them to build."):format(os.time() - build_started,
   started - build_started))
 print(counts(total))
-os.exit(total.failed == 0 and total.passed > 0)
+os.exit(total.failed == 0 and total.passed > 0 and 0 or 1)

@@ -21,4 +21,4 @@ for _, test in ipairs(result.allTests) do
 end
 print(("%d passed, %d failed, %d skipped"):format(result.successCount, result.notSuccessCount,
   result.skippedCount))
-os.exit(result.notSuccessCount == 0, true)
+if result.notSuccessCount > 0 then os.exit(1, true) end

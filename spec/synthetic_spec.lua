@@ -32,10 +32,10 @@ function test.the_seed_alone_decides()
     return select(2, synthetic.correlated { rows = 5, cols = 3, seed = seed }):totable()
   end
   math.randomseed(7)
-  local next_of_host = math.random(0)
+  local next_of_host = math.random()
   math.randomseed(7)
   local first = labels(2)
-  lu.assertEquals(math.random(0), next_of_host)
+  lu.assertEquals(math.random(), next_of_host)
   lu.assertEquals(labels(2), first)
   lu.assertNotEquals(labels(3), first)
 end
@@ -44,11 +44,11 @@ function test.labels_are_balanced_and_follow_the_columns()
   for kind, options in pairs(SMALL) do
     local A, y = synthetic[kind](options)
     local positive, strongest = 0, 0
-    for _, label in ipairs(y) do positive = positive + (label > 0 and 1 or 0) end
+    for _, label in ipairs(y:totable()) do positive = positive + (label > 0 and 1 or 0) end
     support.assert_close(positive / #y, 0.5, 0.15, kind)
     local means, deviations = A:moments()
     local sum = y:dot(y:copy():fill(1))
-    for j, product in ipairs(A:tmul(y)) do
+    for j, product in ipairs(A:tmul(y):totable()) do
       local score = math.abs(product - means[j] * sum) / (deviations[j] * y:norm())
       if score > strongest then strongest = score end
     end

@@ -10,9 +10,9 @@ compat.maxinteger = math.maxinteger or 2 ^ 53
 ---@type fun(x: number): number
 compat.log10 = math.log10 or function(x) return math.log(x, 10) end
 
----As `table.move`, between two different tables.
----@type fun(from: table, first: integer, last: integer, at: integer, to: table): table
-compat.move = table.move or function(from, first, last, at, to)
+---As `table.move`, between two different lists. LuaJIT's own takes no vector.
+---@type fun(from: any[]|uesa.Vector, first: integer, last: integer, at: integer, to: any[]): any[]
+function compat.move(from, first, last, at, to)
   for i = first, last do to[at + i - first] = from[i] end
   return to
 end

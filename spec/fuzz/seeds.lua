@@ -13,8 +13,8 @@ end
 
 local function saved(lines)
   local text = table.concat(lines, pick { "\n", "\r\n", "\r" }) .. pick { "", "\n" }
-  return pick { text, text, "\u{FEFF}" .. text, files.utf16("\u{FEFF}" .. text, pick { "<", ">" }),
-    (text:gsub("é", "\xE9")) }
+  return pick { text, text, files.BOM .. text, files.utf16(files.BOM .. text, pick { "<", ">" }),
+    (text:gsub("é", "\233")) }
 end
 
 local make = { number = number }

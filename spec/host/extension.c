@@ -115,6 +115,10 @@ int luaopen_spec_host_extension(lua_State *L) {
       {"array", array}, {"release", release}, {"peek", peek},     {"poke", poke},
       {"share", share}, {"address", address}, {"bowl", bowl},     {"l1", l1},
       {"cube", cube},   {"changed", changed}, {"detach", detach}, {NULL, NULL}};
-  luaL_newlib(L, functions);
+  lua_newtable(L);
+  for (const luaL_Reg *each = functions; each->name; each++) {
+    lua_pushcfunction(L, each->func);
+    lua_setfield(L, -2, each->name);
+  }
   return 1;
 }

@@ -1,5 +1,6 @@
 -- What uesa leaves as it found it.
 local _, host = pcall(require, "host")
+local dialect = require "spec.support.dialect"
 local hosted = require "spec.host.hosted"
 local lu = require "luaunit"
 local problems = require "spec.host.problems"
@@ -14,13 +15,11 @@ function test.opens_and_solves_without_io_os_or_package_and_sets_no_global()
     local f = uesa.loss.logistic { A = { { 1 }, { -1 } }, y = { 0, 1 }, l2 = 1 }
     assert(uesa.minimize { f = f, max_time = 1e9, history = true }.certified)
     local names = {}
-    for name in pairs(_G) do names[#names + 1] = name end
+    for name in pairs(_G) do names[#names + 1] = not host.globals[name] and name or nil end
     table.sort(names)
     return table.concat(names, " ")]]
   lu.assertEquals(status, "ok", globals)
-  lu.assertEquals(globals, "_G _VERSION assert collectgarbage dofile error getmetatable host "
-    .. "ipairs load loadfile math next pairs pcall print rawequal rawget rawlen rawset select "
-    .. "setmetatable string table tonumber tostring type uesa warn xpcall")
+  lu.assertEquals(globals, "uesa")
 end
 
 function test.the_static_library_carries_every_lua_file()
@@ -47,7 +46,7 @@ function test.small_problems_start_no_threads_and_change_no_setting()
   host.set_blas_threads(3)
   local pool = support.BLAS ~= "none" and 3 or nil
   math.randomseed(1)
-  local next_random, threads = math.random(0), host.threads()
+  local next_random, threads = math.random(), host.threads()
   math.randomseed(1)
   problems.each(function(make)
     local problem = make()
@@ -57,10 +56,10 @@ function test.small_problems_start_no_threads_and_change_no_setting()
     end
     uesa.minimize(problem)
   end)
-  lu.assertEquals({ host.blas_threads(), math.random(0), os.setlocale() },
+  lu.assertEquals({ host.blas_threads(), math.random(), os.setlocale() },
     { pool, next_random, "C" })
-  lu.assertTrue(collectgarbage("isrunning") and debug.gethook() == nil)
-  lu.assertTrue(tonumber("0x1p-1060") / 2 > 0)
+  lu.assertTrue(dialect.is_collecting() and debug.gethook() == nil)
+  lu.assertTrue(tonumber("1e-319") / 2 > 0)
 end
 
 function test.no_thread_outlives_a_call()

@@ -9,7 +9,9 @@ int main() {
   lua_State *L = luaL_newstate();
   luaL_openlibs(L);
 #ifdef LINKED_STATICALLY
-  luaL_requiref(L, "uesa", luaopen_uesa, 1);
+  lua_pushcfunction(L, luaopen_uesa);
+  lua_call(L, 0, 1);
+  lua_setglobal(L, "uesa");
 #else
   if (luaL_dostring(L, "uesa = require 'uesa'"))
     return lua_error(L);

@@ -2,6 +2,8 @@
 // spec file (see hosted.lua), which gets the functions below from `require "host"`.
 #include "uesa.h"
 
+#include "bind/compat.h"
+
 #include <dirent.h>
 #include <lualib.h>
 #include <stdbool.h>
@@ -69,7 +71,7 @@ static int set_blas_threads(lua_State *L) {
 static int refuse(lua_State *L) {
   heap *h = heap_of(L);
   h->first_refusal = h->requests + (size_t)luaL_checkinteger(L, 1);
-  h->refusal_count = (size_t)luaL_optinteger(L, 2, LUA_MAXINTEGER);
+  h->refusal_count = (size_t)luaL_optinteger(L, 2, PTRDIFF_MAX);
   return 0;
 }
 
@@ -106,13 +108,14 @@ static int hook(lua_State *L) {
 static int open_host(lua_State *L);
 
 static void open_sandbox(lua_State *L) {
-  static const luaL_Reg libraries[] = {{LUA_GNAME, luaopen_base},
+  static const luaL_Reg libraries[] = {{"_G", luaopen_base},
                                        {LUA_STRLIBNAME, luaopen_string},
                                        {LUA_TABLIBNAME, luaopen_table},
                                        {LUA_MATHLIBNAME, luaopen_math},
                                        {"host", open_host}};
   for (size_t k = 0; k < sizeof libraries / sizeof *libraries; k++)
     luaL_requiref(L, libraries[k].name, libraries[k].func, 1);
+  luaL_dostring(L, "host.globals = {} for name in pairs(_G) do host.globals[name] = true end");
 }
 
 // (source) returns what the source returns, as a string.
@@ -123,7 +126,9 @@ static int run_in_sandbox(lua_State *L) {
   if (luaL_loadbufferx(L, source, length, "=sandbox", "t") != LUA_OK)
     return lua_error(L);
   lua_call(L, 0, 1);
-  luaL_tolstring(L, -1, NULL);
+  lua_getglobal(L, "tostring");
+  lua_insert(L, -2);
+  lua_call(L, 1, 1);
   return 1;
 }
 
@@ -133,7 +138,7 @@ static int run_in_sandbox(lua_State *L) {
 static int sandbox(lua_State *L) {
   const char *source = luaL_checkstring(L, 1);
   size_t first = (size_t)luaL_optinteger(L, 2, 0);
-  size_t count = first > 0 ? (size_t)luaL_optinteger(L, 3, LUA_MAXINTEGER) : 0;
+  size_t count = first > 0 ? (size_t)luaL_optinteger(L, 3, PTRDIFF_MAX) : 0;
   heap h = FRESH_HEAP;
   lua_State *inner = lua_newstate(allocate, &h);
   open_sandbox(inner);
@@ -144,6 +149,10 @@ static int sandbox(lua_State *L) {
   h.first_refusal = first;
   h.refusal_count = count;
   int status = lua_pcall(inner, 1, 1, 0);
+  // Before 5.4, an error that is raised again loses its status.
+  if (LUA_VERSION_NUM < 504 && status == LUA_ERRRUN &&
+      strcmp(lua_tostring(inner, -1), "not enough memory") == 0)
+    status = LUA_ERRMEM;
   lua_pushstring(L, status == LUA_OK ? "ok" : status == LUA_ERRMEM ? "memory" : "error");
   lua_pushstring(L, lua_tostring(inner, -1));
   lua_close(inner);

@@ -1,4 +1,5 @@
 -- uesa.h, through extension.c.
+local dialect = require "spec.support.dialect"
 local hosted = require "spec.host.hosted"
 local lu = require "luaunit"
 local support = require "spec.support"
@@ -11,7 +12,7 @@ local test = {}
 local function array(list)
   local address = c.array(#list)
   for i, value in ipairs(list) do c.poke(address, i, value) end
-  return setmetatable({ address = address }, { __gc = function() c.release(address) end })
+  return { address = address, owner = dialect.finalizer(function() c.release(address) end) }
 end
 
 function test.every_method_minimizes_the_hosts_f()
@@ -118,7 +119,8 @@ end
 function test.misuse_by_the_host_is_an_error()
   local one = array { 1 }
   for _, arguments in ipairs { { 0, 1, 1 }, { -1, 1, 1 }, { 1, -1, 1 }, { 1, 1, 0 / 0 } } do
-    lu.assertErrorMsgContains("uesa_objective needs", c.bowl, one.address, table.unpack(arguments))
+    lu.assertErrorMsgContains("uesa_objective needs", c.bowl, one.address,
+      dialect.unpack(arguments))
   end
   lu.assertErrorMsgContains("uesa_objective needs", c.bowl, nil, 1, 1, 1)
   lu.assertErrorMsgContains("uesa_regularizer needs", c.l1, nil, 1)

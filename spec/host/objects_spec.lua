@@ -1,4 +1,6 @@
 -- Wrong arguments everywhere, and finalizers at every moment.
+local dialect = require "spec.support.dialect"
+local extension = require "spec.host.extension"
 local hosted = require "spec.host.hosted"
 local lu = require "luaunit"
 local support = require "spec.support"
@@ -31,7 +33,7 @@ local function every_c_function(samples)
     for member in MEMBERS:gmatch("%S+") do add(object[member]) end
     for _, metamethod in pairs(debug.getmetatable(object)) do add(metamethod) end
   end
-  for _, module in ipairs { core, P, loss, table.unpack(core.row_losses) } do
+  for _, module in ipairs { core, P, loss, dialect.unpack(core.row_losses) } do
     for name, value in pairs(module) do add(name ~= "read" and value) end
   end
   return found
@@ -45,18 +47,18 @@ function test.any_function_survives_any_arguments()
   local values = objects()
   local functions = every_c_function(values)
   local trap = setmetatable({}, { __index = error, __len = error, __call = error })
-  for _, value in ipairs { 0, 1, 2, -1, 0.5, 0 / 0, math.huge, 1e-320, 1e308, math.mininteger, "",
-    "x", "1", ("%s\0"):rep(99), true, false, {}, { 1, 2 }, { 1e308, -1e308 }, { {} }, { { 1, 2 } },
-    support.list(#A, function(i) return { table.unpack(A[i]) } end), { table.unpack(y) },
-    trap, io.stdin, coroutine.create(type), type, error, support.lua_box(0, 1),
-    debug.upvalueid(objects, 1) } do
+  for _, value in ipairs { 0, 1, 2, -1, 0.5, 0 / 0, math.huge, 1e-320, 1e308, dialect.MIN_INTEGER,
+    "", "x", "1", ("%s\0"):rep(99), true, false, {}, { 1, 2 }, { 1e308, -1e308 }, { {} },
+    { { 1, 2 } }, { { 1, 1 }, { 0, 1 }, { 1, 2 } }, { 1, 2, 1 }, trap,
+    io.stdin, coroutine.create(type), type, error, support.lua_box(0, 1),
+    (extension.address(values[1])) } do
     values[#values + 1] = value
   end
   local function any() return values[math.random(#values + 1)] end
   local refused = 0
   for _, call in ipairs(functions) do
     for _ = 1, 1500 do
-      local done = pcall(call, table.unpack({ any(), any(), any(), any() }, 1, math.random(0, 4)))
+      local done = pcall(call, dialect.unpack({ any(), any(), any(), any() }, 1, math.random(0, 4)))
       refused = refused + (done and 0 or 1)
     end
   end
@@ -101,15 +103,16 @@ local until_the_state_closes
 
 function test.objects_outlive_a_finalizer_that_held_them()
   local revived
-  setmetatable(objects(), { __gc = function(list) revived = list end })
+  local function abandon(list) dialect.finalizer(function() revived = list end) end
+  abandon(objects())
   for _ = 1, 3 do collectgarbage() end
   for _, object in ipairs(revived) do lu.assertIsString(use(object)) end
   lu.assertEquals(revived[11]:run(), "certified")
-  until_the_state_closes = setmetatable(revived, { __gc = function(list)
-    for _, object in ipairs(list) do use(object) end
-    if not uesa.minimize { f = list[5] }.certified then os.exit(false) end
-  end })
-  lu.assertIs(until_the_state_closes, revived)
+  until_the_state_closes = dialect.finalizer(function()
+    for _, object in ipairs(revived) do use(object) end
+    if not uesa.minimize { f = revived[5] }.certified then os.exit(1) end
+  end)
+  lu.assertNotNil(until_the_state_closes)
 end
 
 -- Runs the scene once for each moment at which the collector can run a finalizer in it.
@@ -120,18 +123,17 @@ local function at_each_moment(scene)
     chosen = chosen + 1
     local action, intrude, check = scene()
     local moment, over = 0, false
-    local sentinel = {}
-    function sentinel.__gc()
+    local function sentinel()
       if over then return end
       moment = moment + 1
-      if moment == chosen then pcall(intrude) else setmetatable({}, sentinel) end
+      if moment == chosen then pcall(intrude) else dialect.finalizer(sentinel) end
     end
-    collectgarbage("incremental", 1, 1000, 40) -- a whole cycle at every chance
+    dialect.collect_eagerly(true)
     collectgarbage()
-    setmetatable({}, sentinel)
+    dialect.finalizer(sentinel)
     local _, result = pcall(action)
     over = true
-    collectgarbage("incremental", 200, 100, 13)
+    dialect.collect_eagerly(false)
     check(result)
   until moment < chosen
   lu.assertTrue(chosen > 2)

@@ -10,7 +10,7 @@ local APT_GET = [[echo "apt-get $*"; case $* in *install*) ln -s rm "$PATH/xz"; 
 
 -- Asks for a package that is there and one that is not; `tools` maps names to shell code.
 local function need(tools)
-  local folder <close> = files.temporary_folder()
+  local folder = files.temporary_folder()
   for _, name in ipairs { "env", "ln", "mktemp", "rm", "gzip" } do
     process.output(('ln -s "$(command -v %s)" %s'):format(name, folder.path))
   end

@@ -13,7 +13,7 @@ end
 local function sparse(rows, cols, per_row)
   local entries, y = { rows = rows, cols = cols, i = {}, j = {}, v = {} }, {}
   for k = 1, rows * per_row do
-    local i = (k - 1) // per_row + 1
+    local i = math.ceil(k / per_row)
     entries.i[k], entries.j[k], entries.v[k] = i, k * k % cols + 1, math.sin(k) / 4
     y[i] = i % 2
   end
@@ -47,6 +47,6 @@ for k, problem in ipairs(problems) do
   local s = uesa.solver(problem)
   for _ = 1, 2 do s:run { max_iterations = 2 } end
   assert(s.gap < math.huge, s.status)
-  answers[k] = ("%a %a %a"):format(s.value, s.lower, s.x:norm())
+  answers[k] = ("%.17g %.17g %.17g"):format(s.value, s.lower, s.x:norm())
 end
 return table.concat(answers, "\n")

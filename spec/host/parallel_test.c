@@ -2,6 +2,8 @@
 // state gets alone. The larger problems start uesa's own threads.
 #include "uesa.h"
 
+#include "bind/compat.h"
+
 #include <lualib.h>
 #include <pthread.h>
 #include <stdio.h>

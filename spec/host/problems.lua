@@ -10,7 +10,7 @@ local function wave(n, seed) return list(n, function(j) return math.sin(seed * j
 local function rows(m, n) return list(m, function(i) return wave(n, i) end) end
 
 local function labels(m, classes, seed)
-  return list(m, function(i) return (i * seed + i // 4) % classes end)
+  return list(m, function(i) return (i * seed + math.floor(i / 4)) % classes end)
 end
 
 local function wide()
@@ -108,8 +108,8 @@ end
 -- Returns everything about a solver or a result that must not depend on how it was sliced.
 function problems.bits(s)
   local x = s.x
-  local words = list(#x, function(j) return x[j] ~= 0 and ("%a"):format(x[j]) or "" end)
-  return ("%s %d %d %a %a %s"):format(s.status, s.iterations, s.evaluations, s.value, s.lower,
+  local words = list(#x, function(j) return x[j] ~= 0 and ("%.17g"):format(x[j]) or "" end)
+  return ("%s %d %d %.17g %.17g %s"):format(s.status, s.iterations, s.evaluations, s.value, s.lower,
     table.concat(words, ","))
 end
 

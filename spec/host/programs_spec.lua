@@ -1,4 +1,5 @@
 -- The libraries as files, the examples, and other whole programs.
+local dialect = require "spec.support.dialect"
 local files = require "spec.parse.files"
 local lu = require "luaunit"
 local process = require "spec.host.process"
@@ -45,7 +46,7 @@ function test.nothing_that_belongs_to_the_host_is_called()
     .. "printf fprintf puts fputs fwrite putchar setlocale setenv signal sigaction rand srand "
     .. "fesetround openblas_set_num_threads GOMP_parallel "
   local imports = symbols("-u", "libuesa.a")
-  lu.assertTableContains(imports, "lua_newuserdatauv")
+  lu.assertTableContains(imports, "lua_createtable")
   for _, name in ipairs(imports) do lu.assertNotStrContains(forbidden, " " .. name .. " ") end
 end
 
@@ -88,7 +89,7 @@ function test.ctrl_c_interrupts_a_solve_that_can_then_go_on()
     package.loaded.luaunit = {}
     local s = require("uesa").solver(require("spec.host.problems").endless())
     print(pcall(function()
-      local _ <close> = io.popen(os.getenv("CTRL_C"))
+      sender = io.popen(os.getenv("CTRL_C"))
       s:run()
     end))
     print(s.iterations > 0, s:step())]], "CTRL_C=" .. process.quote(CTRL_C)),
@@ -96,7 +97,7 @@ function test.ctrl_c_interrupts_a_solve_that_can_then_go_on()
 end
 
 function test.the_locale_is_kept_and_changes_no_answer()
-  local folder <close> = files.temporary_folder()
+  local folder = files.temporary_folder()
   output(("localedef -i tr_TR -f ISO-8859-9 %s/tr"):format(folder.path)) -- its I is not a capital i
   lu.assertEquals(run_script([[
     local uesa = require "uesa"
@@ -107,7 +108,7 @@ function test.the_locale_is_kept_and_changes_no_answer()
     local expected = solve()
     assert(os.setlocale("tr"))
     print(solve() == expected, os.setlocale(), 0.5)]], "LOCPATH=" .. folder.path),
-    "true\ttr\t0,5\n")
+    "true\ttr\t" .. dialect.LOCAL_HALF .. "\n")
 end
 
 -- Free of the floor, bead i hangs at −weight·i·(10 − i)/2.
@@ -139,11 +140,11 @@ function test.the_demo_suits_its_loss_to_the_file()
   local demo = ("%s -e %s examples/demo.lua ")
     :format(process.lua, process.quote(WITHOUT_TIME_LIMITS))
   lu.assertStrContains(output(demo), "\ncertified: ")
-  local folder <close> = files.temporary_folder()
+  local folder = files.temporary_folder()
   local path = folder.path .. "/data"
   local labels = { logistic = { 1, 0, 1 }, softmax = { 1, 2, 3 }, least_squares = { 0.5, 2, 3 } }
   for loss, y in pairs(labels) do
-    files.write(path, ("%s 1:1\n%s 2:1\n%s 1:1 2:1\n"):format(table.unpack(y)))
+    files.write(path, ("%s 1:1\n%s 2:1\n%s 1:1 2:1\n"):format(dialect.unpack(y)))
     lu.assertStrMatches(output(demo .. path), ".*Loss: " .. loss .. ".*\ncertified: .*")
   end
   local message, succeeded = support.run(demo .. path .. ".absent")

@@ -1,3 +1,4 @@
+local dialect = require "spec.support.dialect"
 local lu = require "luaunit"
 local support = require "spec.support"
 local uesa = require "uesa"
@@ -7,13 +8,17 @@ local test = {}
 function test.behaves_like_a_list()
   local v = uesa.vector { 3, 4 }
   v[1] = 5
-  local seen = {}
+  lu.assertEquals({ #v, v[0], v[3], v[1.5] }, { 2 })
+  lu.assertEquals(tostring(v), dialect.numerals "vector(2){5.0, 4.0}")
+  lu.assertEquals(uesa.vector(3):totable(), { 0, 0, 0 })
+end
+
+function test.ipairs_and_pairs_walk_it()
+  lu.skipIf(_VERSION == "Lua 5.1", "they take only tables in this Lua")
+  local v, seen = uesa.vector { 5, 4 }, {}
   for i, entry in ipairs(v) do seen[i] = entry end
   for i, entry in pairs(v) do seen[i] = seen[i] + entry end
   lu.assertEquals(seen, { 10, 8 })
-  lu.assertEquals({ #v, v[0], v[3], v[1.5] }, { 2 })
-  lu.assertEquals(tostring(v), "vector(2){5.0, 4.0}")
-  lu.assertEquals(uesa.vector(3):totable(), { 0, 0, 0 })
 end
 
 function test.arithmetic_matches_plain_loops()

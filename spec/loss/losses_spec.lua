@@ -19,14 +19,14 @@ local LOSSES = {
     return r <= 0.7 and r ^ 2 or 1.4 * r - 0.49
   end, delta = 0.7 },
   softmax = { function(i) return 10 * (i % 3 + 1) end, function(z, y)
-    return math.log(math.exp(z[1]) + math.exp(z[2]) + math.exp(z[3])) - z[y // 10]
+    return math.log(math.exp(z[1]) + math.exp(z[2]) + math.exp(z[3])) - z[math.floor(y / 10)]
   end },
 }
 
 local function slow_value(loss, data, x, b)
   local cols, sum, total = #data.rows[1], 0, 0
   for i, row in ipairs(data.rows) do
-    local z = list(#x // cols, function(k)
+    local z = list(#x / cols, function(k)
       local margin = type(b) == "number" and b or b and b[k] or 0
       for j = 1, cols do margin = margin + row[j] * x[(k - 1) * cols + j] end
       return margin

@@ -16,7 +16,7 @@ end
 function test.mu_is_never_above_the_truth_and_L_never_below()
   math.randomseed(10)
   for _ = 1, 200 do
-    local n, scale = 2 << math.random(4), 2.0 ^ math.random(-40, 40)
+    local n, scale = math.floor(2 * 2 ^ math.random(4)), 2.0 ^ math.random(-40, 40)
     local most = math.random(1, 33)
     local D = list(n, function(j)
       return scale * 2 ^ (j == 1 and 0 or j == n and most or math.random(0, most))

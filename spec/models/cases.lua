@@ -1,4 +1,5 @@
 -- Small seeded data sets with columns of unequal scale and mean.
+local dialect = require "spec.support.dialect"
 local support = require "spec.support"
 
 local list, gaussian = support.list, support.gaussian
@@ -49,7 +50,7 @@ end
 function cases.flat(model)
   local numbers, many = {}, type(model.intercept) == "table"
   for k, block in ipairs(many and model.coefficients or { model.coefficients }) do
-    table.move(block, 1, #block, #numbers + 1, numbers)
+    dialect.move(block, 1, #block, #numbers + 1, numbers)
     numbers[#numbers + 1] = many and model.intercept[k] or model.intercept
   end
   return numbers

@@ -1,3 +1,4 @@
+local dialect = require "spec.support.dialect"
 local lu = require "luaunit"
 local cases = require "spec.models.cases"
 local prox_cases = require "spec.support.prox_cases"
@@ -100,7 +101,7 @@ local RIGHT = {
 function T.right_functions_pass_at_any_scale()
   for name, problem in pairs(RIGHT) do
     for k, disguise in ipairs(DISGUISES) do
-      assert_passes(transformed(problem, table.unpack(disguise)), name .. " " .. k)
+      assert_passes(transformed(problem, dialect.unpack(disguise)), name .. " " .. k)
     end
   end
 end
@@ -124,7 +125,7 @@ function T.every_built_in_passes()
     for variant = 0, 3 do
       local f = uesa.loss[options.loss] {
         A = options.A, y = options.y, delta = options.delta,
-        l2 = variant & 1 == 0 and 0 or 1e-4, intercept = variant & 2 > 0,
+        l2 = variant % 2 == 0 and 0 or 1e-4, intercept = variant % 4 >= 2,
       }
       assert_passes({ f = f }, options.loss .. variant)
       assert_passes({ f = f.gradient, x0 = zeros(f.n), mu = f.mu, L = f.L }, options.loss)
@@ -149,7 +150,7 @@ function T.a_wrong_entry_is_named_at_any_scale()
   for _, disguise in ipairs(DISGUISES) do
     for _, factor in ipairs { -1, 0, 2, 1.05 } do
       local problem = { f = spoiled(bowl, 2, factor), x0 = zeros(3) }
-      assert_finds("g[2] is", transformed(problem, table.unpack(disguise)))
+      assert_finds("g[2] is", transformed(problem, dialect.unpack(disguise)))
     end
   end
   assert_finds("g[2] is", { f = spoiled(bowl, 2, 1.0001), x0 = zeros(3) })
@@ -172,7 +173,7 @@ function T.one_flat_or_stiff_direction_among_many_is_found()
     merge(problem, { L = 990 }))
   for _, disguise in ipairs { DISGUISES[1], DISGUISES[2], DISGUISES[3], DISGUISES[7] } do
     local wrong = merge(RIGHT.ill_conditioned, { mu = 1.1 })
-    assert_finds("mu is too large", transformed(wrong, table.unpack(disguise)))
+    assert_finds("mu is too large", transformed(wrong, dialect.unpack(disguise)))
   end
   local A, labels = cases.make(30)
   assert_finds("mu is too large",

@@ -1,3 +1,4 @@
+local dialect = require "spec.support.dialect"
 local lu = require "luaunit"
 local cases = require "spec.models.cases"
 local support = require "spec.support"
@@ -71,10 +72,10 @@ function T.folds_are_stratified_and_seeded()
   local A, labels = cases.make(83)
   local options = { A = A, y = labels.three, loss = "softmax", l2 = { 1 }, folds = 4 }
   math.randomseed(5)
-  local draw = math.random(0)
+  local draw = math.random()
   math.randomseed(5)
   local fold = uesa.cross_validate(options).fold
-  lu.assertEquals(math.random(0), draw)
+  lu.assertEquals(math.random(), draw)
   for _, label in ipairs { -2, 0.5, 30 } do
     local all = count(labels.three, function(y) return y == label end)
     for k = 1, 4 do
@@ -93,7 +94,7 @@ function T.the_best_point_lies_between_underfitting_and_overfitting()
   local found = uesa.cross_validate { A = A, y = y, loss = "least_squares", points = 30 }
   lu.assertTrue(found.simplest > 1 and found.simplest <= found.best and found.best < 30)
   lu.assertIs(found.model, found.path[found.best])
-  lu.assertEquals(found.means[found.best], math.min(table.unpack(found.means)))
+  lu.assertEquals(found.means[found.best], math.min(dialect.unpack(found.means)))
   local limit = found.means[found.best] + found.standard_errors[found.best]
   lu.assertTrue(found.means[found.simplest] <= limit and found.means[found.simplest - 1] > limit)
 end

@@ -1,4 +1,5 @@
 -- Rows of weight 0, and labels that a double cannot hold.
+local dialect = require "spec.support.dialect"
 local lu = require "luaunit"
 local cases = require "spec.models.cases"
 local support = require "spec.support"
@@ -89,6 +90,7 @@ function T.weights_may_have_any_scale()
 end
 
 function T.integer_labels_that_round_alike_stay_apart()
+  lu.skipIf(not dialect.HAS_INTEGERS, "this Lua has no integers")
   local ids = { 9007199254740992, 9007199254740993, 9223372036854775807 }
   local A = list(12, function(i) return { i % 3, (i % 3) ^ 2 } end)
   local rows = { A = A, y = list(12, function(i) return ids[1 + i % 3] end) }

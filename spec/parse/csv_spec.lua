@@ -1,3 +1,4 @@
+local dialect = require "spec.support.dialect"
 local lu = require "luaunit"
 local reading = require "spec.parse.reading"
 local support = require "spec.support"
@@ -77,7 +78,7 @@ function test.numbers_classes_in_byte_order()
 end
 
 function test.decodes_names()
-  local info = assert_reads("\x80,y\n1,caf\xE9\n", { { 1 } }, { 1 })
+  local info = assert_reads("\128,y\n1,caf\233\n", { { 1 } }, { 1 })
   lu.assertEquals({ info.encoding, info.columns, info.classes },
     { "Windows-1252", { "€" }, { "café" } })
   for _, bytes in ipairs(reading.ways_to_save("a,y\n1,é語😀\n")) do
@@ -103,7 +104,7 @@ function test.options_settle_what_is_ambiguous()
     { "1,EU\n2,NA\n", 2, "text_labels", true, { { 1 }, { 2 } }, { 1, 2 } },
     { "1,a\n2,A\n", 2, "text_labels", true, { { 1 }, { 2 } }, { 2, 1 } },
   } do
-    local text, line, option, value, rows, labels = table.unpack(case)
+    local text, line, option, value, rows, labels = dialect.unpack(case)
     reading.assert_refuses { { text, line, option } }
     assert_reads(text, rows, labels, { [option] = value })
   end
@@ -137,8 +138,8 @@ function test.refuses_what_is_broken()
     { "a,y\n1,cat\n2,3\n", 3, "those above are text" },
     { "1,cat\n2,cat.\n", 2, "differ only" },
     { "1,cat\n2,ｃａｔ\n", 2, "differ only" },
-    { "1,cat\n2,cat\u{A0}\n", 2, "differ only" },
-    { "1,é\n2,e\u{301}\n", 2, "accents" },
+    { "1,cat\n2,cat\194\160\n", 2, "differ only" },
+    { "1,é\n2,e\204\129\n", 2, "accents" },
     { "400,kind\n" .. ("1,cat\n"):rep(30), 1, "header = true" },
     { "id,a,y\n1,2,3\nTotal,2,3\n", 3, "totals", { ignore = "id" } },
     { "a,y\n", 1, "no data" },

@@ -1,3 +1,4 @@
+local dialect = require "spec.support.dialect"
 local files = require "spec.parse.files"
 local lu = require "luaunit"
 local reading = require "spec.parse.reading"
@@ -9,7 +10,7 @@ local test = {}
 local TOOLS = { "gzip", "bzip2", "xz" }
 
 local function packed(tool, bytes)
-  local file <close> = files.temporary(bytes)
+  local file = files.temporary(bytes)
   local archive, made = support.run(("%s -1 < %s"):format(tool, file.path))
   lu.skipIf(not made, "no " .. tool)
   return archive
@@ -23,9 +24,10 @@ end
 
 -- Returns this process's open descriptors and children, zombies included.
 local function belongings()
-  local list <close> = files.temporary("")
+  local list = files.temporary("")
   local command = "cd /proc/$PPID && { ls fd && wc -w task/$PPID/children; } > " .. list.path
-  lu.skipIf(not os.execute(command), "/proc does not list children")
+  local status = os.execute(command)
+  lu.skipIf(status ~= true and status ~= 0, "/proc does not list children")
   return support.run("cat " .. list.path)
 end
 
@@ -45,10 +47,10 @@ function test.refuses_damaged_archives_and_leaves_nothing_behind()
     local archive = packed(tool, ("1 1:1\n"):rep(1000))
     reading.assert_refuses {
       { archive:sub(1, -2), false, "truncated" },
-      { archive:sub(1, #archive // 2), false, "truncated" },
+      { archive:sub(1, math.floor(#archive / 2)), false, "truncated" },
       { archive .. "1 2:1 and more\n", false, "damaged" },
       { packed(tool, ""), 1, "empty" },
-      { packed(tool, ("\0"):rep(1 << 21)), 1, "not text" },
+      { packed(tool, ("\0"):rep(2 ^ 21)), 1, "not text" },
     }
   end
   lu.assertEquals(belongings(), before)
@@ -57,8 +59,8 @@ end
 -- Each allocation is a call of a nameless C function, so a hook can make the nth fail.
 function test.leaves_nothing_behind_without_memory()
   local before = belongings()
-  for _, text in ipairs { ("1 qid:1 1:0.5 2:1\n"):rep(40000), "a,y\n1,caf\xE9\n" } do
-    local file <close> = files.temporary(packed("gzip", text))
+  for _, text in ipairs { ("1 qid:1 1:0.5 2:1\n"):rep(40000), "a,y\n1,caf\233\n" } do
+    local file = files.temporary(packed("gzip", text))
     local failures = 0
     repeat
       local calls = 0
@@ -69,6 +71,7 @@ function test.leaves_nothing_behind_without_memory()
         end, "c")
         return (uesa.read(file.path))
       end))
+      debug.sethook() -- LuaJIT has one hook for all coroutines
       lu.assertStrContains(tostring(result), finished and "matrix" or "no memory")
       failures = failures + 1
     until finished
@@ -78,8 +81,8 @@ function test.leaves_nothing_behind_without_memory()
 end
 
 function test.notices_a_tool_that_dies_silently()
-  local folder <close> = files.temporary_folder()
-  local file <close> = files.temporary(packed("gzip", "1 1:1\n2 1:1\n"))
+  local folder = files.temporary_folder()
+  local file = files.temporary(packed("gzip", "1 1:1\n2 1:1\n"))
   files.write(folder.path .. "/gzip", "#!/bin/sh\necho 1 1:1\nexit 1\n")
   support.run(("chmod +x %s/gzip"):format(folder.path))
   for _, host in ipairs { "env", "env --ignore-signal=CHLD" } do
@@ -90,21 +93,21 @@ end
 
 function test.unpacks_quietly_in_any_host()
   local archive = packed("gzip", "7 1:1\n")
-  local whole <close> = files.temporary(archive)
-  local cut <close> = files.temporary(archive:sub(1, -3))
+  local whole = files.temporary(archive)
+  local cut = files.temporary(archive:sub(1, -3))
   local code = ([[
     io, os = nil
     local _, y = uesa.read(%q)
     print(y, (select(2, uesa.read(%q)):match("truncated")))
   ]]):format(whole.path, cut.path)
   for _, host in ipairs { "", "<&-", "GZIP=-v", "env --ignore-signal=CHLD,PIPE" } do
-    lu.assertEquals(reading.run_lua(host, code), "vector(1){7.0}\ttruncated\n")
+    lu.assertEquals(reading.run_lua(host, code), dialect.numerals "vector(1){7.0}\ttruncated\n")
   end
   lu.assertStrContains(reading.run_lua("PATH=/nonexistent", code), "cannot run gzip")
 end
 
 function test.a_name_is_never_shell_text()
-  local file <close> = files.temporary("")
+  local file = files.temporary("")
   local path = file.path .. " -d '$(exit 1)';`false`\"%s.gz"
   files.write(path, packed("gzip", "7 1:1\n"))
   local _, y = uesa.read(path)
@@ -113,7 +116,7 @@ function test.a_name_is_never_shell_text()
 end
 
 function test.refuses_what_is_no_file()
-  local file <close> = files.temporary("1 1:1\n")
+  local file = files.temporary("1 1:1\n")
   assert_path_refused(file.path .. "\0.bak", "NUL")
   assert_path_refused(file.path .. ".none", file.path .. ".none: No such file")
   assert_path_refused("spec", "directory")
@@ -127,13 +130,13 @@ end
 function test.refuses_what_is_no_text()
   reading.assert_refuses {
     { "", 1, "empty" },
-    { "\u{FEFF} \r\n", 1, "empty" },
+    { "\239\187\191 \r\n", 1, "empty" },
     { "PK\3\4", false, "spreadsheet" },
-    { "\xFF\xFE\0\0001\0\0\0", 1, "not text" },
-    { files.utf16("\u{FEFF}1,2\n3,4", "<"):sub(1, -2), 2, "half of a character" },
-    { "\xFF\xFE\0\xD8a\0", 1, "half of a character" },
-    { "é,y\n1,caf\xE9\n", 2, "0xE9" },
-    { "a,y\n1,\xEA\xEE\xF8\xEA\xE0\n", 2, "save the file as UTF-8" },
+    { "\255\254\0\0001\0\0\0", 1, "not text" },
+    { files.utf16("\239\187\1911,2\n3,4", "<"):sub(1, -2), 2, "half of a character" },
+    { "\255\254\0\216a\0", 1, "half of a character" },
+    { "é,y\n1,caf\233\n", 2, "0xE9" },
+    { "a,y\n1,\234\238\248\234\224\n", 2, "save the file as UTF-8" },
   }
 end
 

@@ -1,30 +1,60 @@
 -- Makes the files that tests and fuzzers read.
-local files = {}
+local dialect = require "spec.support.dialect"
+
+local files = { BOM = "\239\187\191" } -- the byte order mark
 
 function files.write(path, bytes)
-  local file <close> = assert(io.open(path, "wb"))
+  local file = assert(io.open(path, "wb"))
   assert(file:write(bytes))
+  assert(file:close())
 end
 
--- Returns a file that is removed when the variable that holds it is closed.
+function files.read(path)
+  local file = assert(io.open(path, "rb"))
+  local bytes = file:read("*a")
+  file:close()
+  return bytes
+end
+
+local scratch
+
+local function make_folder(path)
+  local status = os.execute("mkdir " .. path)
+  assert(status == true or status == 0)
+  return path
+end
+
+-- Temporary files share a folder, which is removed when the Lua state closes.
+local function new_path()
+  if not scratch then
+    local path = os.tmpname()
+    assert(os.remove(path))
+    scratch = { path = make_folder(path), count = 0 }
+    scratch.remover = dialect.finalizer(function() os.execute("rm -r " .. path) end)
+  end
+  scratch.count = scratch.count + 1
+  return ("%s/%d"):format(scratch.path, scratch.count)
+end
+
 function files.temporary(bytes)
-  local file = { path = os.tmpname() }
+  local file = { path = new_path() }
   files.write(file.path, bytes)
-  return setmetatable(file, { __close = function() os.remove(file.path) end })
+  return file
 end
 
-function files.temporary_folder()
-  local path = os.tmpname()
-  assert(os.remove(path) and os.execute("mkdir " .. path))
-  return setmetatable({ path = path }, { __close = function() os.execute("rm -r " .. path) end })
-end
+function files.temporary_folder() return { path = make_folder(new_path()) } end
 
 -- Converts UTF-8; `order` is "<" or ">".
 function files.utf16(text, order)
-  return (text:gsub(utf8.charpattern, function(character)
-    local code = utf8.codepoint(character)
-    if code < 0x10000 then return string.pack(order .. "I2", code) end
-    return string.pack(order .. "I2I2", 0xD800 + (code - 0x10000 >> 10), 0xDC00 + (code & 0x3FF))
+  local function unit(code)
+    local bytes = string.char(math.floor(code / 256), code % 256)
+    return order == ">" and bytes or bytes:reverse()
+  end
+  return (text:gsub(".[\128-\191]*", function(character)
+    local code = character:byte() % ({ 128, 32, 16, 8 })[#character]
+    for k = 2, #character do code = code * 64 + character:byte(k) % 64 end
+    if code < 0x10000 then return unit(code) end
+    return unit(0xD800 + math.floor((code - 0x10000) / 0x400)) .. unit(0xDC00 + code % 0x400)
   end))
 end
 

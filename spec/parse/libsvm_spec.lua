@@ -18,7 +18,7 @@ end
 function test.reads_the_file_however_it_was_written()
   for _, text in ipairs {
     "1.0\t1:.5\t4:-2.\n  -1.0 \n1e0  2:+1 03:0.001\t\n",
-    "# caf\xE9, 1:2\n1 1:0.5 4:-2 # 5:1\n-1#\n#\n1 2:1 3:1E-3#x\n",
+    "# caf\233, 1:2\n1 1:0.5 4:-2 # 5:1\n-1#\n#\n1 2:1 3:1E-3#x\n",
     "1 4:-2 1:0.5\n-1 3:0 2:-0.0\n1 3:0.001 1:0 2:1\n",
   } do
     lu.assertEquals(select(2, assert_reads(text, ROWS, LABELS)).nnz, 4)

@@ -1,3 +1,4 @@
+local dialect = require "spec.support.dialect"
 local files = require "spec.parse.files"
 local lu = require "luaunit"
 local reading = require "spec.parse.reading"
@@ -5,16 +6,18 @@ local support = require "spec.support"
 
 local test = {}
 
--- Compares bits with tonumber, which calls strtod once the text is not an integer.
+-- Compares bits with tonumber, which calls strtod once the text is not an integer. LuaJIT's has
+-- its own correct rounding, but takes no long exponent.
 local function assert_rounded_as_strtod(numbers)
   local text = table.concat(numbers, " 1:1\n") .. " 1:1\n"
   local _, points = assert(reading.read(text))
   local german = text:gsub("(%S+) 1:1", "1;%1"):gsub("%.", ",")
   local _, commas = assert(reading.read(german))
   for i, number in ipairs(numbers) do
-    local expected = ("%a"):format(tonumber(number:find("[.eE]") and number or number .. ".0"))
-    if ("%a"):format(points[i]) ~= expected or ("%a"):format(commas[i]) ~= expected then
-      lu.fail(("%s gave %a and %a, not %s"):format(number, points[i], commas[i], expected))
+    local float = number:find("[.eE]") and number:gsub("(e%-?9999)9+$", "%1") or number .. ".0"
+    local expected = ("%.17g"):format(tonumber(float))
+    if ("%.17g"):format(points[i]) ~= expected or ("%.17g"):format(commas[i]) ~= expected then
+      lu.fail(("%s gave %.17g and %.17g, not %s"):format(number, points[i], commas[i], expected))
     end
   end
 end
@@ -51,22 +54,24 @@ end
 function test.rounds_midpoints_and_their_neighbours()
   math.randomseed(2)
   assert_rounded_as_strtod(support.list(6000, function()
-    -- An odd 54-bit number over 2^places lies halfway between two doubles.
-    local places, odd = math.random(0, 3), math.random(1 << 53, (1 << 54) - 1) | 1
-    return ("%de-%d"):format(odd * math.tointeger(5 ^ places) + math.random(-1, 1), places)
+    -- An odd 54-bit number over 2^places lies halfway between two doubles. It is high·10^8 + low.
+    local places = math.random(0, 3)
+    local high = math.random(math.ceil(2 ^ 53 / 1e8), math.floor(2 ^ 54 / 1e8) - 1) * 5 ^ places
+    local low = (2 * math.random(5e7) - 1) * 5 ^ places + math.random(-1, 1)
+    return ("%.0f%08.0fe-%d"):format(high + math.floor(low / 1e8), low % 1e8, places)
   end))
 end
 
 function test.ignores_and_keeps_the_locale()
-  local folder <close> = files.temporary_folder()
+  local folder = files.temporary_folder()
   local _, made = support.run(("localedef -i de_DE -f ISO-8859-1 %s/de"):format(folder.path))
   lu.skipIf(not made, "cannot make a locale with a decimal comma")
-  local file <close> = files.temporary("0.5 1:1.25e-40 2:0.12345678901234567890123\n")
+  local file = files.temporary("0.5 1:1.25e-40 2:0.12345678901234567890123\n")
   lu.assertEquals(reading.run_lua("LOCPATH=" .. folder.path, ([[
     assert(os.setlocale("de", "numeric"))
     local A, y = assert(uesa.read(%q))
     print(y[1], A:get(1, 1) == 1.25e-40, A:get(1, 2) == 0.12345678901234567890123)
-  ]]):format(file.path)), "0,5\ttrue\ttrue\n")
+  ]]):format(file.path)), dialect.LOCAL_HALF .. "\ttrue\ttrue\n")
 end
 
 return test

@@ -2,14 +2,16 @@
 local files = require "spec.parse.files"
 local lu = require "luaunit"
 local support = require "spec.support"
+local printable = require("uesa.text").printable
 local uesa = require "uesa"
 
 local reading = {}
 local interpreter = arg[-1]
 
 function reading.read(bytes, options)
-  local file <close> = files.temporary(bytes)
+  local file = files.temporary(bytes)
   local A, y, info = uesa.read(file.path, options)
+  os.remove(file.path)
   if A then return A, y, info end
   lu.assertEquals(y:sub(1, #file.path), file.path)
   return nil, y:sub(#file.path + 1)
@@ -36,21 +38,21 @@ function reading.assert_refuses(cases)
     lu.assertNil(A, ("%q was read"):format(case[1]))
     lu.assertStrMatches(message, case[2] and (":%d: .*"):format(case[2]) or ": .*")
     lu.assertStrContains(message, case[3])
-    lu.assertNotNil(utf8.len(message))
+    lu.assertEquals(printable(message), message)
   end
 end
 
 -- Returns the ways in which editors and systems save the same text.
 function reading.ways_to_save(text)
   return { text, text:sub(1, -2), text:gsub("\n", "\r\n"), text:gsub("\n", "\r"),
-    text:gsub("\n", "\r\n", 1), text:gsub("\n", " \n\n \t\n"), "\n\n" .. text, "\u{FEFF}" .. text,
-    files.utf16("\u{FEFF}" .. text:gsub("\n", "\r\n"), "<"), files.utf16("\u{FEFF}" .. text, ">"),
+    text:gsub("\n", "\r\n", 1), text:gsub("\n", " \n\n \t\n"), "\n\n" .. text, files.BOM .. text,
+    files.utf16(files.BOM .. text:gsub("\n", "\r\n"), "<"), files.utf16(files.BOM .. text, ">"),
     files.utf16(text, "<"), files.utf16(text, ">") }
 end
 
 -- Runs Lua code in a new process, after `prefix` in the shell; returns all that it prints.
 function reading.run_lua(prefix, code)
-  local script <close> = files.temporary('local uesa = require "uesa"\n' .. code)
+  local script = files.temporary('local uesa = require "uesa"\n' .. code)
   local lua = support.run("command -v " .. interpreter):gsub("\n", "")
   return (support.run(("%s %s %s"):format(prefix, lua, script.path)))
 end

@@ -1,3 +1,4 @@
+local dialect = require "spec.support.dialect"
 local lu = require "luaunit"
 local files = require "spec.parse.files"
 local plot = require "uesa.plot"
@@ -42,7 +43,7 @@ function test.csv_holds_every_number_exactly()
   lu.assertEquals(table.remove(rows, 1), "label,iteration,value,lower,gap,L,evaluations,time")
   lu.assertEquals(#rows, result.iterations + 1)
   for k, r in ipairs(result.history) do
-    lu.assertEquals({ load("return " .. rows[k])() },
+    lu.assertEquals({ dialect.load("return " .. rows[k])() },
       { "asuesa", r.iteration, r.value, r.lower, r.gap, r.L, r.evaluations, r.time })
   end
   lu.assertStrContains(plot.csv(reading.result("a", { math.huge, 0 / 0 })),
@@ -56,7 +57,7 @@ function test.csv_labels_stay_text()
     ["+1"] = [["'+1"]],
     ["-1"] = [["'-1"]],
     [" \t@A1"] = "\"' \t@A1\"",
-    ["\0\xFF"] = '"\u{FFFD}\u{FFFD}"',
+    ["\0\255"] = '"��"',
   } do
     local rows = plot.csv(reading.result("gd", { 1 }), { labels = { label } })
     lu.assertEquals(rows:match("\n(.*),0,2.1,"), cell)
@@ -64,11 +65,11 @@ function test.csv_labels_stay_text()
 end
 
 function test.a_decimal_comma_changes_nothing()
-  local folder <close> = files.temporary_folder()
+  local folder = files.temporary_folder()
   local _, made = support.run(("localedef -i de_DE -f ISO-8859-1 %s/de"):format(folder.path))
   lu.skipIf(not made, "cannot make a locale with a decimal comma")
   lu.assertEquals(run_lua("LOCPATH=" .. folder.path, [[
-    local result = require("spec.plot.reading").result("\u{3BC}\u{2080}", { 0.5, 0.01, 1e-3 / 3 })
+    local result = require("spec.plot.reading").result("μ₀", { 0.5, 0.01, 1e-3 / 3 })
     local function both()
       return uesa.plot.history(result, { against = "time" }) .. uesa.plot.csv(result)
     end
@@ -77,7 +78,7 @@ function test.a_decimal_comma_changes_nothing()
     print(0.5, both() == before)
     io.stdout:flush()
     require("uesa.progress")()({ iteration = 1, gap = 1.5e-3, time = 2.5 }, 0, "stopped")
-  ]]), "0,5\ttrue\nuesa: gap 1.5e-03, iteration 1, stopped in 2.5 s\n")
+  ]]), dialect.LOCAL_HALF .. "\ttrue\nuesa: gap 1.5e-03, iteration 1, stopped in 2.5 s\n")
 end
 
 function test.misuse_is_named()
@@ -94,8 +95,8 @@ function test.misuse_is_named()
     ["did you mean 'file'"] = { good, { fiel = "a" } },
     ["with a dot"] = { plot, good },
   } do
-    support.assert_misuse(message, function() plot.history(table.unpack(arguments)) end)
-    support.assert_misuse(message, function() plot.csv(table.unpack(arguments)) end)
+    support.assert_misuse(message, function() plot.history(dialect.unpack(arguments)) end)
+    support.assert_misuse(message, function() plot.csv(dialect.unpack(arguments)) end)
   end
   for message, options in pairs {
     ["against must be"] = { against = "epochs" },

@@ -28,7 +28,7 @@ end
 -- Returns what an XML parser makes of an XPath, or skips the test when there is none.
 function reading.xpath(svg, query)
   lu.skipIf(not select(2, support.run("command -v xmllint")), "no xmllint")
-  local file <close> = files.temporary(svg)
+  local file = files.temporary(svg)
   local output, parsed = support.run(("xmllint --xpath '%s' %s"):format(query, file.path))
   lu.assertTrue(parsed, output)
   return (output:gsub("\n$", ""))

@@ -1,3 +1,4 @@
+local dialect = require "spec.support.dialect"
 local lu = require "luaunit"
 local files = require "spec.parse.files"
 local plot = require "uesa.plot"
@@ -41,7 +42,7 @@ end
 function test.any_numbers_give_a_drawing_of_finite_coordinates()
   math.randomseed(1)
   local values = { 0, 1, -1, 1 + 2 ^ -52, 1 + 1e-12, 5e-324, 1e-310, 1e-299, 1e308, -1.79e308,
-    1.79e308, math.maxinteger, math.mininteger, huge, -huge, nan }
+    1.79e308, dialect.MAX_INTEGER, dialect.MIN_INTEGER, huge, -huge, nan }
   local function any() return values[math.random(#values)] end
   local function axis()
     local log, limit = math.random(2) == 1, any()
@@ -88,8 +89,8 @@ function test.labels_stay_text()
   local markup = '</text><script>alert("%s &amp; ]]>")</script>'
   for given, shown in pairs {
     [markup] = markup,
-    ["a\0b\27c\u{85}d\u{FFFF}"] = "a\u{FFFD}b\u{FFFD}c\u{FFFD}d\u{FFFD}",
-    ["caf\xE9 \xED\xA0\x80 μ\xCE"] = "caf\u{FFFD} \u{FFFD}\u{FFFD}\u{FFFD} μ\u{FFFD}",
+    ["a\0b\27c\194\133d\239\191\191"] = "a�b�c�d�",
+    ["caf\233 \237\160\128 μ\206"] = "caf� ��� μ�",
   } do
     local svg = plot.series({ y = { 1, 2 }, label = given },
       { title = given, subtitle = given, x = { label = given }, y = { label = given } })
@@ -99,15 +100,13 @@ function test.labels_stay_text()
 end
 
 function test.writes_what_it_returns()
-  local file <close> = files.temporary("old")
+  local file = files.temporary("old")
   support.assert_misuse("title must be a string", function()
     plot.series({ y = {} }, { file = file.path, title = 1 })
   end)
-  local reader <close> = assert(io.open(file.path))
-  lu.assertEquals(reader:read("a"), "old")
+  lu.assertEquals(files.read(file.path), "old")
   local svg = plot.series({ y = { 1, 2 } }, { file = file.path })
-  local rereader <close> = assert(io.open(file.path))
-  lu.assertEquals(rereader:read("a"), svg)
+  lu.assertEquals(files.read(file.path), svg)
 end
 
 function test.misuse_is_named()
@@ -128,7 +127,7 @@ function test.misuse_is_named()
     ["cannot write /dev/null/a.svg"] = { one, { file = "/dev/null/a.svg" } },
     ["cannot write /dev/full"] = { one, { file = "/dev/full" } },
   } do
-    support.assert_misuse(message, function() plot.series(table.unpack(arguments)) end)
+    support.assert_misuse(message, function() plot.series(dialect.unpack(arguments)) end)
   end
 end
 

@@ -1,4 +1,5 @@
 -- What solvers rely on and scripts cannot see, through probe.c.
+local dialect = require "spec.support.dialect"
 local lu = require "luaunit"
 local support = require "spec.support"
 local cases = require "spec.support.prox_cases"
@@ -18,11 +19,9 @@ end
 
 local probe = load_probe()
 
-local function pack(x) return string.pack(("d"):rep(#x), table.unpack(x)) end
-
 -- Returns the least, and the greatest scale of g that it holds for; nil if h has no `lowest`.
 local function lowest(h, g, error)
-  local least, dual_norm = probe.lowest(h, pack(g), error)
+  local least, dual_norm = probe.lowest(h, g, error)
   if not least then return nil end
   if dual_norm ~= dual_norm or dual_norm == huge then return -huge, 1 end
   return least, math.min(1, 1 / dual_norm)
@@ -37,7 +36,7 @@ function test.the_reported_value_is_that_of_the_output()
     for trial = 1, 40 do
       local z, step = random(case.n, 10 ^ (trial % 4)), 10 ^ (trial % 5 - 1)
       local value = h.value(h.prox(z, step))
-      support.assert_close(probe.reported(h, pack(z), step), value, 4e-15 * value, case.name)
+      support.assert_close(probe.reported(h, z, step), value, 4e-15 * value, case.name)
     end
   end
   local far = P.translate(P.l1(1), 2 ^ 52) -- the output is rounded to a whole number
@@ -76,7 +75,7 @@ function test.lowest_of_a_norm_follows_the_dual_norm()
     { P.l1(2), 4 + 1 }, { P.l2_norm(2), 5 + 1 }, { P.linf_norm(2), 7 + math.sqrt(2) },
     { P.group_lasso(2, { { 2 }, { 1 } }), 4 + 1 },
   } do
-    local h, dual_norm = table.unpack(row)
+    local h, dual_norm = dialect.unpack(row)
     support.assert_close({ lowest(h, { 3, -4 }, 1) }, { 0, 2 / dual_norm }, 1e-14)
     lu.assertEquals({ lowest(h, { 0.3, -0.4 }, 0.1) }, { 0, 1 })
     for _, none in ipairs { 0.0, -0.0 } do

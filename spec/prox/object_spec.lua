@@ -1,4 +1,5 @@
 -- Built-in h as scripts hold it: calls, changes in place, garbage and misuse.
+local dialect = require "spec.support.dialect"
 local lu = require "luaunit"
 local support = require "spec.support"
 local cases = require "spec.support.prox_cases"
@@ -38,9 +39,10 @@ function test.only_sets_project()
 end
 
 function test.prints_its_parameters()
-  lu.assertEquals(tostring(P.box(0, { 1, 2 })), "prox.box(low = 0.0, high = vector(2))")
-  lu.assertEquals(tostring(P.simplex()), "prox.simplex(total = 1.0)")
-  lu.assertEquals(tostring(P.second_order_cone()), "prox.second_order_cone(slope = 1.0)")
+  local written = dialect.numerals
+  lu.assertEquals(tostring(P.box(0, { 1, 2 })), written "prox.box(low = 0.0, high = vector(2))")
+  lu.assertEquals(tostring(P.simplex()), written "prox.simplex(total = 1.0)")
+  lu.assertEquals(tostring(P.second_order_cone()), written "prox.second_order_cone(slope = 1.0)")
 end
 
 function test.copies_its_parameters_and_keeps_its_parts()
@@ -77,11 +79,11 @@ local changes = {
 
 function test.a_change_equals_a_new_one_and_allocates_nothing()
   for _, row in ipairs(changes) do
-    local name, before, change, after = table.unpack(row)
-    local h = P[name](table.unpack(before))
+    local name, before, change, after = dialect.unpack(row)
+    local h = P[name](dialect.unpack(before))
     local old = h.prox({ 5, -4 }, 1)
     lu.assertEquals(garbage(function() h.set(change) end), 0, name)
-    lu.assertEquals(h.prox({ 5, -4 }, 1), P[name](table.unpack(after)).prox({ 5, -4 }, 1), name)
+    lu.assertEquals(h.prox({ 5, -4 }, 1), P[name](dialect.unpack(after)).prox({ 5, -4 }, 1), name)
     lu.assertNotEquals(h.prox({ 5, -4 }, 1), old, name)
   end
 end
@@ -100,7 +102,7 @@ function test.a_refused_change_changes_nothing()
     { line, { b = { 2, 3 } }, "Ax = b has no solution" },
     { line, { A = { { 1, 1 } } }, "A cannot be changed; make a new uesa.prox.affine" },
   } do
-    local h, change, message = table.unpack(row)
+    local h, change, message = dialect.unpack(row)
     local before = h.project { 5, -4 }
     misuse(message, function() h.set(change) end)
     lu.assertEquals(h.project { 5, -4 }, before)
@@ -109,6 +111,7 @@ function test.a_refused_change_changes_nothing()
 end
 
 function test.calls_make_no_garbage_after_the_first()
+  dialect.stop_compiling()
   for _, case in ipairs(cases) do
     local h, z = case.make(), support.list(case.n, math.sin)
     local v, out = uesa.vector(z), h.prox(z, 1)
@@ -193,7 +196,7 @@ function test.constructors_name_what_is_wrong()
     { "center must have 2 entries, but has 1", "translate", P.l1 { 1, 1 }, { 0 } },
     { "nest at most 10 deep", "translate", nested(10), 0 },
   } do
-    misuse(row[1], function() P[row[2]](table.unpack(row, 3)) end)
+    misuse(row[1], function() P[row[2]](dialect.unpack(row, 3)) end)
   end
 end
 

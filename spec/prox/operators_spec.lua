@@ -1,4 +1,5 @@
 -- The mathematics of every built-in h.
+local dialect = require "spec.support.dialect"
 local lu = require "luaunit"
 local support = require "spec.support"
 local cases = require "spec.support.prox_cases"
@@ -195,7 +196,7 @@ function test.larger_matrices_match_their_slow_versions()
     lu.assertEquals(P.psd_cone(order).value(p), 0)
   end
   for _, shape in ipairs { { 27, 28 }, { 33, 35 }, { 2, 40 }, { 40, 2 } } do
-    local rows, cols = table.unpack(shape)
+    local rows, cols = dialect.unpack(shape)
     local z = list(rows * cols, support.gaussian)
     local expected = slow.on_singular_values(z, rows, cols, function(a) return slow.soft(a, 2) end)
     close(P.nuclear_norm(2, rows, cols).prox(z, 1), expected, 1e-12)

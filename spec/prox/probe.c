@@ -1,8 +1,6 @@
-// Shows tests the parts of a built-in h that only a solver uses. Arrays travel as packed doubles.
+// Shows tests the parts of a built-in h that only a solver uses.
+#include "bind/compat.h"
 #include "regularizer.h"
-
-#include <lauxlib.h>
-#include <string.h>
 
 int luaopen_probe(lua_State *L);
 
@@ -10,14 +8,19 @@ static const regularizer *subject(lua_State *L) {
   return *(const regularizer **)luaL_checkudata(L, 1, "uesa.prox");
 }
 
-// Returns the array at index 2, followed by room for another.
-static double *unpack(lua_State *L, prox_call *call) {
-  size_t bytes;
-  const char *packed = luaL_checklstring(L, 2, &bytes);
-  *call = (prox_call){bytes / sizeof(double), NULL, NULL};
+// Returns the list at index 2, followed by room for another.
+static double *take_array(lua_State *L, prox_call *call) {
+  luaL_checktype(L, 2, LUA_TTABLE);
+  *call = (prox_call){(size_t)lua_rawlen(L, 2), NULL, NULL};
   size_t scratch = regularizer_scratch(subject(L), call->n);
   call->scratch = lua_newuserdatauv(L, scratch * sizeof(double), 0);
-  return memcpy(lua_newuserdatauv(L, 2 * bytes, 0), packed, bytes);
+  double *x = lua_newuserdatauv(L, 2 * call->n * sizeof *x, 0);
+  for (size_t j = 0; j < call->n; j++) {
+    lua_rawgeti(L, 2, (lua_Integer)j + 1);
+    x[j] = lua_tonumber(L, -1);
+    lua_pop(L, 1);
+  }
+  return x;
 }
 
 // lowest(h, g, error): the least and the dual norm, or nothing if h has none
@@ -26,7 +29,7 @@ static int lowest(lua_State *L) {
   if (!h->lowest)
     return 0;
   prox_call call;
-  const double *g = unpack(L, &call);
+  const double *g = take_array(L, &call);
   linear_bound found = h->lowest(h, call, g, (slope_error){lua_tonumber(L, 3), NULL});
   lua_pushnumber(L, found.least);
   lua_pushnumber(L, found.dual_norm);
@@ -36,7 +39,7 @@ static int lowest(lua_State *L) {
 // reported(h, z, step): the value that comes with the prox
 static int reported(lua_State *L) {
   prox_call call;
-  double *z = unpack(L, &call), value = 0;
+  double *z = take_array(L, &call), value = 0;
   subject(L)->prox(subject(L), call, z, lua_tonumber(L, 3), z + call.n, &value);
   lua_pushnumber(L, value);
   return 1;

@@ -1,4 +1,6 @@
 -- Slow, obvious arithmetic for the tests of proxes. Matrices are flat, by rows.
+local dialect = require "spec.support.dialect"
+
 local list = require("spec.support").list
 
 local slow = {}
@@ -21,8 +23,8 @@ function slow.dot(x, y) return slow.sum(x, function(a, j) return a * y[j] end) e
 function slow.norm(x) return math.sqrt(slow.dot(x, x)) end
 function slow.times(a, x) return slow.map(x, function(b) return a * b end) end
 function slow.plus(x, a, y) return slow.map(x, function(b, j) return b + a * y[j] end) end
-function slow.slice(x, first, last) return table.move(x, first, last, 1, {}) end
-function slow.join(x, y) return table.move(y, 1, #y, #x + 1, slow.slice(x, 1, #x)) end
+function slow.slice(x, first, last) return dialect.move(x, first, last, 1, {}) end
+function slow.join(x, y) return dialect.move(y, 1, #y, #x + 1, slow.slice(x, 1, #x)) end
 function slow.clamp(a, low, high) return math.max(low, math.min(high, a)) end
 function slow.soft(a, limit) return a - slow.clamp(a, -limit, limit) end
 
@@ -106,7 +108,7 @@ local function apply(order, entry, f, rows, skip)
   local values, V = eigen(order, entry)
   local cols = order - skip
   return list(rows * cols, function(k)
-    local i, j = (k - 1) // cols + 1, (k - 1) % cols + 1 + skip
+    local i, j = math.ceil(k / cols), (k - 1) % cols + 1 + skip
     return slow.sum(values, function(a, m) return f(a) * V[m][i] * V[m][j] end)
   end), values
 end

@@ -52,7 +52,7 @@ local function certify(count)
   for _, gap in ipairs(gaps) do print(gap) end
   print(("%d passed, %d failed"):format(count + catalyst_cases(count) - #faults,
     #faults + #gaps))
-  os.exit(#faults + #gaps == 0)
+  os.exit(#faults + #gaps == 0 and 0 or 1)
 end
 
 local function whole_number(text)

@@ -7,6 +7,8 @@ local uesa = require "uesa"
 
 local list, pick, random, gaussian = support.list, support.pick, math.random, support.gaussian
 
+local function log2(x) return math.floor(math.log(x) / math.log(2) + 0.5) end
+
 local function eighths() return random(-24, 24) / 8 end
 
 -- Each returns a point x*, a subgradient s of its h there, and what penalties.lua does.
@@ -32,9 +34,9 @@ end
 -- Returns the diagonal D and a function that applies the reflection H, for Q = HDH.
 local function spectrum(n, mu, condition)
   local signs = list(n, function() return random(2) == 1 and 1 or -1 end)
-  local mixing = n & (n - 1) == 0 and random(2) == 1 and 2 / n or 0
+  local mixing = 2 ^ log2(n) == n and random(2) == 1 and 2 / n or 0
   local D = list(n, function(j)
-    return mu * (j == 1 and 1 or j == n and condition or 2 ^ random(0, math.log(condition, 2)))
+    return mu * (j == 1 and 1 or j == n and condition or 2 ^ random(0, log2(condition)))
   end)
   return D, function(x, out)
     if mixing == 0 then

@@ -1,4 +1,5 @@
 -- What many spec files need.
+local dialect = require "spec.support.dialect"
 local lu = require "luaunit"
 local uesa = require "uesa"
 
@@ -7,7 +8,7 @@ local support = {}
 support.COMPOSITE_METHODS =
   { "auto", "cuesa", "cuesa+", "acuesa", "acuesa+", "gd", "gd+", "cnest", "cnest+" }
 support.METHODS = { "suesa", "suesa+", "asuesa", "asuesa+", "nest", "nest+", "oqa", "oqa+",
-  table.unpack(support.COMPOSITE_METHODS) }
+  dialect.unpack(support.COMPOSITE_METHODS) }
 
 -- Whether to run in full the sweeps that are otherwise sampled.
 support.EXHAUSTIVE = os.getenv("UESA_EXHAUSTIVE") == "1"
@@ -103,7 +104,7 @@ end
 function support.assert_misuse(text, action)
   local ok, message = pcall(action)
   lu.assertFalse(ok, "no error, expected: " .. text)
-  lu.assertStrContains(message, text)
+  lu.assertStrContains(dialect.numerals(message), dialect.numerals(text))
   lu.assertStrMatches(message, "[^:]*_spec%.lua:%d+: uesa: .*")
 end
 
@@ -112,9 +113,10 @@ function support.built(name) return (os.getenv("UESA_BUILD") or "build") .. "/" 
 
 -- Runs a shell command; returns its output and whether it succeeded.
 function support.run(command)
-  local pipe = assert(io.popen(command .. " 2>&1"))
-  local output = pipe:read("a")
-  return output, pipe:close() == true
+  local pipe = assert(io.popen(('(%s 2>&1); echo " $?"'):format(command))) -- 5.1 has no status
+  local output, status = pipe:read("*a"):match("^(.*) (%d+)\n$")
+  pipe:close()
+  return output, status == "0"
 end
 
 return support

@@ -100,7 +100,7 @@ function kinds.group_lasso(n) return group_lasso(n, 1) end
 function kinds.partial_group_lasso(n) return group_lasso(n, 2) end
 
 function kinds.nuclear_norm(n)
-  local rows, cols = n // math.min(n, 3), math.min(n, 3)
+  local rows, cols = math.floor(n / math.min(n, 3)), math.min(n, 3)
   local function spectrum(x) return select(2, slow.on_singular_values(x, rows, cols, zero)) end
   return {
     make = function() return P.nuclear_norm(0.7, rows, cols) end,
@@ -186,7 +186,7 @@ function kinds.halfspace(n)
 end
 
 function kinds.affine(n)
-  local rows, point = list((n + 2) // 3, function(i) return pattern(n, i) end), pattern(n, 7)
+  local rows, point = list(math.ceil(n / 3), function(i) return pattern(n, i) end), pattern(n, 7)
   local function right_side(A, x) return map(A, function(row) return dot(row, x) end) end
   local redundant = slow.join({ plus(rows[1], 0.3, rows[#rows]) }, rows)
   return {

@@ -81,7 +81,7 @@ static inline void *luaL_testudata(lua_State *L, int index, const char *type) {
 #define lua_pushvfstring compat_pushvfstring
 #define luaL_getmetafield(L, index, name)                                                          \
   compat_metafield_type(L, luaL_getmetafield(L, index, name))
-#define luaL_requiref(L, name, open, global) compat_require(L, name, open)
+#define luaL_requiref compat_requiref
 
 static inline int compat_type(lua_State *L) { return lua_type(L, -1); }
 static inline const char *compat_text(lua_State *L) { return lua_tostring(L, -1); }
@@ -140,7 +140,7 @@ static inline const char *lua_pushfstring(lua_State *L, const char *format, ...)
   return text;
 }
 
-static inline void compat_require(lua_State *L, const char *name, lua_CFunction open) {
+static inline void luaL_requiref(lua_State *L, const char *name, lua_CFunction open, int global) {
   luaL_getsubtable(L, LUA_REGISTRYINDEX, "_LOADED");
   lua_getfield(L, -1, name);
   if (!lua_istable(L, -1) && !lua_isfunction(L, -1)) { // a failed `require` leaves a mark in 5.1
@@ -152,6 +152,10 @@ static inline void compat_require(lua_State *L, const char *name, lua_CFunction 
     lua_setfield(L, -3, name);
   }
   lua_remove(L, -2);
+  if (global) {
+    lua_pushvalue(L, -1);
+    lua_setglobal(L, name);
+  }
 }
 
 #endif

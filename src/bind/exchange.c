@@ -28,7 +28,7 @@ void push_argument(lua_State *L, lua_State *vault, int slot, bool as_table, size
                    const double *data) {
   push_from_vault(L, vault, slot);
   vector *v = lua_touserdata(L, -1);
-  if (as_table ? !lua_istable(L, -1) || lua_rawlen(L, -1) > n : !v || v->n != n) {
+  if (as_table ? !lua_istable(L, -1) : !v || v->n != n) {
     lua_pop(L, 1);
     if (as_table)
       lua_createtable(L, (int)n, 0);
@@ -46,6 +46,12 @@ void push_argument(lua_State *L, lua_State *vault, int slot, bool as_table, size
   for (size_t i = 0; as_table && i < n; i++) {
     lua_pushnumber(L, data ? data[i] : UNSET.number);
     lua_rawseti(L, table, (lua_Integer)i + 1);
+  }
+  if (as_table && lua_rawlen(L, table) > n) { // only now, as a hole may have hidden the excess
+    lua_pop(L, 1);
+    lua_pushnil(vault);
+    lua_replace(vault, slot);
+    push_argument(L, vault, slot, as_table, n, data);
   }
 }
 
