@@ -48,7 +48,7 @@ end
 
 local A, y, standardized = load_data(arg[1])
 local loss = choose_loss(y)
-print(("Data: %s (%s)"):format(arg[1] or "generated", A))
+print(("Data: %s (%s)"):format(arg[1] or "generated", tostring(A)))
 print(("Loss: %s, with l2 = %g%s\n"):format(loss, L2,
   standardized and ", standardized columns and an intercept" or ""))
 print(("%9s %19s %19s %9s"):format("iteration", "value", "proven lower bound", "gap"))
@@ -58,7 +58,7 @@ local result = uesa.minimize {
   max_time = SECONDS,
   progress = show,
 }
-print(("\n%s"):format(result))
+print("\n" .. tostring(result))
 if not result.certified then
   print(result.message)
   os.exit(1)

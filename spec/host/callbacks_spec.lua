@@ -1,5 +1,6 @@
 -- Callbacks that misbehave, and hosts that interrupt.
 local _, host = pcall(require, "host")
+local dialect = require "spec.support.dialect"
 local hosted = require "spec.host.hosted"
 local lu = require "luaunit"
 local problems = require "spec.host.problems"
@@ -48,7 +49,7 @@ local function at_each_call(act, check)
         problem.h, problem.f = nil, function(x, g) return f(x, g) and bowl(x, g) + OPTIMUM end
       end
       s = uesa.solver(problem)
-      local done, message = coroutine.wrap(pcall)(s.run, s)
+      local done, message = dialect.wrap(pcall)(s.run, s)
       if calls < chosen then break end
       check(done, message)
       lu.assertTrue(s.lower <= OPTIMUM, method)
@@ -74,7 +75,7 @@ function test.a_running_solver_refuses_to_be_entered_again()
   at_each_call(function(s)
     for _, member in ipairs { "run", "step", "restart" } do
       lu.assertErrorMsgContains("already running", s[member], s)
-      lu.assertErrorMsgContains("already running", coroutine.wrap(s[member]), s)
+      lu.assertErrorMsgContains("already running", dialect.wrap(s[member]), s)
     end
     lu.assertTrue(s:result().lower <= OPTIMUM and #s.x == 2 and #s.v == 2)
   end, assert)
@@ -122,7 +123,7 @@ function test.inputs_may_be_collected_during_a_solve()
       for field in pairs(problem) do problem[field] = nil end
       if record.iteration < 2 then collectgarbage() end
     end
-    local s = coroutine.wrap(uesa.solver)(problem) -- that coroutine goes too
+    local s = dialect.wrap(uesa.solver)(problem) -- that coroutine goes too
     s:run()
     lu.assertEquals(problems.bits(s), expected)
   end)
@@ -152,7 +153,7 @@ end
 
 function test.a_solver_can_move_between_coroutines()
   local s = uesa.solver(intruded("acuesa+", type))
-  while coroutine.wrap(s.step)(s) do collectgarbage() end
+  while dialect.wrap(s.step)(s) do collectgarbage() end
   lu.assertEquals(problems.bits(s), problems.bits(uesa.minimize(intruded("acuesa+", type))))
 end
 

@@ -43,7 +43,7 @@ for callback, source in pairs {
   end; uesa.minimize(problem)]],
 } do
   test["closing_the_state_ends_the_threads_from_" .. callback] = function()
-    lu.skipIf(_VERSION == "Lua 5.1", "needs finalizers on tables")
+    lu.skipIf(_VERSION == "Lua 5.1", "os.exit does not close the state in this Lua")
     lu.assertEquals(process.output(script(CLOSING .. source .. "; print 'ran on'")), "0 left\n")
   end
 end

@@ -82,8 +82,9 @@ function test.frames_allocate_nothing_when_the_script_lacks_our_names()
   local faults = {}
   for _, frame in ipairs(frames) do
     local source = ([[
-      local f = (loadstring or load) "return uesa.loss.huber{ A = { { 1 } }, y = { 1 }, delta = 1, l2 = 1 }"()
-      local h = (loadstring or load) "return uesa.prox.box(0, 1)"()
+      local load = loadstring or load
+      local f = load "return uesa.loss.huber{ A = { { 1 } }, y = { 1 }, delta = 1, l2 = 1 }"()
+      local h = load "return uesa.prox.box(0, 1)"()
       local s, change = uesa.solver{ f = f, h = h }, {}
       local function regrow(depth) if depth > 0 then regrow(depth - 1) end end
       s:run()
@@ -195,8 +196,9 @@ function test.a_solver_goes_on_after_a_memory_error()
 end
 
 function test.absurd_sizes_are_errors()
-  local sparse_list = {} -- a few entries, yet its length is 2^30
-  for power = 30, 0, -1 do sparse_list[2 ^ power] = 1 end
+  -- A few entries, yet its length is 2^29. Lua 5.1 would see through a longer one.
+  local entries = support.list(30, function(k) return ("[%.0f] = 1"):format(2 ^ (k - 1)) end)
+  local sparse_list = dialect.load("return { " .. table.concat(entries, ", ") .. " }")()
   local f, P = support.bowl({ 1 }, { 0 }), uesa.prox
   for _, n in ipairs { 2 ^ 28, 2 ^ 31 - 1, 2 ^ 31, 2 ^ 32 + 1, 2 ^ 61, dialect.MAX_INTEGER, -1,
     1e300 } do

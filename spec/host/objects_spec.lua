@@ -50,7 +50,7 @@ function test.any_function_survives_any_arguments()
   for _, value in ipairs { 0, 1, 2, -1, 0.5, 0 / 0, math.huge, 1e-320, 1e308, dialect.MIN_INTEGER,
     "", "x", "1", ("%s\0"):rep(99), true, false, {}, { 1, 2 }, { 1e308, -1e308 }, { {} },
     { { 1, 2 } }, { { 1, 1 }, { 0, 1 }, { 1, 2 } }, { 1, 2, 1 }, trap,
-    io.stdin, coroutine.create(type), type, error, support.lua_box(0, 1),
+    io.stdin, coroutine.create(objects), type, error, support.lua_box(0, 1),
     (extension.address(values[1])) } do
     values[#values + 1] = value
   end

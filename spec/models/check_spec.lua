@@ -11,7 +11,7 @@ local T = {}
 
 local function assert_passes(problem, name)
   local fine, why = uesa.check(problem)
-  lu.assertTrue(fine, ("%s: %s"):format(name, why))
+  lu.assertTrue(fine, ("%s: %s"):format(tostring(name), tostring(why)))
 end
 
 local function assert_finds(text, problem)

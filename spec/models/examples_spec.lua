@@ -1,3 +1,4 @@
+local dialect = require "spec.support.dialect"
 local lu = require "luaunit"
 local support = require "spec.support"
 
@@ -7,7 +8,7 @@ local function run(name, ...)
   local environment = setmetatable({
     arg = { ... }, print = function(line) lines[#lines + 1] = tostring(line) end,
   }, { __index = _G })
-  assert(loadfile("examples/" .. name, "t", environment))()
+  dialect.run_file("examples/" .. name, environment)
   return table.concat(lines, "\n")
 end
 

@@ -26,7 +26,7 @@ end
 -- Returns the info and the matrix.
 function reading.assert_reads(bytes, rows, labels, options)
   local A, y, info = reading.read(bytes, options)
-  lu.assertNotNil(A, ("%q was refused%s"):format(bytes, y))
+  lu.assertNotNil(A, ("%q was refused%s"):format(bytes, tostring(y)))
   lu.assertEquals({ reading.rows_of(A), y:totable() }, { rows, labels }, ("%q"):format(bytes))
   return info, A
 end

@@ -1,3 +1,4 @@
+local dialect = require "spec.support.dialect"
 local lu = require "luaunit"
 local core = require "uesa.core"
 local run_lua = require("spec.parse.reading").run_lua
@@ -11,7 +12,7 @@ local function bar_with(libraries, is_terminal)
     return { fail = core.fail, stderr_is_terminal = function() return is_terminal end }
   end
   libraries.math, libraries.require = math, fake_require
-  return assert(loadfile("lua/uesa/progress.lua", "t", libraries))()()
+  return dialect.run_file("lua/uesa/progress.lua", libraries)()
 end
 
 -- Returns a function that reports to a new bar, and the list of what that bar writes.

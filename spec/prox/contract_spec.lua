@@ -40,7 +40,7 @@ function test.the_reported_value_is_that_of_the_output()
     end
   end
   local far = P.translate(P.l1(1), 2 ^ 52) -- the output is rounded to a whole number
-  lu.assertEquals(probe.reported(far, pack { 2 ^ 52 + 3 }, 0.25), 3)
+  lu.assertEquals(probe.reported(far, { 2 ^ 52 + 3 }, 0.25), 3)
 end
 
 function test.lowest_is_below_every_point()

@@ -2,7 +2,7 @@
 -- luacheck: std max
 local compat = require "uesa.compat"
 
-local dialect = { unpack = compat.unpack, move = compat.move, ipairs = compat.ipairs }
+local dialect = { unpack = compat.unpack, move = compat.move }
 
 dialect.IS_LUAJIT = jit ~= nil
 dialect.MAX_INTEGER, dialect.MIN_INTEGER = compat.maxinteger, math.mininteger or -2 ^ 53
@@ -18,6 +18,18 @@ dialect.load = loadstring or load
 local has_module, random = pcall(require, "spec.support.random")
 if has_module and _VERSION ~= "Lua 5.4" then
   math.random, math.randomseed = random.random, random.randomseed -- luacheck: ignore 122
+end
+
+-- Runs a file with `globals` as its environment.
+function dialect.run_file(path, globals)
+  local chunk = assert(loadfile(path, "t", globals))
+  if setfenv then setfenv(chunk, globals) end
+  return chunk()
+end
+
+-- As coroutine.wrap, which in Lua 5.1 takes no C function.
+function dialect.wrap(body)
+  return coroutine.wrap(function(...) return body(...) end)
 end
 
 -- Returns an object that calls `action` when it is collected.

@@ -42,7 +42,7 @@ local function refuse_lone_rows(rows, order)
     local label = rows.y[i]
     if rows.y[order[k - 1]] ~= label and rows.y[order[k + 1]] ~= label then
       core.fail(("row %d is the only one of class %s; cross-validation needs two or more of each")
-        :format(i, rows.classes and rows.classes[label] or label))
+        :format(i, tostring(rows.classes and rows.classes[label] or label)))
     end
   end
 end

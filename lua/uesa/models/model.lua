@@ -100,7 +100,8 @@ end
 ---@param self uesa.Model
 ---@return string
 function metatable.__tostring(self)
-  return ("%s model, l1 = %.3g, l2 = %.3g; %s"):format(self.loss, self.l1, self.l2, self.result)
+  return ("%s model, l1 = %.3g, l2 = %.3g; "):format(self.loss, self.l1, self.l2)
+    .. tostring(self.result)
 end
 
 ---@param fields table all of a model's fields

@@ -57,5 +57,5 @@ return function(model, objective)
   local column = core.separating_column(sample.A, places, #model.classes, objective.intercept)
   if column then return ("Some rows' classes are separable by column %d alone"):format(column) end
   local class = class_apart(scores, places, objective.intercept)
-  return class and ("Class %s is separable from the others"):format(model.classes[class])
+  return class and ("Class %s is separable from the others"):format(tostring(model.classes[class]))
 end
