@@ -65,13 +65,15 @@ function test.leaves_nothing_behind_without_memory()
     repeat
       local calls = 0
       local finished, result = coroutine.resume(coroutine.create(function()
+        local reader = coroutine.running()
         debug.sethook(function()
+          if coroutine.running() ~= reader then return end -- LuaJIT has one hook for all
           calls = calls + 1
           if calls == failures + 2 then error("no memory", 0) end
         end, "c")
         return (uesa.read(file.path))
       end))
-      debug.sethook() -- LuaJIT has one hook for all coroutines
+      debug.sethook()
       lu.assertStrContains(tostring(result), finished and "matrix" or "no memory")
       failures = failures + 1
     until finished

@@ -53,6 +53,8 @@ end
 
 -- Lua 5.1 cannot be asked, so this watches for a collection.
 function dialect.is_collecting()
+  local can_ask, answer = pcall(collectgarbage, "isrunning")
+  if can_ask then return answer end
   local collected = false
   dialect.finalizer(function() collected = true end)
   for size = 1, 1e5 do
@@ -64,7 +66,9 @@ end
 
 -- LuaJIT's compiler allocates, which tests that count garbage would blame on uesa.
 function dialect.stop_compiling()
-  if jit then jit.off() end
+  if not jit then return end
+  jit.off()
+  jit.flush()
 end
 
 -- Returns `text` as this Lua would write it: before 5.3, 1.0 is written 1.
