@@ -2,8 +2,7 @@
 # docs/install.md describes them.
 BUILD ?= build
 CFLAGS ?= -O2 -g
-LIBFLAG ?= -shared
-OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
+OBJCOPY ?= $(call tool,objcopy)
 OPENMP_SIMD ?= -fopenmp-simd
 LUA_VERSION ?= 5.4
 LUA ?= lua$(LUA_VERSION)
@@ -11,6 +10,21 @@ LUA_INCDIR ?= /usr/include/lua$(LUA_VERSION)
 BLAS ?= openblas
 OPENBLAS_INCDIR ?= $(OPENBLAS_DIR:%=%/include)
 OPENBLAS_LIBDIR ?= $(OPENBLAS_DIR:%=%/lib)
+
+BACKEND := $(or $(wildcard src/linalg/backend/$(BLAS).c),$(error BLAS must be openblas or none))
+SOURCES := $(BACKEND) $(filter-out src/bind/embedded.c src/linalg/backend/%, \
+  $(sort $(wildcard src/*/*.c src/*/*/*.c)))
+LUA_SOURCES := $(sort $(wildcard lua/uesa/*.lua lua/uesa/*/*.lua))
+OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
+EMBEDDED := $(BUILD)/src/bind/embedded.o
+
+all: module static
+
+tool = $(shell $(CC) -print-prog-name=$(1))
+MACHINE := $(shell $(CC) -dumpmachine 2>/dev/null)
+SYSTEM := $(firstword $(foreach name,mingw darwin emscripten,$(findstring $(name),$(MACHINE))) linux)
+SO = so
+include make/system/$(SYSTEM).mk
 
 # The bounds rest on IEEE arithmetic. Overruling these flags is not enough: at link time they add
 # code that makes the whole host flush small numbers to zero.
@@ -23,27 +37,20 @@ override LIBFLAG := $(call without_fast_math,$(LIBFLAG))
 # What the code needs, whatever CFLAGS says. objcopy cannot hide the names in LTO objects.
 INCLUDES = -Isrc -isystem $(LUA_INCDIR) \
   $(addprefix -I,$(OPENBLAS_INCDIR) $(wildcard $(OPENBLAS_INCDIR:%=%/openblas)))
-REQUIRED = -std=c11 -D_GNU_SOURCE -fPIC -fvisibility=hidden -pthread $(OPENMP_SIMD) -fno-plt \
-  -fno-lto -fno-fast-math -fno-math-errno $(INCLUDES)
+REQUIRED = -std=c11 -D_GNU_SOURCE $(SYSTEM_CFLAGS) $(OPENMP_SIMD) -fno-lto -fno-fast-math \
+  -ffp-contract=off -fno-math-errno $(INCLUDES)
 WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
   -Wmissing-prototypes -Wvla -Wcast-qual -Wundef $(if $(OPENMP_SIMD),,-Wno-unknown-pragmas)
 OPENBLAS_LIBS = $(foreach dir,$(OPENBLAS_LIBDIR),-L$(dir) -Wl,-rpath,$(dir)) -lopenblas
-LIBS = $(if $(filter openblas,$(BLAS)),$(OPENBLAS_LIBS)) -lm -pthread
+LIBS = $(if $(filter openblas,$(BLAS)),$(OPENBLAS_LIBS)) $(SYSTEM_LIBS)
 COMPILE = $(CC) $(CPPFLAGS) $(CFLAGS) $(REQUIRED) $(WARNINGS)
 
-BACKEND := $(or $(wildcard src/linalg/backend/$(BLAS).c),$(error BLAS must be openblas or none))
-SOURCES := $(BACKEND) $(filter-out src/bind/embedded.c src/linalg/backend/%, \
-  $(sort $(wildcard src/*/*.c src/*/*/*.c)))
-LUA_SOURCES := $(sort $(wildcard lua/uesa/*.lua lua/uesa/*/*.lua))
-OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
-EMBEDDED := $(BUILD)/src/bind/embedded.o
-MODULE := $(BUILD)/uesa/core.so
+MODULE := $(BUILD)/uesa/core.$(SO)
 ARCHIVE := $(BUILD)/libuesa.a
 RUN_LUA = $(SANITIZER_ENV) LUA_PATH='lua/?.lua;lua/?/init.lua;?/init.lua;;' \
   LUA_CPATH='$(BUILD)/?.so;;' $(LUA)
 unexport $(foreach minor,2 3 4,LUA_PATH_5_$(minor) LUA_CPATH_5_$(minor))
 
-all: module static
 module: $(MODULE)
 static: $(ARCHIVE)
 
@@ -57,7 +64,7 @@ $(BUILD)/$(1):
 	@mkdir -p $$(@D)
 	@printf '%s\n' '$$(subst ','\'',$$(strip $$($(2))))' > $$@
 endef
-LINKING = $(LIBFLAG) $(LDFLAGS) $(LIBS) $(SOURCES) $(LUA_SOURCES)
+LINKING = $(LIBFLAG) $(LDFLAGS) $(LIBS) $(LUA_DLL) $(SOURCES) $(LUA_SOURCES)
 $(eval $(call record,compiling,COMPILE))
 $(eval $(call record,linking,LINKING))
 
@@ -65,9 +72,9 @@ $(BUILD)/%.o: %.c $(BUILD)/compiling
 	@mkdir -p $(@D)
 	$(COMPILE) -I$(BUILD) -MMD -MP -c $< -o $@
 
-$(MODULE): $(OBJECTS) $(BUILD)/linking
+$(MODULE): $(OBJECTS) $(MODULE_INPUTS) $(BUILD)/linking
 	@mkdir -p $(@D)
-	$(CC) $(CFLAGS) $(LIBFLAG) $(LDFLAGS) -Wl,-z,nodelete $(OBJECTS) $(LIBS) -o $@
+	$(CC) $(CFLAGS) $(LIBFLAG) $(LDFLAGS) $(MODULE_FLAGS) $(OBJECTS) $(MODULE_INPUTS) $(LIBS) -o $@
 
 $(BUILD)/scripts.inc: scripts/embed.sh $(LUA_SOURCES) $(BUILD)/linking
 	sh scripts/embed.sh $(LUA_SOURCES) > $@
@@ -77,7 +84,7 @@ $(EMBEDDED): $(BUILD)/scripts.inc
 # One object with its internal names made local, as they have no prefix and would clash in a host.
 $(ARCHIVE): $(OBJECTS) $(EMBEDDED)
 	$(CC) -r -nostdlib $^ -o $(BUILD)/uesa.o
-	$(OBJCOPY) --localize-hidden $(BUILD)/uesa.o
+	$(call hide_names,$(BUILD)/uesa.o)
 	$(AR) rcs $@ $(BUILD)/uesa.o
 
 clean:

@@ -1,7 +1,7 @@
 # `make test` runs every spec, or those in SPECS. They find the programs below in $UESA_BUILD.
 # DATA names the folder of real data sets, and EXHAUSTIVE=1 runs in full what is otherwise sampled.
 SPECS ?= $(sort $(shell find spec -name '*_spec.lua'))
-JOBS ?= $(shell nproc)
+JOBS ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 CASES ?= 200000
 LUA_LIBS ?= -llua$(LUA_VERSION)
 TEST_PACKAGES += g++ lua-unit locales libxml2-utils $(UNPACKERS)

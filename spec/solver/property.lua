@@ -23,7 +23,10 @@ local HONEST_ENDINGS =
 -- How far below the planted optimum an F(x) may be, relative to it: far less than a double shows.
 local PLANTING_ERROR = 1e-20
 
+local HAS_THREADS = os.getenv("UESA_PLATFORM") ~= "wasm"
+
 local function count_threads()
+  if package.config:sub(1, 1) == "\\" then return require("spec.host.extension").threads() end
   local status = assert(io.open("/proc/self/status"))
   local count = tonumber(status:read("*a"):match("Threads:%s*(%d+)"))
   status:close()
@@ -131,7 +134,9 @@ function property.gaps_in_coverage(endings)
   for _, proposer in ipairs(property.PROPOSERS) do
     for _, ending in ipairs { ending_on(proposer, false), ending_on(proposer, true) } do
       expected[ending] = true
-      if not endings[ending] then gaps[#gaps + 1] = "no case " .. ending end
+      if not endings[ending] and (HAS_THREADS or ending == ending_on(proposer, false)) then
+        gaps[#gaps + 1] = "no case " .. ending
+      end
     end
   end
   for ending in pairs(endings) do

@@ -187,6 +187,10 @@ static inline void lua_setiuservalue(lua_State *L, int index, int which) {
 
 #endif
 
+#if LUA_VERSION_NUM >= 504 // its result became 64 bits wide, even where no size is
+#define lua_rawlen(L, index) ((size_t)lua_rawlen(L, index))
+#endif
+
 // What no version has a name for:
 //
 //   push_address, to_address  pass the address of a local variable, and allocate nothing

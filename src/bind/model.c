@@ -61,11 +61,8 @@ static int blocks(lua_State *L) {
 static double compensated_margin(const matrix *A, size_t i, const double *x, double b, double y) {
   compensated_sum sum = {b, 0};
   compensated_add(&sum, -y);
-  for (size_t k = matrix_row_start(A, i); k < matrix_row_start(A, i + 1); k++) {
-    double a = matrix_value(A, k), factor = x[matrix_column(A, i, k)], product = fma(a, factor, 0);
-    compensated_add(&sum, product);
-    sum.low += fma(a, factor, -product);
-  }
+  for (size_t k = matrix_row_start(A, i); k < matrix_row_start(A, i + 1); k++)
+    compensated_add_product(&sum, matrix_value(A, k), x[matrix_column(A, i, k)]);
   return compensated_total(sum);
 }
 

@@ -5,6 +5,7 @@
 #include <float.h>
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 // The longest vector, and the most rows or columns: BLAS counts with an int.
 #define MAX_DIMENSION ((size_t)2147483647)
@@ -37,6 +38,24 @@ static inline void compensated_add(compensated_sum *sum, double term) {
   double high = sum->high + term, taken = high - sum->high;
   sum->low += (sum->high - (high - taken)) + (term - taken);
   sum->high = high;
+}
+
+// Returns x rounded to 26 bits. What is left of x then has no more.
+static inline double upper_half(double x) {
+  union {
+    double number;
+    uint64_t bits;
+  } half = {x};
+  half.bits = (half.bits + (UINT64_C(1) << 26)) >> 27 << 27;
+  return half.number;
+}
+
+// sum += a·b, with the product's own rounding by Dekker's method (1971). fma would be shorter, but
+// MinGW's is not exact.
+static inline void compensated_add_product(compensated_sum *sum, double a, double b) {
+  double product = a * b, a1 = upper_half(a), a2 = a - a1, b1 = upper_half(b), b2 = b - b1;
+  compensated_add(sum, product);
+  sum->low += a1 * b1 - product + a1 * b2 + a2 * b1 + a2 * b2;
 }
 
 static inline double compensated_total(compensated_sum sum) {

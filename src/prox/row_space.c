@@ -9,12 +9,6 @@
 // Beyond this condition number the basis is too far from orthonormal.
 static const double MAX_CONDITION = 1e12;
 
-static void add_product(compensated_sum *sum, double a, double b) {
-  double product = a * b;
-  compensated_add(sum, product);
-  sum->low += fma(a, b, -product);
-}
-
 static void read_rows(row_space *s, const matrix *A) {
   for (size_t i = 0; i < s->count; i++) {
     double *row = s->rows + i * s->n;
@@ -52,7 +46,7 @@ static void form_basis_vector(row_space *s, size_t i, compensated_sum *sums) {
     const double *row = s->rows + s->order[k] * s->n;
     for (size_t j = 0; j < s->n; j++)
       if (row[j] != 0)
-        add_product(&sums[j], s->mix[i * s->rank + k], row[j]);
+        compensated_add_product(&sums[j], s->mix[i * s->rank + k], row[j]);
   }
   for (size_t j = 0; j < s->n; j++)
     s->basis[i * s->n + j] = compensated_total(sums[j]);
@@ -84,6 +78,6 @@ const char *row_space_init(row_space *s, const matrix *A, allocator *memory) {
 double row_space_mix(const row_space *s, size_t i, const double *numbers) {
   compensated_sum sum = {0};
   for (size_t k = 0; k <= i; k++)
-    add_product(&sum, s->mix[i * s->rank + k], numbers[s->order[k]]);
+    compensated_add_product(&sum, s->mix[i * s->rank + k], numbers[s->order[k]]);
   return compensated_total(sum);
 }
