@@ -33,7 +33,8 @@ local old = fastest(function() return release.run(SCRIPT, SIDE) end)
 measure.header("300 × 300 membrane", "Set-up, s", "With the solve, s", "÷ release", "Peak MB")
 if old then measure.row("Release 0.1.0, in order", old.set_up, old.total, 1.0, old.megabytes) end
 for _, numbering in ipairs { "in order", "renumbered" } do
-  local new = assert(fastest(function() return measure.run { arg[-1], SCRIPT, SIDE, numbering } end))
+  local command = { arg[-1], SCRIPT, SIDE, numbering }
+  local new = assert(fastest(function() return measure.run(command) end))
   assert(not old or math.abs(new.value - old.value) <= 1e-8, "the two optima differ")
   measure.row("uesa, " .. numbering, new.set_up, new.total, old and new.total / old.total or "",
     new.megabytes)

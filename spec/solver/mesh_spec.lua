@@ -7,9 +7,10 @@ local uesa = require "uesa"
 local list, P = support.list, uesa.prox
 local test = {}
 
--- Returns the Laplacian of a grid with a fixed rim, in a random numbering, and its least eigenvalue.
--- With a `hub` there is one more variable, which a weak spring ties to every other.
-local function grid(side, dimensions, hub)
+-- Returns the Laplacian of a grid with a fixed rim, randomly numbered, and its least eigenvalue.
+-- With a `hub` there is one more variable, which a weak spring ties to every other. A `mass`
+-- adds to the diagonal, and is not counted in the eigenvalue.
+local function grid(side, dimensions, hub, mass)
   math.randomseed(side)
   local n, place = math.floor(side ^ dimensions), {}
   for k = 1, n do table.insert(place, math.random(k), k) end
@@ -17,7 +18,7 @@ local function grid(side, dimensions, hub)
   local function add(i, j, v) Q.i[#Q.i + 1], Q.j[#Q.j + 1], Q.v[#Q.v + 1] = i, j, v end
   local function join(i, j, v) add(i, j, v) add(j, i, v) end
   for k = 1, n do
-    add(place[k], place[k], 2 * dimensions + (hub or 0))
+    add(place[k], place[k], 2 * dimensions + (hub or 0) + (mass or 0))
     for d = 0, dimensions - 1 do
       local stride = math.floor(side ^ d)
       if math.floor((k - 1) / stride) % side > 0 then join(place[k], place[k - stride], -1) end
@@ -72,9 +73,16 @@ function test.a_dense_row_spoils_no_proof()
   lu.assertTrue(mu <= least + 1 / 1024 and mu > 0.99 * least)
 end
 
+-- Gershgorin's bound is the mass, 1, which the rim's springs add to.
+function test.a_heavy_solid_is_not_factored_for_its_mu()
+  local mu = uesa.loss.quadratic { Q = grid(30, 3, nil, 1) }.mu
+  lu.assertTrue(mu <= 1 and mu > 0.999)
+end
+
 function test.auto_takes_newton_steps_on_a_membrane()
   for _, h in ipairs { false, P.box(bump(0.1), math.huge) } do
-    lu.assertStrContains(finish(uesa.solver { f = membrane(), h = h or nil }).method, "sparse Newton")
+    local result = finish(uesa.solver { f = membrane(), h = h or nil })
+    lu.assertStrContains(result.method, "sparse Newton")
   end
 end
 

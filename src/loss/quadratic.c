@@ -69,13 +69,22 @@ static bool open_spectrum(spectrum *s, const quadratic *f, allocator *temporary)
          spectrum_init(s, &f->Q, f->analysis, temporary);
 }
 
+// Returns true if proving more than Gershgorin's bound would take longer than a solve with it,
+// which is some passes for each unit of the root of the condition number.
+static bool is_proof_too_dear(const quadratic *f) {
+  const double passes_per_root = 16;
+  double work = spectrum_work(&f->Q, f->analysis), pass = product_work(&f->Q);
+  return f->analysis && f->gershgorin > 0 && !is_cheap_to_verify(work, pass) &&
+         work > passes_per_root * sqrt(f->largest_row_sum / f->gershgorin) * pass;
+}
+
 // Gershgorin's bound is enough when it is close to what mu cannot pass: the least diagonal entry,
 // or the curvature along (1, ..., 1), which is all that springs leave of their masses.
 static double prove_mu(const quadratic *f, allocator *temporary) {
   spectrum s;
   bool is_enough = f->least_diagonal <= 0 ||
                    f->gershgorin >= 0.99 * lesser(f->least_diagonal, f->mean_row_total);
-  if (is_enough || !open_spectrum(&s, f, temporary))
+  if (is_enough || is_proof_too_dear(f) || !open_spectrum(&s, f, temporary))
     return f->gershgorin;
   return greater(f->gershgorin, spectrum_floor(&s));
 }
