@@ -1,6 +1,7 @@
 #include "harness.h"
 
 #include "linalg/vector.h"
+#include "parse/indicators.h"
 #include "parse/libsvm.h"
 
 #include <math.h>
@@ -9,7 +10,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_BLOCKS = 64, ALIGNMENT = 64 };
+enum { MOST_BLOCKS = 128, ALIGNMENT = 64 };
+
+// The memory that a byte of a file may cost. A comma alone makes a column, with all its records.
+enum { LIBSVM_COST = 100, CSV_COST = 1000, FIXED_COST = 16384 };
 
 typedef struct heap {
   allocator memory;
@@ -42,29 +46,90 @@ static void check_matrix(const matrix *A) {
     }
 }
 
-static void check_dataset(dataset *data, allocator *memory) {
+static void check_names(name_list names) {
+  for (size_t k = 1; k < names.count; k++)
+    REQUIRE(compare_spans(names.items[k - 1], names.items[k]) < 0);
+}
+
+static void check_dataset(reading *r) {
+  dataset *data = &r->data;
+  const recipe *how = &data->recipe;
+  if (has_categories(how))
+    REQUIRE(make_indicators(&data->A, how, r->storage));
   check_matrix(&data->A);
-  REQUIRE(vector_is_finite(data->A.rows, data->y));
-  for (size_t k = 1; k < data->class_count; k++)
-    REQUIRE(compare_spans(data->classes[k - 1], data->classes[k]) < 0);
-  for (size_t i = 0; data->classes && i < data->A.rows; i++)
-    REQUIRE(data->y[i] >= 1 && data->y[i] <= (double)data->class_count);
+  REQUIRE(data->A.cols == how->cols);
+  REQUIRE(data->y ? vector_is_finite(data->A.rows, data->y) : r->options.like != NULL);
+  check_names(how->classes);
+  for (const feature *f = how->features; f && f < how->features + how->feature_count; f++) {
+    check_names(f->categories);
+    REQUIRE(isfinite(f->mean));
+  }
+  for (size_t i = 0; data->y && how->classes.count > 0 && i < data->A.rows; i++)
+    REQUIRE(data->y[i] >= 1 && data->y[i] <= (double)how->classes.count);
+  for (size_t i = 1; data->kept && i < data->A.rows; i++)
+    REQUIRE(data->kept[i - 1] < data->kept[i]);
   if (is_better_dense(&data->A)) {
     size_t nnz = data->A.nnz;
-    REQUIRE(make_dense(&data->A, memory) && data->A.nnz == nnz);
+    REQUIRE(make_dense(&data->A, r->storage) && data->A.nnz == nnz);
   }
 }
 
-void check_parse(read_options options, const uint8_t *bytes, size_t size) {
-  heap h = {.memory = {obtain, false}};
-  reading r = {.options = options, .storage = &h.memory, .scratch = &h.memory};
-  char *copy = memcpy(allocate(&h.memory, size + 1, 1), bytes, size);
-  if (parse_dataset(&r, (span){copy, copy + size}))
-    check_dataset(&r.data, &h.memory);
+// `paid_for` counts the bytes of this file and of the one that it is read like.
+static bool parse(reading *r, heap *h, const uint8_t *bytes, size_t size, size_t paid_for) {
+  h->memory.obtain = obtain;
+  r->storage = r->scratch = &h->memory;
+  char *copy = memcpy(allocate(&h->memory, size + 1, 1), bytes, size);
+  bool parsed = parse_dataset(r, (span){copy, copy + size});
+  if (parsed)
+    check_dataset(r);
   else
-    REQUIRE(r.why.cause[0] && strlen(r.why.cause) < sizeof r.why.cause - 1 &&
-            r.why.line <= size + 2);
-  REQUIRE(h.bytes <= 100 * size + 16384);
-  while (h.count > 0)
-    free(h.blocks[--h.count]);
+    REQUIRE(cause_of(&r->why)[0] && strlen(r->why.cause) < sizeof r->why.cause - 1 &&
+            r->why.line <= size + 2);
+  size_t cost = r->data.recipe.format == CSV ? CSV_COST : LIBSVM_COST;
+  REQUIRE(h->bytes <= cost * paid_for + FIXED_COST);
+  return parsed;
+}
+
+static void release(heap *h) {
+  while (h->count > 0)
+    free(h->blocks[--h->count]);
+}
+
+static void check_same(const dataset *a, const dataset *b) {
+  REQUIRE(a->A.rows == b->A.rows && a->A.nnz == b->A.nnz && b->unseen == 0 && b->y);
+  for (size_t i = 0; i < a->A.rows; i++) {
+    REQUIRE(a->y[i] == b->y[i]);
+    for (size_t k = matrix_row_start(&a->A, i); k < matrix_row_start(&a->A, i + 1); k++)
+      REQUIRE(matrix_get(&b->A, i, matrix_column(&a->A, i, k)) == matrix_value(&a->A, k));
+  }
+}
+
+// Read like itself, from the same line on, a file gives the same. It may be refused, as for a label
+// that only a dropped row has.
+static void check_like_itself(const reading *first, const uint8_t *bytes, size_t size) {
+  heap h = {0};
+  reading again = {.options = first->options};
+  again.options.like = &first->data.recipe;
+  if (first->data.recipe.format == CSV)
+    again.options.delimiter = first->data.recipe.delimiter;
+  if (parse(&again, &h, bytes, size, 2 * size) &&
+      span_length(again.data.skipped) == span_length(first->data.skipped) &&
+      again.data.ignored.count == first->data.ignored.count)
+    check_same(&first->data, &again.data);
+  release(&h);
+}
+
+void check_parse(read_options options, read_options later, const uint8_t *bytes, size_t size) {
+  const uint8_t *divider = memchr(bytes, '\f', size);
+  size_t first_size = divider ? (size_t)(divider - bytes) : size;
+  heap first_heap = {0}, second_heap = {0};
+  reading first = {.options = options}, second = {.options = later};
+  second.options.like = &first.data.recipe;
+  if (parse(&first, &first_heap, bytes, first_size, first_size)) {
+    check_like_itself(&first, bytes, first_size);
+    if (divider)
+      parse(&second, &second_heap, divider + 1, size - first_size - 1, size);
+  }
+  release(&first_heap);
+  release(&second_heap);
 }

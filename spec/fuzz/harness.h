@@ -10,7 +10,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 #define REQUIRE(promise) ((promise) ? (void)0 : report_broken(#promise))
 _Noreturn void report_broken(const char *promise);
 
-// Parses a file's bytes, and requires a clear refusal or a sound result in linear memory.
-void check_parse(read_options options, const uint8_t *bytes, size_t size);
+// Parses a file's bytes, and requires a clear refusal or a sound result in linear memory. After
+// a form feed comes a second file, which is read like the first, with the options `later`.
+void check_parse(read_options options, read_options later, const uint8_t *bytes, size_t size);
 
 #endif

@@ -19,7 +19,7 @@ end
 
 local make = { number = number }
 
-function make.libsvm()
+local function libsvm_file()
   local lines, qid = { pick { "", "# é" } }, pick { "", " qid:7" }
   for i = 2, 5 do
     lines[i] = pick { "+1", "-1", "2.0" } .. qid
@@ -27,18 +27,32 @@ function make.libsvm()
       lines[i] = ("%s %d:%s"):format(lines[i], j * 3 % 7, pick { "1", "0", number() })
     end
   end
-  return "\0" .. saved(lines)
+  return saved(lines)
+end
+
+function make.libsvm() return "\0" .. libsvm_file() .. pick { "", "\f" .. libsvm_file() } end
+
+local function csv_file(delimiter, labels, words, top)
+  local mark = delimiter == "," and "." or pick { ".", "," }
+  local lines = { top }
+  for i = 2, 9 do
+    local cells = { pick { number(), number(), "1", words[5] }, pick(words), pick(labels) }
+    lines[i] = table.concat(cells, delimiter):gsub("%.", mark)
+  end
+  return saved(lines)
 end
 
 function make.csv()
-  local delimiter = pick { ",", ";", "\t", " " }
-  local labels = pick { { "0", "1" }, { "é", '"x ""y"""', "z" } }
-  local mark = delimiter == "," and "." or pick { ".", "," }
-  local lines = { pick { "", "Title" }, pick { "", table.concat({ "a", "b", '"c"' }, delimiter) } }
-  for i = 3, 6 do
-    lines[i] = table.concat({ number(), number(), pick(labels) }, delimiter):gsub("%.", mark)
-  end
-  return "\0\0" .. saved(lines)
+  local delimiter, labels = pick { ",", ";", "\t", " " }, pick { { "0", "1" }, { "a", "z" },
+    { "é", '"x ""y"""', "z" } }
+  local words = pick { { "1", "2.0" }, { "red", "'é'" }, { "2024-03-01", "1 May 99" },
+    { "red", "red", "tan", "?", "NA" } }
+  local header = table.concat({ "a", "b", '"c"' }, delimiter)
+  local top = pick { "", header, header, "Title\n" .. header,
+    "@relation r\n@attribute a real\n% é\n@attribute 'b' {1,2}\n@attribute c {a,z}\n@data" }
+  local options = string.char(0, 0, pick { 0, 8, 16, 19 }, pick { 0, 32 })
+  return options .. csv_file(delimiter, labels, words, top)
+    .. pick { "", "\f" .. csv_file(delimiter, labels, words, top) }
 end
 
 for k = 1, 100 do files.write(("%s/seed-%d"):format(folder, k), make[target]()) end

@@ -37,7 +37,9 @@ function test.reports_what_it_found()
   local info = assert_reads(text, { { 1.5, 2 }, { 3, 4 } }, { 2, 1 }, { ignore = "Id" })
   lu.assertEquals(info, { format = "csv", encoding = "UTF-8", delimiter = ";", decimal = ",",
     skipped = { "Survey;;;", "Rows;2" }, columns = { 'a "b"\nc', "Größe" }, label = "kind",
-    ignored = { "Id" }, classes = { "a;b", "z" } })
+    ignored = { "Id" }, classes = { "a;b", "z" }, cols = 2, width = 4, label_number = 4,
+    features = { { name = 'a "b"\nc', number = 2, mean = 2.25 },
+      { name = "Größe", number = 3, mean = 3 } } })
 end
 
 function test.a_title_does_not_choose_the_delimiter()

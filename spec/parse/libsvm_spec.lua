@@ -12,7 +12,7 @@ local ROWS, LABELS = { { 0.5, 0, 0, -2 }, { 0, 0, 0, 0 }, { 0, 1, 0.001, 0 } }, 
 function test.reads_the_file_however_it_was_saved()
   for _, bytes in ipairs(reading.ways_to_save(CLEAN)) do assert_reads(bytes, ROWS, LABELS) end
   lu.assertEquals(assert_reads(CLEAN, ROWS, LABELS),
-    { format = "libsvm", encoding = "UTF-8", zero_based = false, skipped = {} })
+    { format = "libsvm", encoding = "UTF-8", zero_based = false, skipped = {}, cols = 4 })
 end
 
 function test.reads_the_file_however_it_was_written()

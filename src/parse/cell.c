@@ -23,7 +23,7 @@ static span trimmed(span s) {
 // Returns the quote that closes the one at `open` and ends the cell, or NULL.
 static char *closing_quote(const cursor *c, char *open) {
   char *p = open + 1;
-  while ((p = memchr(p, '"', (size_t)(c->rest.end - p))) && p[1] == '"')
+  while ((p = memchr(p, *open, (size_t)(c->rest.end - p))) && p[1] == *open)
     p += 2;
   if (!p)
     return NULL;
@@ -33,9 +33,11 @@ static char *closing_quote(const cursor *c, char *open) {
 
 cell take_cell(cursor *c) {
   char *start = skip_padding(c, c->rest.start), *end = start;
-  char *close = *start == '"' ? closing_quote(c, start) : NULL;
-  cell taken = {.quoted = close != NULL, .broken = *start == '"' && !close};
+  bool opens = *start == '"' || (*start == '\'' && c->arff);
+  char *close = opens ? closing_quote(c, start) : NULL;
+  cell taken = {.broken = opens && !close};
   if (close) {
+    taken.quote = *start;
     taken.text = trimmed((span){start + 1, close});
     c->line += count_byte(taken.text, '\n');
     end = close + 1;
@@ -52,10 +54,10 @@ cell take_cell(cursor *c) {
 }
 
 span unquote(cell c) {
-  if (!c.quoted)
+  if (!c.quote)
     return c.text;
   char *out = c.text.start;
-  for (const char *p = c.text.start; p < c.text.end; p += *p == '"' ? 2 : 1)
+  for (const char *p = c.text.start; p < c.text.end; p += *p == c.quote ? 2 : 1)
     *out++ = *p;
   return (span){c.text.start, out};
 }
@@ -72,10 +74,21 @@ static bool is_numeral(span text) {
   return digits && (is_digit(text.end[-1]) || strchr(".%", text.end[-1]));
 }
 
+static bool is_infinity(span text) {
+  static const char *const words[] = {"inf", "+inf", "-inf", "infinity", "-infinity", NULL};
+  return is_one_of(text, words);
+}
+
+bool is_missing(span text) {
+  static const char *const words[] = {"", "na", "n/a", "#n/a", "nan", "-nan", "null", "?", NULL};
+  bool sodium = span_length(text) == 2 && text.start[0] == 'N' && text.start[1] == 'a';
+  return is_one_of(text, words) && !sodium;
+}
+
+bool is_meant_as_number(span text) { return is_numeral(text) || is_infinity(text); }
+
 content content_of(span text) {
-  static const char *const missing[] = {"na",  "n/a",  "#n/a", "nan",      "-nan",      "null", "?",
-                                        "inf", "+inf", "-inf", "infinity", "-infinity", NULL};
   if (span_length(text) == 0)
     return EMPTY;
-  return is_numeral(text) ? NUMERAL : is_one_of(text, missing) ? MISSING : WORDS;
+  return is_numeral(text) ? NUMERAL : is_missing(text) || is_infinity(text) ? MISSING : WORDS;
 }

@@ -2,9 +2,12 @@
 #ifndef UESA_PARSE_COLUMNS_H
 #define UESA_PARSE_COLUMNS_H
 
-#include "parse/dataset.h"
+#include "parse/table.h"
 
-// Shares out `all` the table's columns, and sets A.cols, in r->data. The table starts on `line`.
-bool assign_columns(reading *r, const column *all, size_t width, size_t line);
+// Sets up the table's features and label, by the options or like an earlier file.
+bool assign_columns(table *t);
+
+// Tells whether a column has a name that no other has.
+bool is_named_alone(table *t, column c);
 
 #endif

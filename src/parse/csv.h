@@ -1,10 +1,10 @@
-// A table of numbers and one column of labels, split by commas, semicolons, tabs or blanks.
+// A table of features and one column of labels, split by commas, semicolons, tabs or blanks.
 #ifndef UESA_PARSE_CSV_H
 #define UESA_PARSE_CSV_H
 
 #include "parse/dataset.h"
 
-// Gives a dense matrix.
+// Gives a dense matrix with a column for each feature.
 bool parse_csv(reading *r, span text);
 
 #endif

@@ -16,14 +16,34 @@ static bool is_empty(span text) {
 static const char *foreign_option(const read_options *options, file_format format) {
   if (format == CSV)
     return options->zero_based != DETECT ? "zero_based" : NULL;
-  return options->label.name.start || options->label.number ? "label"
-         : options->ignore_count                            ? "ignore"
-         : options->delimiter                               ? "delimiter"
-         : options->decimal                                 ? "decimal"
-         : options->header != DETECT                        ? "header"
-         : options->skip_given                              ? "skip"
-         : options->text_labels                             ? "text_labels"
-                                                            : NULL;
+  return is_given(options->label)    ? "label"
+         : options->ignore.count     ? "ignore"
+         : options->categories.count ? "categories"
+         : options->classes.count    ? "classes"
+         : options->missing          ? "missing"
+         : options->delimiter        ? "delimiter"
+         : options->decimal          ? "decimal"
+         : options->header != DETECT ? "header"
+         : options->skip_given       ? "skip"
+         : options->text_labels      ? "text_labels"
+                                     : NULL;
+}
+
+// Takes from the earlier file what the options leave open.
+static void follow_recipe(reading *r) {
+  read_options *options = &r->options;
+  const recipe *like = options->like;
+  r->data.recipe = *like;
+  options->format = like->format;
+  if (like->format == LIBSVM) {
+    options->cols = like->cols;
+    options->zero_based = like->zero_based ? YES : NO;
+    return;
+  }
+  if (options->header == DETECT)
+    options->header = like->label.name.start ? YES : NO;
+  if (options->missing == REFUSE_MISSING)
+    options->missing = like->missing;
 }
 
 bool parse_dataset(reading *r, span bytes) {
@@ -32,6 +52,8 @@ bool parse_dataset(reading *r, span bytes) {
     return false;
   if (is_empty(text))
     return REFUSE(&r->why, 1, "the file is empty");
+  if (r->options.like)
+    follow_recipe(r);
   file_format format = r->options.format;
   if (format == UNKNOWN_FORMAT)
     format = looks_like_libsvm(text) ? LIBSVM : CSV;
@@ -41,6 +63,6 @@ bool parse_dataset(reading *r, span bytes) {
         &r->why, 0,
         "the option %s does not apply to a %s file; leave it out, or pass format = \"%s\"", foreign,
         format == CSV ? "CSV" : "LIBSVM", format == CSV ? "libsvm" : "csv");
-  r->data.format = format;
+  r->data.recipe.format = format;
   return format == CSV ? parse_csv(r, text) : parse_libsvm(r, text);
 }

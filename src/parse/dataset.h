@@ -7,22 +7,59 @@
 
 typedef enum file_format { UNKNOWN_FORMAT, LIBSVM, CSV } file_format;
 typedef enum choice { DETECT, NO, YES } choice;
+typedef enum missing_rule { REFUSE_MISSING, DROP_ROW, FILL_MEAN } missing_rule;
 
-// A CSV column, by its name or else by its number from 1.
+// A CSV column: its name if there is a header, and its number from 1. An option gives just one.
 typedef struct column {
   span name;
   size_t number;
 } column;
+
+static inline bool is_given(column c) { return c.name.start || c.number; }
+
+typedef struct column_list {
+  column *items;
+  size_t count;
+} column_list;
+
+// None of the names has a NUL.
+typedef struct name_list {
+  span *items;
+  size_t count;
+} name_list;
+
+// A CSV column that goes into the matrix: as it is, or as an indicator for each of its categories.
+typedef struct feature {
+  column column;
+  double mean;
+  name_list categories; // the empty name stands for a missing cell
+} feature;
+
+// How a file becomes a matrix: all that it takes to read another alike.
+typedef struct recipe {
+  file_format format;
+  size_t cols;
+  bool zero_based; // LIBSVM only
+  // CSV only:
+  size_t width, feature_count;
+  feature *features;
+  column label;
+  name_list classes; // of the labels 1, 2, ...; none if they are numbers
+  missing_rule missing;
+  char delimiter, decimal;
+} recipe;
 
 // All zeros asks to detect everything.
 typedef struct read_options {
   file_format format;
   size_t cols;
   choice zero_based;
+  const recipe *like; // or NULL; the three above must not contradict it
   // CSV only:
   column label;
-  const column *ignore;
-  size_t ignore_count;
+  column_list ignore, categories;
+  name_list classes; // with `like`, as many as it has
+  missing_rule missing;
   char delimiter, decimal; // a delimiter ' ' stands for any run of blanks
   choice header;
   bool skip_given, text_labels;
@@ -31,20 +68,16 @@ typedef struct read_options {
 
 typedef struct dataset {
   matrix A;
-  double *y;
-  file_format format;
+  double *y; // NULL if a file that is read like another has no labels
+  recipe recipe;
   const char *encoding;
-  // LIBSVM only:
-  bool zero_based;
-  double *qid; // or NULL
+  size_t unseen; // entries dropped because `like` has no column for them
+  double *qid;   // LIBSVM only; or NULL
   // CSV only:
-  char delimiter, decimal;
-  span skipped;    // the lines above the table
-  column label;    // these three have names if there is a header
-  column *columns; // A.cols of them
-  column *ignored; // ignored_count of them
-  span *classes;   // the names of the labels 1, 2, ...; NULL if they are numbers
-  size_t ignored_count, class_count;
+  span skipped; // the lines above the table
+  column_list ignored;
+  size_t missing_cells;
+  double *kept; // each row's number in the file; NULL if missing cells are refused
 } dataset;
 
 typedef struct reading {
@@ -56,6 +89,7 @@ typedef struct reading {
 } reading;
 
 // Fills in r->data. It changes `bytes`, points into them, and needs room for one more at their end.
+// A column of categories is left as their numbers; see indicators.h.
 bool parse_dataset(reading *r, span bytes);
 
 #endif

@@ -119,43 +119,95 @@ static bool is_title(const outline *row, bool above_header) {
   return (one_phrase || sentence) && !row->digit_first;
 }
 
-// Returns the first row that is no title. Some row of the sample fills the width.
-static const outline *skip_titles(const sample *s, size_t width, choice header) {
-  const outline *full = s->rows, *row = s->rows;
-  while (full->filled != width)
-    full++;
-  while (row < full && is_title(row, header != NO && holds_names(full)))
-    row++;
-  return row;
+bool refuse_first_row(refusal *why, size_t line) {
+  return REFUSE(why, line,
+                "this row may be data or name the columns; pass header = false or header = true");
 }
 
-bool find_layout(layout *found, span text, const read_options *options, refusal *why) {
-  cursor c = {text, 1, options->delimiter};
-  for (; c.line <= options->skip && c.rest.start < c.rest.end; c.line++)
-    take_line(&c.rest);
-  sample s;
-  if (!c.delimiter && !detect_delimiter(&s, &c, why))
-    return false;
-  fit f = try_delimiter(&s, c, c.delimiter);
-  if (s.count == 0)
-    return REFUSE(why, c.line, "the file has no data%s", options->skip ? "; lower skip" : "");
-  if (f.agreeing == 0)
-    return REFUSE(why, s.rows[0].start.line,
-                  "found one column, but need a label and a feature; pass the right delimiter");
-  found->width = 0;
-  for (size_t i = 0; i < s.count; i++)
-    if (s.rows[i].cells == f.cells)
-      found->width = max_size(found->width, s.rows[i].filled);
-  const outline *first =
-      options->skip_given ? s.rows : skip_titles(&s, found->width, options->header);
-  const outline *above = first > s.rows && !holds_names(first) ? first - 1 : NULL;
+// Where columns hold text, a row of words may be data, and then its words recur below it. Returns
+// whether the row is a header, or DETECT if that is unclear.
+static choice judge_words(const sample *s, const outline *row) {
+  cursor at = row->start, below[SAMPLE_ROWS];
+  bool numbers = false;
+  for (const outline *other = row + 1; other < s->rows + s->count; other++)
+    numbers |= other->count[NUMERAL] > 0;
+  size_t count = 0, recurring = 0;
+  for (const outline *other = row + 1; other < s->rows + s->count; other++)
+    if (other->cells == row->cells && (!numbers || other->count[NUMERAL] > 0)) // no second header
+      below[count++] = other->start;
+  for (size_t j = 0; j < row->cells; j++) {
+    span text = take_cell(&at).text;
+    bool recurs = false;
+    for (size_t i = 0; i < count; i++)
+      recurs |= compare_spans(take_cell(&below[i]).text, text) == 0;
+    recurring += recurs && content_of(text) == WORDS;
+  }
+  if (numbers && row->count[WORDS] == row->filled) // it would have no number, and yet no gap
+    return YES;
+  return recurring == 0 ? YES : recurring >= 2 && 2 * recurring > row->count[WORDS] ? NO : DETECT;
+}
+
+// An earlier file's delimiter serves where detection cannot: for bars, a lone feature, or a tie.
+static bool choose_delimiter(sample *s, cursor *c, const recipe *like, refusal *why) {
+  if (!like)
+    return detect_delimiter(s, c, why);
+  cursor unsplit = *c;
+  bool detected = detect_delimiter(s, c, why);
+  size_t cells = try_delimiter(s, unsplit, like->delimiter).cells;
+  bool fits = cells > 0 && (cells == like->width || cells + 1 == like->width);
+  bool lone = like->width == 2 && (c->delimiter == ' ' || like->decimal == c->delimiter);
+  if (!detected || (fits && (like->delimiter == '|' || c->delimiter == ' ')) || (lone && !cells))
+    c->delimiter = like->delimiter;
+  return true;
+}
+
+static size_t find_width(const sample *s, size_t cells, const recipe *like) {
+  size_t width = 0;
+  for (size_t i = 0; i < s->count; i++)
+    if (s->rows[i].cells == cells)
+      width = max_size(width, s->rows[i].filled);
+  return like && cells == like->width && !like->label.name.start ? cells : width;
+}
+
+static bool find_first_row(layout *found, const sample *s, size_t cells,
+                           const read_options *options, refusal *why) {
+  const outline *full = s->rows;
+  for (size_t filled = find_width(s, cells, NULL); full->filled != filled;)
+    full++;
+  choice header = options->header;
+  if (header == DETECT && holds_names(full) && judge_words(s, full) == NO)
+    header = NO;
+  const outline *first = s->rows;
+  while (!options->skip_given && first < full && is_title(first, header != NO && holds_names(full)))
+    first++;
+  const outline *above = first > s->rows && !holds_names(first) ? first - 1 : NULL;
   if (above && above->filled > 1 && above->filled + 1 == found->width &&
       *above->start.rest.start == '"')
     return REFUSE(
         why, above->start.line,
         "the header lacks a name for the first column; add one, or pass skip = %zu and ignore = 1",
         above->start.line);
+  if (header == DETECT)
+    header = holds_names(first) ? judge_words(s, first) : NO;
   found->table = first->start;
-  found->named = holds_names(first);
-  return true;
+  found->named = header == YES;
+  return header != DETECT || refuse_first_row(why, first->start.line);
+}
+
+bool find_layout(layout *found, span text, const read_options *options, refusal *why) {
+  cursor c = {.rest = text, .line = 1, .delimiter = options->delimiter};
+  for (; c.line <= options->skip && c.rest.start < c.rest.end; c.line++)
+    take_line(&c.rest);
+  sample s;
+  if (!c.delimiter && !choose_delimiter(&s, &c, options->like, why))
+    return false;
+  fit f = try_delimiter(&s, c, c.delimiter);
+  if (s.count == 0)
+    return REFUSE(why, c.line, "the file has no data%s", options->skip ? "; lower skip" : "");
+  if (f.agreeing == 0 && !(options->like && options->like->feature_count == 1))
+    return REFUSE(why, s.rows[0].start.line,
+                  "found one column, but need a label and a feature; pass the right delimiter");
+  size_t cells = f.agreeing > 0 ? f.cells : s.rows[0].cells;
+  *found = (layout){.width = find_width(&s, cells, options->like)};
+  return find_first_row(found, &s, cells, options, why);
 }

@@ -109,6 +109,7 @@ static bool refuse_index(parser *p, span digits) {
 
 static bool read_pairs(parser *p, span rest) {
   size_t limit = p->r->options.cols ? p->r->options.cols : PLAUSIBLE_INDEX;
+  const recipe *like = p->r->options.like;
   p->count = 0;
   for (char *at = rest.start; !ends_row(*at);) {
     uint64_t index;
@@ -117,7 +118,7 @@ static bool read_pairs(parser *p, span rest) {
     if (colon == at || *colon != ':')
       return REFUSE(&p->r->why, p->line, "expected index:value, as in 3:0.5, but found '%s'",
                     excerpt_of(word_at(at)).text);
-    if (index > limit)
+    if (index > limit && !like)
       return refuse_index(p, (span){at, colon});
     char *end = scan_number((span){colon + 1, rest.end}, '.', &value);
     if (!end || !ends_word(*end))
@@ -126,7 +127,10 @@ static bool read_pairs(parser *p, span rest) {
                     excerpt_of(word_at(at)).text);
     if (p->count == p->room && !make_room(p))
       return false;
-    p->pairs[p->count++] = (pair){(uint32_t)index, value};
+    if (like && index + like->zero_based > limit)
+      p->r->data.unseen += value != 0;
+    else
+      p->pairs[p->count++] = (pair){(uint32_t)index, value};
     at = skip_blanks(end);
   }
   return true;
@@ -157,8 +161,10 @@ static bool check_indices(parser *p) {
   }
   if (p->pairs[0].index == 0) {
     if (p->r->options.zero_based == NO)
-      return REFUSE(&p->r->why, p->line, "index 0 contradicts zero_based = false");
-    p->r->data.zero_based = true;
+      return REFUSE(&p->r->why, p->line, "index 0 contradicts zero_based = false%s",
+                    p->r->options.like ? " in like; read the earlier file with zero_based = true"
+                                       : "");
+    p->r->data.recipe.zero_based = true;
   }
   if (p->pairs[p->count - 1].index > p->largest || p->largest_line == 0) {
     p->largest = p->pairs[p->count - 1].index;
@@ -195,16 +201,20 @@ static bool read_line(parser *p, span line) {
   if (p->A->rows == MAX_DIMENSION)
     return REFUSE(&p->r->why, p->line, "more than %zu rows; split the file", MAX_DIMENSION);
   span label = word_at(at);
-  if (!parse_number(label, '.', &p->r->data.y[p->A->rows]))
-    return refuse_label(p, label);
-  at = skip_blanks(label.end);
+  if (p->A->rows == 0 && p->r->options.like && count_byte(label, ':') > 0)
+    p->r->data.y = NULL; // the file has no labels
+  if (p->r->data.y) {
+    if (!parse_number(label, '.', &p->r->data.y[p->A->rows]))
+      return refuse_label(p, label);
+    at = skip_blanks(label.end);
+  }
   return read_qid(p, &at) && read_pairs(p, (span){at, line.end}) && check_indices(p) &&
          append_row(p);
 }
 
 static bool settle_columns(parser *p) {
   matrix *A = p->A;
-  size_t cols = p->r->options.cols, needed = p->largest + p->r->data.zero_based;
+  size_t cols = p->r->options.cols, needed = p->largest + p->r->data.recipe.zero_based;
   if (A->rows == 0)
     return REFUSE(&p->r->why, p->line, "the file has only comments, and no data");
   if (!cols && p->largest_line == 0)
@@ -214,8 +224,8 @@ static bool settle_columns(parser *p) {
     return REFUSE(&p->r->why, p->largest_line,
                   "index %zu, counted from 0, does not fit cols = %zu; raise cols", p->largest,
                   cols);
-  A->cols = cols ? cols : needed;
-  if (!p->r->data.zero_based)
+  A->cols = p->r->data.recipe.cols = cols ? cols : needed;
+  if (!p->r->data.recipe.zero_based)
     for (size_t k = 0, stored = matrix_stored(A); k < stored; k++)
       A->index[k]--;
   matrix_finish(A);
@@ -226,7 +236,7 @@ bool parse_libsvm(reading *r, span text) {
   parser p = {.A = &r->data.A, .r = r};
   p.most_rows = count_byte(text, '\n');
   p.most_entries = count_byte(text, ':');
-  r->data.zero_based = r->options.zero_based == YES;
+  r->data.recipe.zero_based = r->options.zero_based == YES;
   r->data.y = allocate_doubles(r->scratch, p.most_rows);
   if (!r->data.y || !make_room(&p) ||
       !matrix_init_sparse(p.A, p.most_rows, 0, p.most_entries, true, r->storage))

@@ -10,7 +10,12 @@
 typedef struct refusal {
   size_t line; // from 1; 0 when the cause is the file as a whole
   char cause[512];
+  const char *long_cause; // or NULL; it stands in for `cause`, and lives in the reader's memory
 } refusal;
+
+static inline const char *cause_of(const refusal *why) {
+  return why->long_cause ? why->long_cause : why->cause;
+}
 
 // Fills in `why`, formatting as printf does, and is false: for `return REFUSE(...)`.
 #define REFUSE(why, at_line, ...)                                                                  \

@@ -10,6 +10,13 @@ span take_line(span *text) {
   return line;
 }
 
+span shortened(span s, size_t bytes) {
+  if (span_length(s) > bytes)
+    for (s.end = s.start + bytes; s.end > s.start && (*s.end & 0xC0) == 0x80;)
+      s.end--;
+  return s;
+}
+
 size_t count_byte(span s, char byte) {
   size_t count = 0;
   while (s.start < s.end) {

@@ -26,6 +26,9 @@ static inline char *skip_blanks(char *p) {
 // Removes the first line from `text` and returns it, without its line feed.
 span take_line(span *text);
 
+// Returns as many whole UTF-8 characters from the start as fit in `bytes`.
+span shortened(span s, size_t bytes);
+
 size_t count_byte(span s, char byte);
 
 // These two order as strcmp does; the second ignores the case of ASCII letters.
