@@ -3,7 +3,7 @@
 # `make bench-alone` shows uesa's side of the everyday cases. `ONLY=golub,softmax` keeps the cases
 # whose names contain one of these.
 BENCHMARKS = $(if $(value DATA),everyday) heldout solve gradient callback game scaling contention \
-  kernels mesh $(if $(value DATA),sweep path read)
+  kernels ik mesh $(if $(value DATA),sweep path read)
 BENCH_PACKAGES = python3-scipy python3-sklearn liblinear-dev liblbfgs-dev r-cran-glmnet \
   r-cran-mlbench bzip2 libsuitesparse-dev
 BENCH_DATA = $${UESA_BENCH_DATA:+"$$UESA_BENCH_DATA"}

@@ -44,6 +44,12 @@ function T.fit_takes_covtype_as_it_is()
   lu.assertTrue(accuracy(output) > 68)
 end
 
+function T.the_arm_follows_its_target_and_meets_its_limits()
+  local output = run("arm.lua")
+  lu.assertStrMatches(output, ".*\n  120  0%.750  0%.400 +0%.000%d +0")
+  lu.assertStrMatches(output, ".*\n   80 [^\n]* [1-7]\n.*")
+end
+
 function T.block_descent_reaches_the_value_of_a_direct_solve()
   local output = run("block_descent.lua")
   local last, direct = output:match("value ([%d.]+), gap %S+\ncertified after .*value ([%d.]+)")

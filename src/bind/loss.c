@@ -101,6 +101,15 @@ static int call_set(lua_State *L) {
   return 0;
 }
 
+void keep_with_loss(arena *more) {
+  lua_State *L = more->L;
+  arena_check(more);
+  arena storage = arena_push(L);
+  lua_getiuservalue(L, SELF, STORAGE);
+  lua_replace(L, storage.slot);
+  arena_keep(&storage, more->slot);
+}
+
 void push_smooth(arena *storage, smooth *f, const char *name, const loss_kind *kind) {
   static const luaL_Reg functions[] = {
       {"set", call_set}, {"value", call_value}, {"gradient", call_gradient}, {NULL, NULL}};

@@ -21,6 +21,9 @@ smooth *check_smooth(lua_State *L, int index, const char *name);
 // Pushes the object through which scripts use `f`. It keeps `storage` alive.
 void push_smooth(arena *storage, smooth *f, const char *name, const loss_kind *kind);
 
+// For a loss_kind's `set`: raises if `more` ran out of memory, or else makes it live as long as f.
+void keep_with_loss(arena *more);
+
 // Registers the type of those objects.
 void open_loss_type(lua_State *L);
 

@@ -1,5 +1,6 @@
 // uesa.loss: making each built-in f, and changing it in place.
 #include "bind/array.h"
+#include "bind/draft.h"
 #include "bind/loss.h"
 #include "bind/matrix.h"
 #include "bind/module.h"
@@ -12,6 +13,10 @@
 #include <string.h>
 
 static const double LARGEST_EXACT_INTEGER = 0x1p53;
+
+// A loss whose room for a new matrix is at most so many numbers has it from the start, so that no
+// frame of a game pays for it. A larger one makes it at the first change.
+static const double SMALL_ROOM = 1 << 17;
 
 // Two integers may round to the same double, and would then become one class.
 static void check_exact_label(lua_State *L, size_t i, double rounded) {
@@ -69,14 +74,44 @@ static void take_targets(lua_State *L, data_loss *f) {
   }
 }
 
+_Noreturn static void fail_overflow(lua_State *L) {
+  fail(L, "the entries of A are so large that their squares overflow; scale its columns");
+}
+
+// Pushes two fields, or nil. Looking one up, like making room, can run Lua code that changes f, so
+// all of that comes before anything is read into f.
+static void push_changes(lua_State *L, const char *matrix_name, const char *vector_name) {
+  lua_settop(L, 1);
+  lua_getfield(L, 1, matrix_name);
+  lua_getfield(L, 1, vector_name);
+}
+
+enum { NEW_MATRIX = 2, NEW_VECTOR };
+
 static void set_data_loss(lua_State *L, smooth *base) {
   data_loss *f = (data_loss *)base;
   const char *parameter = f->loss->parameter;
-  check_fields(L, 1, "f.set", (const char *const[]){"y", "l2", parameter, NULL});
+  check_fields(L, 1, "f.set", (const char *const[]){"A", "y", "l2", parameter, NULL});
   double l2 = number_field(L, 1, "l2", NONNEGATIVE, f->l2);
   double value = parameter ? number_field(L, 1, parameter, POSITIVE, f->parameter) : 0;
-  if (push_field(L, 1, "y"))
-    take_targets(L, f);
+  push_changes(L, "A", "y");
+  bool has_A = !lua_isnil(L, NEW_MATRIX);
+  if (has_A && !f->room) {
+    arena more = arena_push(L);
+    data_room *room = data_room_open(f, &more.memory);
+    keep_with_loss(&more);
+    f->room = room;
+    lua_settop(L, NEW_VECTOR);
+  }
+  if (has_A) {
+    draft_read(L, NEW_MATRIX, "A", &f->room->draft);
+    if (!design_can_take(&f->data, &f->room->draft))
+      fail_overflow(L);
+  }
+  if (!lua_isnil(L, NEW_VECTOR))
+    take_targets(L, f); // the last that can refuse
+  if (has_A)
+    data_loss_set_matrix(f);
   data_loss_set_numbers(f, l2, value);
 }
 
@@ -125,19 +160,22 @@ static int push_data_loss(lua_State *L, const row_loss *loss, const char *name) 
     parameter = check_number(L, -1, loss->parameter, POSITIVE);
   }
   data_loss *f = arena_new(&storage, 1, sizeof *f);
-  const double *factors =
-      lua_isnil(L, 2) ? NULL : array_view(&temporary, 2, "factors", A->cols, FINITE);
+  double *factors = lua_isnil(L, 2) ? NULL : arena_new(&storage, A->cols, sizeof *factors);
+  if (factors)
+    array_read(L, 2, "factors", A->cols, FINITE, factors);
   design data;
   if (design_init(&data, A, weights, factors, intercept, &storage.memory))
     data_loss_init(f, loss, &data, &storage.memory);
   arena_check(&storage);
   if (!isfinite(data.norm))
-    fail(L, "the entries of A are so large that their squares overflow; scale its columns");
+    fail_overflow(L);
   data_loss_set_numbers(f, l2, parameter);
   lua_getfield(L, 1, "y");
   take_targets(L, f);
   if (f->base.n > MAX_DIMENSION)
     fail(L, "A's columns times y's classes are more than %I", (lua_Integer)MAX_DIMENSION);
+  if (data_room_size(f) <= SMALL_ROOM)
+    f->room = data_room_open(f, &storage.memory);
   push_smooth(&storage, &f->base, loss->name, &kind);
   return 1;
 }
@@ -160,17 +198,42 @@ static int new_scaled_loss(lua_State *L) {
   return push_data_loss(L, *loss, (*loss)->name);
 }
 
+// Takes the c on top of the stack, if that is not nil.
 static void take_c(lua_State *L, quadratic *f) {
-  if (!push_field(L, 1, "c"))
+  if (lua_isnil(L, -1))
     return;
   array_check(L, -1, "c", f->base.n, FINITE);
   array_read(L, -1, "c", f->base.n, ANY_NUMBER, f->c);
   f->revision++;
 }
 
-static void set_quadratic(lua_State *L, smooth *f) {
-  check_fields(L, 1, "f.set", (const char *const[]){"c", NULL});
-  take_c(L, (quadratic *)f);
+static void check_symmetric(lua_State *L, const matrix *Q) {
+  size_t i = 0, j = 0;
+  if (!is_nearly_symmetric(Q, &i, &j))
+    fail(L, "Q must be symmetric, but Q[%I][%I] is %f and Q[%I][%I] is %f; give both triangles",
+         (lua_Integer)i + 1, (lua_Integer)j + 1, matrix_get(Q, i, j), (lua_Integer)j + 1,
+         (lua_Integer)i + 1, matrix_get(Q, j, i));
+}
+
+static void set_quadratic(lua_State *L, smooth *base) {
+  quadratic *f = (quadratic *)base;
+  check_fields(L, 1, "f.set", (const char *const[]){"Q", "c", NULL});
+  push_changes(L, "Q", "c");
+  bool has_Q = !lua_isnil(L, NEW_MATRIX);
+  if (has_Q && !f->room) {
+    arena more = arena_push(L);
+    quadratic_room *room = quadratic_room_open(f, &more.memory);
+    keep_with_loss(&more);
+    f->room = room;
+    lua_settop(L, NEW_VECTOR);
+  }
+  if (has_Q) {
+    draft_read(L, NEW_MATRIX, "Q", &f->room->draft);
+    check_symmetric(L, &f->room->draft);
+  }
+  take_c(L, f); // the last that can refuse
+  if (has_Q)
+    quadratic_set_matrix(f);
 }
 
 static int new_quadratic(lua_State *L) {
@@ -180,20 +243,19 @@ static int new_quadratic(lua_State *L) {
   lua_settop(L, 1);
   arena storage = arena_push(L);
   const matrix *Q = matrix_field(&storage, "Q");
-  size_t i = 0, j = 0;
   if (Q->rows != Q->cols)
     fail(L, "Q must be square, but is %I x %I", (lua_Integer)Q->rows, (lua_Integer)Q->cols);
-  if (!is_nearly_symmetric(Q, &i, &j))
-    fail(L, "Q must be symmetric, but Q[%I][%I] is %f and Q[%I][%I] is %f; give both triangles",
-         (lua_Integer)i + 1, (lua_Integer)j + 1, matrix_get(Q, i, j), (lua_Integer)j + 1,
-         (lua_Integer)i + 1, matrix_get(Q, j, i));
+  check_symmetric(L, Q);
   quadratic *f = arena_new(&storage, 1, sizeof *f);
   arena temporary = arena_push(L);
   quadratic_init(f, Q, &storage.memory, &temporary.memory);
   arena_check(&storage);
   arena_check(&temporary);
   lua_pop(L, 2);
+  lua_getfield(L, 1, "c");
   take_c(L, f);
+  if (quadratic_room_size(f) <= SMALL_ROOM)
+    f->room = quadratic_room_open(f, &storage.memory);
   push_smooth(&storage, &f->base, "quadratic", &kind);
   return 1;
 }
@@ -226,7 +288,7 @@ static int new_proximal(lua_State *L) {
 
 void open_loss(lua_State *L) {
   open_loss_type(L);
-  keep_names(L, (const char *const[]){"y", "l2", "c", "center", NULL});
+  keep_names(L, (const char *const[]){"A", "y", "l2", "Q", "c", "center", NULL});
   lua_pushcfunction(L, new_proximal);
   lua_setfield(L, -2, "proximal");
   lua_pushcfunction(L, new_scaled_loss);

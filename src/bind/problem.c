@@ -146,8 +146,6 @@ problem check_problem(arena *storage, const char *taker, bool always_catalyst) {
   if (p.f->nonnegative)
     p.set.floor = greater(0, p.set.floor);
   arena_keep(storage, -1);
-  if (p.set.catalyst)
-    check_convex(L, p.f);
   if (push_field(L, 1, "h")) {
     p.h = check_regularizer(L, -1, "h");
     arena_keep(storage, -1);
@@ -212,6 +210,8 @@ static double working_mu(const problem *p, double l1, allocator *temporary) {
 }
 
 void find_constants(lua_State *L, const problem *p, double *mu, double *smoothness) {
+  if (p->set.catalyst)
+    check_convex(L, p->f);
   arena temporary = arena_push(L);
   bool needs_L = !p->set.adaptive && p->set.L == 0;
   *smoothness = needs_L ? problem_L(p, &temporary.memory) : p->set.L;

@@ -13,12 +13,20 @@ columns *columns_open(const matrix *A, allocator *memory) {
     return NULL;
   c->A = A;
   if (matrix_is_sparse(A)) {
-    matrix_init_sparse(&c->transpose, A->cols, A->rows, matrix_stored(A), !A->values, memory);
+    matrix_init_sparse(&c->transpose, A->cols, A->rows, matrix_stored(A), false, memory);
   } else {
     matrix_init_dense(&c->transpose, A->cols, A->rows, memory);
     c->is_fetched = allocate_zeros(memory, A->cols, sizeof(bool));
   }
+  c->values = c->transpose.values;
   return memory->failed ? NULL : c;
+}
+
+static void forget_columns(columns *c) {
+  c->transpose.revision = c->A->revision;
+  c->progress = c->fetched = 0;
+  if (c->is_fetched)
+    memset(c->is_fetched, 0, c->A->cols * sizeof *c->is_fetched);
 }
 
 // Sets start[j + 1] to where column j begins; filling it in then moves that to where it ends.
@@ -44,9 +52,12 @@ static void scatter_row(matrix *out, const matrix *A, size_t i) {
 
 bool columns_prepare(columns *c, double *budget) {
   const matrix *A = c->A;
+  if (c->transpose.revision != A->revision)
+    forget_columns(c);
   if (!matrix_is_sparse(A))
     return true;
   if (c->progress == 0) {
+    c->transpose.values = A->values ? c->values : NULL;
     place_columns(&c->transpose, A);
     *budget -= product_work(A);
     c->progress++;

@@ -7,7 +7,8 @@
 
 typedef struct columns {
   const matrix *A;
-  matrix transpose;
+  matrix transpose; // with the revision of the A that it is taken from
+  double *values;   // room for its own, which a 0/1 matrix leaves untouched until it changes
   size_t progress;  // of a sparse one: 0, and then 1 + the rows that are done
   size_t fetched;   // in a row, from the first
   bool *is_fetched; // of a dense one
@@ -16,7 +17,8 @@ typedef struct columns {
 // Returns NULL without memory.
 columns *columns_open(const matrix *A, allocator *memory);
 
-// Spends about *budget, and subtracts it. Returns true once columns can be fetched.
+// Spends about *budget, and subtracts it. Returns true once columns can be fetched. If A has
+// changed, it starts again.
 bool columns_prepare(columns *c, double *budget);
 
 // Makes row j of the transpose ready to read.

@@ -9,6 +9,10 @@
 // factor in rounding, and leaving them spares most data a copy.
 static const double FAR_MEAN = 16;
 
+// Uneven weights can put a column far from 0 although most of its entries are 0. It is left, so
+// that sparse data stays sparse.
+static const double MOSTLY_STORED = 0.5;
+
 // Lists the rows that have weight, with their shares of it. Returns their count. A share that
 // underflows has lost its digits, and counts as 0.
 static size_t keep_weighted_rows(design *d, const double *weights) {
@@ -60,50 +64,107 @@ static bool is_far(const design *d, size_t j) {
   return mean * mean * (1 + 1 / (FAR_MEAN * FAR_MEAN)) > d->norms[j] * d->norms[j];
 }
 
-// Sets the offsets, unless no column needs one. Uneven weights can put a column far from 0 although
-// most of its entries are 0; it is left, so that sparse data stays sparse.
-static bool choose_offsets(design *d, allocator *memory) {
+static bool needs_offsets(const design *d) {
+  for (size_t j = 0; d->has_intercept && j < d->A.cols; j++)
+    if (is_far(d, j))
+      return true;
+  return false;
+}
+
+// Centring fills a column in, so it is for those that store at least this share of their entries.
+static void choose_offsets(design *d, double least_share) {
   const matrix *A = &d->A;
-  size_t first = 0;
-  while (first < A->cols && !is_far(d, first))
-    first++;
-  if (first == A->cols)
-    return true;
-  d->offsets = allocate_zeros(memory, A->cols, sizeof(double));
-  if (!d->offsets)
-    return false;
   double *entries = d->offsets;
+  vector_fill(A->cols, 0, entries);
   for (size_t k = 0; matrix_is_sparse(A) && k < matrix_stored(A); k++)
     entries[A->index[k]]++;
   for (size_t j = 0; j < A->cols; j++) {
-    bool is_mostly_stored = !matrix_is_sparse(A) || 2 * entries[j] >= (double)A->rows;
-    d->offsets[j] = is_mostly_stored && is_far(d, j) ? d->means[j] : 0;
+    bool is_stored = !matrix_is_sparse(A) || entries[j] >= least_share * (double)A->rows;
+    d->offsets[j] = is_stored && is_far(d, j) ? d->means[j] : 0;
   }
-  return true;
+}
+
+static void measure_transformed(design *d) {
+  for (size_t j = 0; d->offsets && d->factors && j < d->A.cols; j++)
+    d->offsets[j] *= d->factors[j];
+  measure_columns(d);
 }
 
 // Centring comes first: scaling would round away the digits that it saves.
-static bool transform_columns(design *d, const double *factors, allocator *memory) {
+static bool transform_columns(design *d, allocator *memory) {
   matrix before = d->A;
-  if (d->offsets ? !matrix_center_columns(&d->A, &before, d->offsets, factors, memory)
-                 : !matrix_scale_columns(&d->A, &before, factors, memory))
+  if (d->offsets ? !matrix_center_columns(&d->A, &before, d->offsets, d->factors, memory)
+                 : !matrix_scale_columns(&d->A, &before, d->factors, memory))
     return false;
-  for (size_t j = 0; d->offsets && factors && j < before.cols; j++)
-    d->offsets[j] *= factors[j];
-  measure_columns(d);
+  measure_transformed(d);
   return true;
 }
 
 bool design_init(design *d, const matrix *given, const double *weights, const double *factors,
                  bool has_intercept, allocator *memory) {
-  *d = (design){.A = *given, .has_intercept = has_intercept, .given_rows = given->rows};
+  *d = (design){.A = *given,
+                .has_intercept = has_intercept,
+                .given = given,
+                .factors = factors,
+                .given_rows = given->rows};
   vector_fill(BLOCK, 1 / (double)given->rows, d->equal_weights);
   d->means = allocate_doubles(memory, given->cols);
   d->norms = allocate_doubles(memory, given->cols);
   if (memory->failed || (weights && !take_weights(d, given, weights, memory)))
     return false;
   measure_columns(d);
-  if (has_intercept && !choose_offsets(d, memory))
-    return false;
-  return (!d->offsets && !factors) || transform_columns(d, factors, memory);
+  if (needs_offsets(d)) {
+    d->offsets = allocate_doubles(memory, given->cols);
+    if (!d->offsets)
+      return false;
+    choose_offsets(d, MOSTLY_STORED);
+  }
+  return (!d->offsets && !factors) || transform_columns(d, memory);
+}
+
+// Centring at most doubles the largest entry.
+bool design_can_take(const design *d, const matrix *draft) {
+  double squares = 0, factor = 1;
+  for (size_t i = 0; i < d->A.rows; i++)
+    squares += row_squares(draft, design_given_row(d, i));
+  for (size_t j = 0; d->factors && j < d->A.cols; j++)
+    factor = greater(factor, fabs(d->factors[j]));
+  return isfinite(4 * squares * factor * factor);
+}
+
+// A row of A has the places of the draft's, and those that centring has filled in.
+static void copy_row(design *d, size_t i, const matrix *draft) {
+  matrix *A = &d->A;
+  size_t row = design_given_row(d, i), from = matrix_row_start(draft, row);
+  if (!matrix_is_sparse(A)) {
+    vector_copy(A->cols, draft->values + from, A->values + i * A->cols);
+    return;
+  }
+  for (size_t k = A->start[i]; k < A->start[i + 1]; k++) {
+    bool is_given = from < draft->start[row + 1] && draft->index[from] == A->index[k];
+    A->values[k] = is_given ? draft->values[from++] : 0;
+  }
+}
+
+static void transform_in_place(design *d) {
+  matrix *A = &d->A;
+  for (size_t i = 0; i < A->rows; i++)
+    for (size_t k = matrix_row_start(A, i); k < matrix_row_start(A, i + 1); k++) {
+      size_t j = matrix_column(A, i, k);
+      A->values[k] -= d->offsets ? d->offsets[j] : 0;
+      A->values[k] *= d->factors ? d->factors[j] : 1;
+    }
+  measure_transformed(d);
+}
+
+void design_replace(design *d, const matrix *draft, double *values, double *offsets) {
+  matrix_replace_values(&d->A, values);
+  for (size_t i = 0; i < d->A.rows; i++)
+    copy_row(d, i, draft);
+  measure_columns(d);
+  d->offsets = needs_offsets(d) ? offsets : NULL;
+  if (d->offsets)
+    choose_offsets(d, 1);
+  if (d->offsets || d->factors)
+    transform_in_place(d);
 }

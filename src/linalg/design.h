@@ -15,6 +15,8 @@ enum { ENTRY_ROUNDINGS = 2 };
 typedef struct design {
   matrix A; // the user's own arrays, unless they had to be changed
   bool has_intercept;
+  const matrix *given;
+  const double *factors; // of the columns; NULL for none
   size_t given_rows;
   uint32_t *given_row; // where each row of A was among those; NULL if all were kept
   double *offsets;     // what was taken off each column, after scaling; NULL for nothing
@@ -24,9 +26,17 @@ typedef struct design {
   double norm, widest_norm; // of all columns together, and the largest
 } design;
 
-// `weights` are not all 0; they and the columns' `factors` may be NULL. `given` must outlive d.
+// `weights` are not all 0; they and the columns' `factors` may be NULL. `given` and the factors
+// must outlive d.
 bool design_init(design *d, const matrix *given, const double *weights, const double *factors,
                  bool has_intercept, allocator *memory);
+
+// Returns false if design_replace might make squares that overflow.
+bool design_can_take(const design *d, const matrix *draft);
+
+// Takes new entries from a matrix like the given one. d then uses `values` and `offsets`, which
+// have room for A's entries and columns. Its pattern stays, so only full columns are centred.
+void design_replace(design *d, const matrix *draft, double *values, double *offsets);
 
 // Returns the weights of the BLOCK rows from `first` on.
 static inline const double *design_weights(const design *d, size_t first) {

@@ -67,7 +67,9 @@ void gram_begin(gram *g, const double *weights, double negligible) {
     g->part[k].next = matrix_split(g->A, k, g->parts);
     g->part[k].end = matrix_split(g->A, k + 1, g->parts);
     g->part[k].has_changed = false;
+    g->part[k].is_cleared &= g->revision == g->A->revision;
   }
+  g->revision = g->A->revision;
 }
 
 static void add_sparse_row(const gram *g, double *sum, size_t i, double weight) {
@@ -126,6 +128,7 @@ static void update_part(void *context, size_t k) {
     size_t width = class_width(g->classes);
     vector_fill(g->sum_size, 0, part.sum);
     vector_fill((part.end - part.next) * width, 0, g->added + part.next * width);
+    part.panels = 0;
     part.is_cleared = part.has_changed = true;
   }
   part.work = 0;

@@ -40,6 +40,7 @@ typedef struct gram {
   double *added;         // the weights that the sums stand for
   const double *weights; // those that they are being brought to
   double negligible, budget;
+  uint64_t revision; // of the A in the sums
 } gram;
 
 // Returns the work of adding every row once.
@@ -49,7 +50,8 @@ double gram_work(const matrix *A, size_t classes);
 void gram_init(gram *g, const matrix *A, size_t classes, bool has_ones, team *threads,
                size_t most_parts, allocator *memory);
 
-// The weights are read as the work goes on. A change below `negligible` is no drift.
+// The weights are read as the work goes on. A change below `negligible` is no drift. If A has
+// changed, the sums start again.
 void gram_begin(gram *g, const double *weights, double negligible);
 
 // Spends about *budget on each thread, and subtracts it. Returns true once the sums are current.

@@ -37,9 +37,7 @@ void matrix_finish(matrix *A) {
     A->longest_row = max_size(A->longest_row, matrix_row_start(A, i + 1) - matrix_row_start(A, i));
 }
 
-size_t matrix_find(const matrix *A, size_t i, size_t j) {
-  if (!matrix_is_sparse(A))
-    return i * A->cols + j;
+size_t matrix_find_sparse(const matrix *A, size_t i, size_t j) {
   size_t low = A->start[i], high = A->start[i + 1];
   while (low < high) {
     size_t middle = low + (high - low) / 2;
@@ -51,11 +49,6 @@ size_t matrix_find(const matrix *A, size_t i, size_t j) {
       high = middle;
   }
   return SIZE_MAX;
-}
-
-double matrix_get(const matrix *A, size_t i, size_t j) {
-  size_t k = matrix_find(A, i, j);
-  return k == SIZE_MAX ? 0 : matrix_value(A, k);
 }
 
 size_t matrix_bytes(const matrix *A) {

@@ -52,10 +52,17 @@ static inline void matrix_replace_values(matrix *A, double *values) {
 // Completes a matrix that was filled in: counts its entries and drops values that are all 1.
 void matrix_finish(matrix *A);
 
-// Returns the position of an entry, or SIZE_MAX if it is not stored.
-size_t matrix_find(const matrix *A, size_t i, size_t j);
+// These return the position of an entry, or SIZE_MAX if it is not stored.
+size_t matrix_find_sparse(const matrix *A, size_t i, size_t j);
+static inline size_t matrix_find(const matrix *A, size_t i, size_t j) {
+  return A->start ? matrix_find_sparse(A, i, j) : i * A->cols + j;
+}
 
-double matrix_get(const matrix *A, size_t i, size_t j);
+static inline double matrix_get(const matrix *A, size_t i, size_t j) {
+  size_t k = matrix_find(A, i, j);
+  return k == SIZE_MAX ? 0 : matrix_value(A, k);
+}
+
 size_t matrix_bytes(const matrix *A);
 
 // Returns the first row of `part` when the rows are cut into `parts` of about equal work.

@@ -43,7 +43,7 @@ static void fill_start(size_t n, double *start) {
     start[j] = (double)random_below(&seed, LEVELS) / LEVELS - START_OFFSET;
 }
 
-static double run_lanczos(lanczos l, linear_map *map, void *context, double settled) {
+double largest_eigenvalue(lanczos l, linear_map *map, void *context, double settled) {
   fill_start(l.n, l.latest);
   lanczos_start(&l);
   for (double estimate = 0;;) {
@@ -60,11 +60,10 @@ static double run_lanczos(lanczos l, linear_map *map, void *context, double sett
   }
 }
 
-double largest_eigenvalue(size_t n, linear_map *map, void *context, double settled,
-                          allocator *temporary) {
+lanczos eigenvalue_room(size_t n, allocator *memory) {
   lanczos l;
-  lanczos_init(&l, n, MAX_LANCZOS_STEPS, false, temporary);
-  return temporary->failed ? 0 : run_lanczos(l, map, context, settled);
+  lanczos_init(&l, n, MAX_LANCZOS_STEPS, false, memory);
+  return l;
 }
 
 double spectrum_work(const matrix *M, const sparse_analysis *analysis) {
@@ -85,7 +84,7 @@ bool spectrum_init(spectrum *s, const matrix *M, const sparse_analysis *analysis
     sparse_cholesky_init(&s->sparse, analysis, memory);
   else
     cholesky_init(&s->dense, M->rows, memory);
-  lanczos_init(&s->inverse, M->rows, MAX_LANCZOS_STEPS, false, memory);
+  s->inverse = eigenvalue_room(M->rows, memory);
   return !memory->failed;
 }
 
@@ -127,7 +126,7 @@ static void apply_inverse(void *context, const double *x, double *out) {
 
 // Returns an estimate, from above, of the least eigenvalue of what was last factored.
 static double estimate_least(spectrum *s, double settled) {
-  return 1 / run_lanczos(s->inverse, apply_inverse, s, settled);
+  return 1 / largest_eigenvalue(s->inverse, apply_inverse, s, settled);
 }
 
 double spectrum_floor(spectrum *s) {

@@ -45,27 +45,45 @@ static double pass_work(const data_loss *f) {
   return 2 * product_work(&f->data.A) + LOSS_WORK * (double)f->data.A.rows;
 }
 
-// Sets G = AᵀWA, and s up for it. Returns false without memory.
-static bool open_spectrum(spectrum *s, matrix *G, const data_loss *f, allocator *temporary) {
-  const design *data = &f->data;
+struct gram_spectrum {
+  team alone;
   gram sums;
-  team alone = {.size = 1};
-  gram_init(&sums, &data->A, 1, data->has_intercept, &alone, 1, temporary);
-  double *weights = data->weights ? data->weights : allocate_doubles(temporary, data->A.rows);
-  if (!matrix_init_dense(G, gram_order(f), gram_order(f), temporary) ||
-      !spectrum_init(s, G, NULL, temporary))
-    return false;
+  double *weights;
+  matrix G;
+  spectrum of_G;
+};
+
+static gram_spectrum *gram_spectrum_open(const data_loss *f, allocator *memory) {
+  const design *data = &f->data;
+  gram_spectrum *g = allocate_zeros(memory, 1, sizeof *g);
+  if (!g)
+    return NULL;
+  g->alone.size = 1;
+  gram_init(&g->sums, &data->A, 1, data->has_intercept, &g->alone, 1, memory);
+  g->weights = data->weights ? data->weights : allocate_doubles(memory, data->A.rows);
+  if (!matrix_init_dense(&g->G, gram_order(f), gram_order(f), memory) ||
+      !spectrum_init(&g->of_G, &g->G, NULL, memory))
+    return NULL;
   if (!data->weights)
-    vector_fill(data->A.rows, data->equal_weights[0], weights);
+    vector_fill(data->A.rows, data->equal_weights[0], g->weights);
+  return g;
+}
+
+// Returns the spectrum of G = AᵀWA, or NULL without memory.
+static spectrum *spectrum_of(const data_loss *f, allocator *temporary) {
+  const design *data = &f->data;
+  gram_spectrum *g = f->room && f->room->proof ? f->room->proof : gram_spectrum_open(f, temporary);
+  if (!g)
+    return NULL;
   double unlimited = INFINITY;
-  gram_begin(&sums, weights, 0);
-  gram_advance(&sums, &unlimited);
-  gram_expand(&sums, G->values, G->cols);
-  s->eliminated = data->has_intercept;
+  gram_begin(&g->sums, g->weights, 0);
+  gram_advance(&g->sums, &unlimited);
+  gram_expand(&g->sums, g->G.values, g->G.cols);
+  g->of_G.eliminated = data->has_intercept;
   // The column of ones is summed row by row, not in panels.
-  double depth = gram_depth(&sums) + (data->has_intercept ? (double)data->A.rows : 0);
-  s->entry_error = (depth + 2 * ENTRY_ROUNDINGS + WEIGHT_ROUNDINGS) * ROUNDOFF;
-  return true;
+  double depth = gram_depth(&g->sums) + (data->has_intercept ? (double)data->A.rows : 0);
+  g->of_G.entry_error = (depth + 2 * ENTRY_ROUNDINGS + WEIGHT_ROUNDINGS) * ROUNDOFF;
+  return &g->of_G;
 }
 
 // Returns the mu that a floor under AᵀWA proves, rounded down, and notes it.
@@ -108,11 +126,10 @@ static double find_mu(data_loss *f, need how_much, allocator *temporary) {
   if (!is_worth_proving(f, how_much))
     return f->l2;
   if (f->least_gram < 0) {
-    spectrum s;
-    matrix G;
-    if (!open_spectrum(&s, &G, f, temporary))
+    spectrum *s = spectrum_of(f, temporary);
+    if (!s)
       return 0;
-    f->least_gram = spectrum_floor(&s);
+    f->least_gram = spectrum_floor(s);
   }
   return take_floor(f, f->least_gram);
 }
@@ -139,10 +156,9 @@ void data_loss_verify_mu(smooth *base, double claim, allocator *temporary) {
   data_loss *f = (data_loss *)base;
   if (claim <= base->proven_mu || is_flat(f))
     return;
-  spectrum s;
-  matrix G;
-  if (!f->is_verified && is_worth_verifying(f) && open_spectrum(&s, &G, f, temporary)) {
-    f->verified_gram = spectrum_enclose(&s);
+  spectrum *s = !f->is_verified && is_worth_verifying(f) ? spectrum_of(f, temporary) : NULL;
+  if (s) {
+    f->verified_gram = spectrum_enclose(s);
     f->is_verified = true;
   }
   take_floor(f, f->verified_gram.floor);
@@ -172,10 +188,30 @@ static void apply_gram(void *context, const double *x, double *out) {
 double data_loss_L(smooth *base, allocator *temporary) {
   data_loss *f = (data_loss *)base;
   if (f->most_gram < 0) {
-    double estimate = largest_eigenvalue(f->data.A.cols, apply_gram, f, 1e-6, temporary);
+    lanczos room = f->room ? f->room->largest : eigenvalue_room(f->data.A.cols, temporary);
     if (temporary->failed)
       return 0;
+    double estimate = largest_eigenvalue(room, apply_gram, f, 1e-6);
     f->most_gram = lesser(1.01 * estimate, (1 + 1e-9) * f->data.norm * f->data.norm);
   }
   return f->loss->most_curvature * f->most_gram + f->l2;
+}
+
+double data_room_size(const data_loss *f) {
+  double order = is_flat(f) ? 0 : (double)gram_order(f);
+  return (double)(matrix_stored(f->data.given) + f->data.A.rows + f->data.A.cols) + order * order;
+}
+
+data_room *data_room_open(const data_loss *f, allocator *memory) {
+  const design *data = &f->data;
+  data_room *room = allocate_zeros(memory, 1, sizeof *room);
+  if (!room)
+    return NULL;
+  matrix_init_like(&room->draft, data->given, memory);
+  room->values = allocate_doubles(memory, matrix_stored(&data->A));
+  room->offsets = data->has_intercept ? allocate_doubles(memory, data->A.cols) : NULL;
+  room->largest = eigenvalue_room(data->A.cols, memory);
+  if (!is_flat(f) && (is_worth_verifying(f) || (f->l2 == 0 && proof_work(f) < INFINITY)))
+    room->proof = gram_spectrum_open(f, memory);
+  return memory->failed ? NULL : room;
 }

@@ -36,6 +36,16 @@ void data_loss_set_numbers(data_loss *f, double l2, double parameter) {
   f->revision++;
 }
 
+void data_loss_set_matrix(data_loss *f) {
+  design_replace(&f->data, &f->room->draft, f->room->values, f->room->offsets);
+  f->base.proven_mu = f->l2;
+  f->least_gram = f->most_gram = -1;
+  f->verified_gram = (enclosure){0};
+  f->is_verified = false;
+  f->data_revision++;
+  f->revision++;
+}
+
 // Returns how many of the ascending `labels` are below y.
 static size_t rank(const double *labels, size_t count, double y) {
   size_t low = 0;

@@ -8,6 +8,16 @@
 
 enum { MAX_CLASSES = 1024 };
 
+typedef struct gram_spectrum gram_spectrum;
+
+// What a loss keeps so that a new A, and finding its mu and L, allocate nothing.
+typedef struct data_room {
+  matrix draft; // where the user's new entries go, to be looked over
+  double *values, *offsets;
+  gram_spectrum *proof; // NULL if none is in sight
+  lanczos largest;
+} data_room;
+
 typedef struct data_loss {
   smooth base;
   const row_loss *loss;
@@ -25,6 +35,7 @@ typedef struct data_loss {
   enclosure verified_gram;      // the least of them, to judge a given mu
   bool is_verified;
   uint64_t revision, data_revision; // the second leaves out l2
+  data_room *room;                  // NULL in a large loss, until its A changes
 } data_loss;
 
 // Sets up all but the targets, l2 and the parameter. The design's arrays must outlive f.
@@ -42,6 +53,15 @@ typedef enum label_fault {
 // Takes the targets in f->new_y, which are finite where a row has weight, or changes nothing and
 // says why not.
 label_fault data_loss_set_targets(data_loss *f);
+
+// Returns about how many numbers f's room takes.
+double data_room_size(const data_loss *f);
+
+// Returns NULL without memory.
+data_room *data_room_open(const data_loss *f, allocator *memory);
+
+// Takes the entries in the room's draft, which the design can take.
+void data_loss_set_matrix(data_loss *f);
 
 oracle *data_loss_open(smooth *base, size_t n, team *threads, allocator *memory);
 double data_loss_mu(smooth *base, allocator *temporary);

@@ -49,12 +49,19 @@ static void finish(normal_equations *e) {
   double depth = (is_exact ? 0 : gram_depth(&e->gram)) + 3 * row_pass_sum_depth(e->pass);
   e->error = (depth + 2 * (double)n + 4 * (ENTRY_ROUNDINGS + LOSS_ROUNDINGS)) * ROUNDOFF;
   take_targets(e);
+  e->Q.revision++;
   e->is_ready = true;
+}
+
+static void forget_if_stale(normal_equations *e) {
+  if (e->gram.revision != e->f->data.A.revision)
+    e->is_begun = e->is_ready = false;
 }
 
 static bool prepare(summary *self, double *budget) {
   normal_equations *e = (normal_equations *)self;
   const design *data = &e->f->data;
+  forget_if_stale(e);
   if (e->is_ready)
     return true;
   if (!e->is_begun) {
@@ -86,6 +93,7 @@ normal_equations *normal_equations_open(const data_loss *f, row_pass *pass, size
 }
 
 bool normal_equations_evaluate(normal_equations *e, point *p, double scale, double *intercept) {
+  forget_if_stale(e);
   if (!e->is_ready)
     return false;
   if (e->revision != e->f->data_revision)

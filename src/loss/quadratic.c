@@ -63,17 +63,21 @@ static oracle *open_oracle(smooth *f, size_t n, team *threads, allocator *memory
   return &o->base;
 }
 
-// Returns false if Q is too large to factor, or without memory.
-static bool open_spectrum(spectrum *s, const quadratic *f, allocator *temporary) {
-  return spectrum_work(&f->Q, f->analysis) < INFINITY &&
-         spectrum_init(s, &f->Q, f->analysis, temporary);
+static double proof_work(const quadratic *f) { return spectrum_work(&f->Q, f->analysis); }
+
+// Returns NULL if Q is too large to factor, or without memory.
+static spectrum *spectrum_of(const quadratic *f, allocator *memory) {
+  if (f->room)
+    return f->room->proof;
+  spectrum *s = proof_work(f) < INFINITY ? allocate(memory, 1, sizeof *s) : NULL;
+  return s && spectrum_init(s, &f->Q, f->analysis, memory) ? s : NULL;
 }
 
 // Returns true if proving more than Gershgorin's bound would take longer than a solve with it,
 // which is some passes for each unit of the root of the condition number.
 static bool is_proof_too_dear(const quadratic *f) {
   const double passes_per_root = 16;
-  double work = spectrum_work(&f->Q, f->analysis), pass = product_work(&f->Q);
+  double work = proof_work(f), pass = product_work(&f->Q);
   return f->analysis && f->gershgorin > 0 && !is_cheap_to_verify(work, pass) &&
          work > passes_per_root * sqrt(f->largest_row_sum / f->gershgorin) * pass;
 }
@@ -81,17 +85,19 @@ static bool is_proof_too_dear(const quadratic *f) {
 // Gershgorin's bound is enough when it is close to what mu cannot pass: the least diagonal entry,
 // or the curvature along (1, ..., 1), which is all that springs leave of their masses.
 static double prove_mu(const quadratic *f, allocator *temporary) {
-  spectrum s;
   bool is_enough = f->least_diagonal <= 0 ||
                    f->gershgorin >= 0.99 * lesser(f->least_diagonal, f->mean_row_total);
-  if (is_enough || is_proof_too_dear(f) || !open_spectrum(&s, f, temporary))
-    return f->gershgorin;
-  return greater(f->gershgorin, spectrum_floor(&s));
+  spectrum *s = is_enough || is_proof_too_dear(f) ? NULL : spectrum_of(f, temporary);
+  return s ? greater(f->gershgorin, spectrum_floor(s)) : f->gershgorin;
 }
 
-static bool is_refuted(smooth *f, allocator *temporary) {
-  spectrum s;
-  return open_spectrum(&s, (quadratic *)f, temporary) && !spectrum_is_nearly_semidefinite(&s);
+static bool is_refuted(smooth *base, allocator *temporary) {
+  quadratic *f = (quadratic *)base;
+  spectrum *s = f->is_convex || base->proven_mu > 0 ? NULL : spectrum_of(f, temporary);
+  if (!s)
+    return false;
+  f->is_convex = spectrum_is_nearly_semidefinite(s);
+  return !f->is_convex;
 }
 
 static double find_mu(smooth *base, allocator *temporary) {
@@ -110,10 +116,10 @@ static void verify_mu(smooth *base, double claim, allocator *temporary) {
   quadratic *f = (quadratic *)base;
   if (claim <= base->proven_mu || f->is_verified)
     return;
-  spectrum s;
-  if (is_cheap_to_verify(spectrum_work(&f->Q, f->analysis), product_work(&f->Q)) &&
-      spectrum_init(&s, &f->Q, f->analysis, temporary)) {
-    enclosure least = spectrum_enclose(&s);
+  bool is_cheap = is_cheap_to_verify(proof_work(f), product_work(&f->Q));
+  spectrum *s = is_cheap ? spectrum_of(f, temporary) : NULL;
+  if (s) {
+    enclosure least = spectrum_enclose(s);
     base->proven_mu = greater(base->proven_mu, least.floor);
     f->most_mu = lesser(f->most_mu, least.ceiling);
   }
@@ -129,9 +135,10 @@ static void apply(void *Q, const double *x, double *out) {
 static double find_L(smooth *base, allocator *temporary) {
   quadratic *f = (quadratic *)base;
   if (f->L < 0) {
-    double estimate = largest_eigenvalue(base->n, apply, &f->Q, 1e-6, temporary);
+    lanczos room = f->room ? f->room->largest : eigenvalue_room(base->n, temporary);
     if (temporary->failed)
       return 0;
+    double estimate = largest_eigenvalue(room, apply, &f->Q, 1e-6);
     f->L = greater(0, lesser(1.01 * estimate, f->largest_row_sum));
   }
   return f->L;
@@ -154,19 +161,23 @@ bool is_nearly_symmetric(const matrix *Q, size_t *row, size_t *column) {
   return true;
 }
 
-// Replaces f->Q by (Q + Qᵀ)/2, which gives the same f, unless they are equal.
+// Replaces f->Q by (Q + Qᵀ)/2, which gives the same f, unless they are equal, in pattern too.
 static bool symmetrize(quadratic *f, const matrix *Q, allocator *memory) {
   bool symmetric = true;
   for (size_t i = 0; symmetric && i < Q->rows; i++)
-    for (size_t k = matrix_row_start(Q, i); k < matrix_row_start(Q, i + 1); k++)
-      symmetric &= matrix_value(Q, k) == matrix_get(Q, matrix_column(Q, i, k), i);
+    for (size_t k = matrix_row_start(Q, i); k < matrix_row_start(Q, i + 1); k++) {
+      size_t mirror = matrix_find(Q, matrix_column(Q, i, k), i);
+      symmetric &= mirror != SIZE_MAX && matrix_value(Q, k) == matrix_value(Q, mirror);
+    }
   return symmetric || matrix_symmetric_part(&f->Q, Q, memory);
 }
 
+// Sets all that is known of Q before any proof.
 static void measure_rows(quadratic *f) {
   const matrix *Q = &f->Q;
   f->gershgorin = f->least_diagonal = INFINITY;
   f->mean_row_total = 0;
+  f->largest_row_sum = f->largest_diagonal = 0;
   for (size_t i = 0; i < Q->rows; i++) {
     double sum = 0, total = 0, diagonal = matrix_get(Q, i, i);
     for (size_t k = matrix_row_start(Q, i); k < matrix_row_start(Q, i + 1); k++) {
@@ -181,10 +192,14 @@ static void measure_rows(quadratic *f) {
     f->least_diagonal = lesser(f->least_diagonal, diagonal);
     f->largest_diagonal = greater(f->largest_diagonal, diagonal);
   }
+  f->base.proven_mu = f->gershgorin;
+  f->most_mu = greater(0, f->least_diagonal);
+  f->mu = f->L = -1;
+  f->is_verified = f->is_convex = false;
 }
 
 bool quadratic_init(quadratic *f, const matrix *Q, allocator *memory, allocator *temporary) {
-  *f = (quadratic){.Q = *Q, .mu = -1, .L = -1};
+  *f = (quadratic){.Q = *Q};
   f->base = (smooth){.n = Q->rows,
                      .work = matrix_stored(Q) + Q->rows,
                      .exact = true,
@@ -202,9 +217,33 @@ bool quadratic_init(quadratic *f, const matrix *Q, allocator *memory, allocator 
   if (memory->failed || !symmetrize(f, Q, memory))
     return false;
   measure_rows(f);
-  f->base.proven_mu = f->gershgorin;
-  f->most_mu = greater(0, f->least_diagonal);
   if (matrix_is_sparse(Q))
     f->analysis = sparse_analyse(&f->Q, INFINITY, memory, temporary);
   return !memory->failed && !temporary->failed;
+}
+
+double quadratic_room_size(const quadratic *f) { return 2 * (double)f->Q.rows * (double)f->Q.rows; }
+
+quadratic_room *quadratic_room_open(const quadratic *f, allocator *memory) {
+  quadratic_room *room = allocate(memory, 1, sizeof *room);
+  if (!room)
+    return NULL;
+  matrix_init_like(&room->draft, &f->Q, memory);
+  room->values = allocate_doubles(memory, matrix_stored(&f->Q));
+  room->proof = spectrum_of(f, memory);
+  room->largest = eigenvalue_room(f->Q.rows, memory);
+  return memory->failed ? NULL : room;
+}
+
+void quadratic_set_matrix(quadratic *f) {
+  const matrix *Q = &f->room->draft;
+  double *values = f->room->values;
+  for (size_t i = 0; i < Q->rows; i++)
+    for (size_t k = matrix_row_start(Q, i); k < matrix_row_start(Q, i + 1); k++) {
+      double own = Q->values[k], mirror = matrix_get(Q, matrix_column(Q, i, k), i);
+      values[k] = own == mirror ? own : own / 2 + mirror / 2;
+    }
+  matrix_replace_values(&f->Q, values);
+  measure_rows(f);
+  f->revision++;
 }

@@ -2,7 +2,16 @@
 #ifndef UESA_LOSS_QUADRATIC_H
 #define UESA_LOSS_QUADRATIC_H
 
+#include "linalg/spectrum.h"
 #include "smooth.h"
+
+// What a quadratic keeps so that a new Q, and finding its mu and L, allocate nothing.
+typedef struct quadratic_room {
+  matrix draft; // where the user's new entries go, to be looked over
+  double *values;
+  spectrum *proof; // NULL if Q is too large to factor
+  lanczos largest;
+} quadratic_room;
 
 typedef struct quadratic {
   smooth base;
@@ -15,7 +24,9 @@ typedef struct quadratic {
   double gershgorin, most_mu; // bounds on the least eigenvalue
   bool is_verified;           // verify_mu has done all that it will
   double mu, L;               // negative until needed
+  bool is_convex;             // as far as is_not_convex can tell; false until it is asked
   uint64_t revision;
+  quadratic_room *room; // NULL in a large one, until its Q changes
 } quadratic;
 
 // Returns true if the square Q is symmetric up to rounding; otherwise sets a place where it is not.
@@ -23,5 +34,14 @@ bool is_nearly_symmetric(const matrix *Q, size_t *row, size_t *column);
 
 // Sets f up with c = 0. Q is nearly symmetric, and must outlive f.
 bool quadratic_init(quadratic *f, const matrix *Q, allocator *memory, allocator *temporary);
+
+// Returns at most about how many numbers f's room takes.
+double quadratic_room_size(const quadratic *f);
+
+// Returns NULL without memory.
+quadratic_room *quadratic_room_open(const quadratic *f, allocator *memory);
+
+// Takes the entries in the room's draft, which is nearly symmetric.
+void quadratic_set_matrix(quadratic *f);
 
 #endif

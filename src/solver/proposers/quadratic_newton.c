@@ -14,6 +14,7 @@ typedef struct quadratic_newton {
   summary *sums; // NULL for a plain quadratic
   double *l1;
   size_t steps;
+  uint64_t revision; // of the Q that the minimizer last had
   enum { PREPARING, MINIMIZING, ANSWERING } phase;
 } quadratic_newton;
 
@@ -24,7 +25,8 @@ static void begin_step(quadratic_newton *q, solve *s, position *at) {
   dense_problem problem = {
       Q->values,  Q->cols, form.ridge, greater(s->set.mu, DBL_MIN), proposer_h(s, at, q->l1),
       at->trial.x};
-  active_set_begin(&q->minimizer, problem, at->here.gradient, false);
+  active_set_begin(&q->minimizer, problem, at->here.gradient, q->revision != Q->revision);
+  q->revision = Q->revision;
   if (q->sums) {
     bool trusts_sums = q->steps++ < STEPS_BY_SUMS;
     q->sums->tol = trusts_sums ? s->set.tol : 0;

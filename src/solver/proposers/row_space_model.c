@@ -43,6 +43,7 @@ static double squared_norm(const row_space_model *r, double *v) {
 static void begin(model *self, const subproblem *p) {
   (void)p;
   row_space_model *r = (row_space_model *)self;
+  r->has_kernel &= r->gram.revision == r->by_columns->A->revision;
   r->phase = r->has_kernel ? STARTING : FETCHING;
 }
 
