@@ -1,5 +1,5 @@
--- Prints what a warm frame of inverse kinematics with joint limits costs when the loss is changed in
--- place, beside rebuilding it in the release, which had no other way.
+-- Prints what a warm frame of inverse kinematics with joint limits costs when the loss is changed
+-- in place, beside rebuilding it in the release, which had no other way.
 local measure = require "bench.measure"
 local release = require "bench.fits.release"
 

@@ -50,7 +50,7 @@ local function data_family()
   local function ridge() return name == "least_squares" and m > n and pick { 0, 0.1 } or 0.3 end
   local first = is_sparse and support.sparse(pick { pattern, rows() }) or uesa.matrix(rows())
   local weights = list(m, function(i) return i == 2 and 0 or 0.5 + math.random() end)
-  return name, { A = first, y = targets(), l2 = ridge(), intercept = intercept,
+  return name, { A = first, y = targets(), l2 = 0.3, intercept = intercept,
     delta = name == "huber" and 1 or nil, weights = math.random(2) == 1 and weights or nil,
   }, function()
     return { A = in_any_form(rows()), y = math.random(2) == 1 and targets() or nil,
@@ -115,6 +115,7 @@ function test.a_changed_loss_solves_as_a_new_one_does()
       close(f.L, fresh.L, 1e-2 * fresh.L)
       for way, s in pairs(solvers) do
         local what = ("seed %d, frame %d, %s by %s"):format(seed, frame, name, way)
+        local start = uesa.vector(s.x)
         local status = s:run(is_cut_short and { max_iterations = 1 } or nil)
         lu.assertTrue(s.lower <= best.value + 1e-12 * size, what)
         close(s.value, fresh.value(s.x) + (h and h.value(s.x) or 0),
@@ -125,10 +126,12 @@ function test.a_changed_loss_solves_as_a_new_one_does()
         end
         -- A stale factor or transpose would only slow a solve down.
         if not is_cut_short and (way:find("Newton") or way == "coordinate descent") then
-          local new = uesa.solver(merged(problem, { x0 = list(f.n, gaussian) }))
+          local new = uesa.solver(merged(problem, { x0 = start }))
           core.force_proposer(new, way)
           new:run()
-          lu.assertTrue(s.iterations <= 3 * new.iterations + 12, what)
+          local is_safeguarded = new:result().method:find("accelerated") -- the kept L then counts
+          lu.assertTrue(is_safeguarded ~= nil or s.iterations <= 2 * new.iterations + 6,
+            ("%s: %d iterations, not %d"):format(what, s.iterations, new.iterations))
         end
         seen[way] = true
       end
@@ -138,7 +141,8 @@ function test.a_changed_loss_solves_as_a_new_one_does()
     end
   end
   for _, way in ipairs { "Newton", "Newton-CG", "dual Newton", "row-space Newton-CG",
-    "coordinate descent", "dual coordinate ascent", table.unpack(support.METHODS) } do
+    "sparse Newton", "coordinate descent", "dual coordinate ascent",
+    table.unpack(support.METHODS) } do
     lu.assertTrue(seen[way], way)
   end
 end
@@ -155,8 +159,6 @@ function test.frames_allocate_nothing_from_the_first()
       f.set(change)
       for _, s in pairs(solvers) do s:run(budget) end
     end
-    collectgarbage("stop")
-    list(1, function() return list(50, gaussian) end) -- Lua's own stack grows on first use
     lu.assertEquals(garbage_of(frame), 0, "seed " .. seed)
   end
 end

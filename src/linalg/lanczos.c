@@ -65,19 +65,46 @@ lanczos_outcome lanczos_step(lanczos *l) {
   return LANCZOS_GOES_ON;
 }
 
-// Returns T's largest eigenvalue. Fills `vectors`, if given, with its eigenvectors, the least
-// first.
-static double diagonalize(const lanczos *l, double *vectors) {
+// Returns Laguerre's step from x down toward the largest eigenvalue of T/norm, or 0 if x is not
+// above it. The determinant of x·I − T/norm is the product of its pivots.
+static double laguerre_step(const lanczos *l, double x) {
+  double n = (double)l->steps, unit = 1 / l->norm;
+  double first = 0, second = 0; // Σ 1/(x − λ) and Σ 1/(x − λ)², over the eigenvalues
+  double taken = 0, slope = 0, bend = 0; // from the next pivot; the last one's derivatives, over it
+  for (size_t k = 0; k < l->steps; k++) {
+    double pivot = x - unit * l->diagonal[k] - taken, beta = unit * l->off_diagonal[k];
+    if (!(pivot > 0))
+      return 0;
+    double inverse = 1 / pivot;
+    bend = taken * (bend - 2 * slope * slope) * inverse;
+    slope = (1 + taken * slope) * inverse;
+    taken = beta * beta * inverse;
+    first += slope;
+    second += slope * slope - bend;
+  }
+  return n / (first + sqrt(greater(0, (n - 1) * (n * second - first * first))));
+}
+
+// From above, Laguerre's method never passes the root, and needs far less than all of them would.
+double largest_ritz_value(const lanczos *l) {
+  if (l->norm < DBL_MIN)
+    return 0;
+  double x = RECURRENCE_TERMS, step = 0; // no row of T/norm adds up to more
+  do {
+    x -= step;
+    step = laguerre_step(l, x);
+  } while (step > 4 * DBL_EPSILON);
+  return x * l->norm;
+}
+
+// Fills `vectors` with T's eigenvectors, the least first.
+static void diagonalize(const lanczos *l, double *vectors) {
   double values[MAX_LANCZOS_STEPS], spoiled[MAX_LANCZOS_STEPS];
   vector_copy(l->steps, l->diagonal, values);
   vector_copy(l->steps, l->off_diagonal, spoiled);
-  if (vectors)
-    fill_identity(l->steps, vectors);
+  fill_identity(l->steps, vectors);
   tridiagonal_eigen(l->steps, values, spoiled, vectors);
-  return values[l->steps - 1];
 }
-
-double largest_ritz_value(const lanczos *l) { return diagonalize(l, NULL); }
 
 // out = Q·coordinates
 static void expand(const lanczos *l, const double *coordinates, double *out) {

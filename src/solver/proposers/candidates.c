@@ -24,6 +24,10 @@ enum {
 // flatter. They do not grow if the rows are few enough to be independent.
 static const double STIFF_ROWS = 12, STIFF_FLATTENING_ROWS = 60;
 
+// A factorization of so few passes costs less than the steps that any other model takes, however
+// wide the data is, as with an arm's Jacobian.
+static const double TINY_FACTOR = 3;
+
 // Square matrices may take this much memory beside the data, or 32 MB.
 static const double SQUARES_PER_DATA = 1.5, SQUARES_PER_LINE = 40, SQUARES_ANYWAY = 4 << 20;
 
@@ -111,7 +115,8 @@ static void choose_for_data(plan *p, solve *s, const structure *form, allocator 
                                           : kernel_model_open(s, by_columns, sums, memory);
     add_direct(p, newton_with(arrays, dual, memory), kernel, false, 0);
   }
-  if (!has_kernel || rows->pass->classes > 1)
+  bool is_tiny = rows->is_quadratic && factoring_work(s->n) < TINY_FACTOR * p->pass;
+  if (!has_kernel || rows->pass->classes > 1 || is_tiny)
     add_hessian_newton(p, s, rows, arrays, memory);
   add_sdca(p, s, form, memory);
 }
