@@ -141,10 +141,10 @@ function test.a_changed_loss_solves_as_a_new_one_does()
     end
   end
   for _, way in ipairs { "Newton", "Newton-CG", "dual Newton", "row-space Newton-CG",
-    "sparse Newton", "coordinate descent", "dual coordinate ascent",
-    table.unpack(support.METHODS) } do
+    "sparse Newton", "coordinate descent", "dual coordinate ascent" } do
     lu.assertTrue(seen[way], way)
   end
+  for _, method in ipairs(support.METHODS) do lu.assertTrue(seen[method], method) end
 end
 
 function test.frames_allocate_nothing_from_the_first()
