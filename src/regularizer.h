@@ -70,6 +70,16 @@ struct regularizer {
 
   // Bounds a linear function plus h from below, for a slope g that is off by at most `error`.
   linear_bound (*lowest)(const regularizer *h, prox_call call, const double *g, slope_error error);
+
+  // For a sum over consecutive slices of x: returns the h of slice k and sets its size, or NULL.
+  const regularizer *(*slice)(const regularizer *h, size_t k, size_t *size);
+
+  // Sets the n × n derivative of the prox at z; at a kink, that of either side.
+  void (*differentiate)(const regularizer *h, prox_call call, const double *z, double step,
+                        double *out);
+
+  // For the cone ‖(x₂, …)‖ ≤ slope·x₁: returns the slope.
+  double (*cone_slope)(const regularizer *h);
 };
 
 static inline size_t regularizer_scratch(const regularizer *h, size_t n) {

@@ -4,6 +4,7 @@
 
 #include "data_term.h"
 #include "linalg/sparse_analysis.h"
+#include "linalg/vector.h"
 
 #include <math.h>
 
@@ -20,12 +21,24 @@ struct point {
   bool has_image;    // set before evaluating, to spare f the products
 };
 
-// The form of f, for proposals: a quadratic or a data term, plus
+typedef struct oracle oracle;
+
+// A term of a sum. It is opaque if it has no `describe`.
+typedef struct summand {
+  oracle *f;
+  size_t image_at; // where its image starts in the sum's
+} summand;
+
+// The form of f, for proposals: a quadratic, a data term or a sum of terms, plus
 //     (ridge/2)‖x‖² − kappa·⟨center, x⟩.
 typedef struct structure {
   const matrix *Q;                 // the quadratic's Hessian
   const sparse_analysis *analysis; // of a sparse Q that can be factored
   data_term *rows;
+  const summand *terms; // their own ridges are part of the sum's
+  size_t term_count;
+  double opaque_mu; // what the opaque terms state
+  size_t opaque_at; // where a point's image has the gradient of the opaque terms
   double ridge;
   double kappa; // 0 unless f has a proximal term
   const double *center;
@@ -33,7 +46,6 @@ typedef struct structure {
 } structure;
 
 // f as one solve uses it, with that solve's workspace.
-typedef struct oracle oracle;
 struct oracle {
   size_t image_size, intercepts; // of a point
 
@@ -63,6 +75,17 @@ struct oracle {
   // Sets a bound on the error in each entry of p's gradient.
   void (*entry_errors)(const oracle *f, const point *p, double *out);
 };
+
+static inline structure oracle_structure(oracle *f) {
+  return f->describe ? f->describe(f) : (structure){0};
+}
+
+// Returns how many terms f has; one that is no sum is its own only term.
+static inline size_t term_count(const structure *form) { return max_size(1, form->term_count); }
+
+static inline structure term_structure(const structure *form, size_t k) {
+  return form->terms ? oracle_structure(form->terms[k].f) : *form;
+}
 
 typedef struct smooth smooth;
 struct smooth {
@@ -120,6 +143,24 @@ static inline bool is_cheap_to_verify(double work, double work_of_pass) {
 
 static inline double smooth_L(smooth *f, allocator *temporary) {
   return f->find_L ? f->find_L(f, temporary) : f->stated_L;
+}
+
+// Returns the relative error that we assume of n-dimensional code that does not state its own.
+static inline double assumed_error(size_t n) { return (16 + 2 * sqrt((double)n)) * DBL_EPSILON; }
+
+// Takes a callback to be backward stable: its answers are nearly those of the true f at a point
+// next to x. Without a gradient, the norm of the last one stands in.
+static inline void assume_errors(size_t n, point *p, double last_gradient_norm) {
+  double sensitivity = 0;
+  if (p->has_gradient) {
+#pragma omp simd reduction(+ : sensitivity)
+    for (size_t j = 0; j < n; j++)
+      sensitivity += fabs(p->gradient[j] * p->x[j]);
+    p->gradient_error += assumed_error(n) / 4 * vector_norm(n, p->gradient);
+  } else {
+    sensitivity = last_gradient_norm * vector_norm(n, p->x);
+  }
+  p->value_error += assumed_error(n) * (fabs(p->value) + sensitivity / 4);
 }
 
 static inline void point_init(point *p, size_t n, const oracle *f, allocator *memory) {

@@ -29,6 +29,7 @@
 ---@field huber fun(data: uesa.HuberData): uesa.Loss
 ---@field softmax fun(data: uesa.LossData): uesa.Loss
 ---@field quadratic fun(terms: { Q: uesa.Matrix|uesa.Array[], c?: uesa.Array }): uesa.Loss
+---@field sum fun(terms: uesa.Smooth[]): uesa.Loss
 
 ---@class uesa.LuaLoss
 ---@field value fun(x: uesa.Array): number

@@ -104,6 +104,11 @@ function prox.psd_cone(order) end
 ---@return uesa.Prox
 function prox.blocks(blocks) end
 
+---The sum of the terms, if its prox is known exactly.
+---@param terms uesa.Prox[]
+---@return uesa.Prox
+function prox.sum(terms) end
+
 ---h(x - center).
 ---@param h uesa.ProxPart
 ---@param center number|uesa.Array

@@ -20,7 +20,9 @@ local pick, random, gaussian = support.pick, math.random, support.gaussian
 -- Each family's name and function, and its number of cases in a thousand: fewer for the slow ones.
 -- `auto` gives how often that method is picked outright, for shapes that are there for its sake.
 local FAMILIES = {
-  { "callback", quadratics.callback, 357 },
+  { "callback", quadratics.callback, 257 },
+  { "sum", quadratics.sum, 50, auto = 0.5 },
+  { "quadratic and any prox", quadratics.quadratic_and_any_prox, 50, auto = 0.9 },
   { "any prox", quadratics.any_prox, 110 },
   { "quadratic", quadratics.quadratic, 140 },
   { "springs", quadratics.springs, 40, auto = 0.9 },
@@ -107,5 +109,7 @@ return function(seed)
   traits.path = known.path and #known.path
   local has_plan = traits.method == "auto" and not traits.catalyst
   known.forced = has_plan and random(4) <= (known.problem.threads and 3 or 2) and random() or nil
+  traits.in_sum = known.is_fit and random(6) == 1 or nil
+  if traits.in_sum then known.problem.f = uesa.loss.sum { known.problem.f } end
   return known, traits
 end

@@ -16,13 +16,24 @@ local function no_h(n)
   return list(n, eighths), list(n, function() return 0 end), penalties.none()
 end
 
-local function l1(n, scale)
+local function l1(n, scale, built_in)
   local lambda = scale * random(8) / 4
   local x = list(n, function() return random(2) == 1 and 0 or eighths() end)
   local s = list(n, function(j)
     return lambda * (x[j] == 0 and random(-4, 4) / 4 or x[j] / math.abs(x[j]))
   end)
-  return x, s, penalties.l1(lambda, random(2) == 1)
+  return x, s, penalties.l1(lambda, not built_in and random(2) == 1)
+end
+
+local function l1_and_box(n, scale)
+  local x, s, h, l1_value = l1(n, scale, true)
+  local limits, box_value = penalties.box(-1, 1)
+  for j = 1, n do
+    x[j] = math.max(-1, math.min(1, x[j]))
+    if math.abs(x[j]) == 1 then s[j] = s[j] + x[j] * scale * random(0, 8) end
+  end
+  return x, s, uesa.prox.sum { limits, h },
+    function(u) return box_value(u) == 0 and l1_value(u) or math.huge end
 end
 
 local function box(n, scale)
@@ -94,20 +105,23 @@ function families.callback(traits)
 end
 
 -- For any h, z − prox(z) is a subgradient at prox(z). Here x* and h are rounded to doubles.
-function families.any_prox(traits)
+local function any_prox(traits)
   local case = pick(prox_cases)
   local h, z = case.make(), list(case.n, function() return 2 * gaussian() end)
   local best = h.prox(z, 1)
-  local s = list(case.n, function(j) return z[j] - best[j] end)
   traits.scale, traits.h = 1, case.name
-  local known = callback(traits, best, s, h, case.value)
+  return best, list(case.n, function(j) return z[j] - best[j] end), h, case.value
+end
+
+local function with_doubt(known)
   known.doubt = 1e-12
   return known
 end
 
-function families.quadratic(traits)
-  local n, scale = pick { 1, 2, 4, 8 }, traits.scale
-  local best, s, h, h_value = pick { no_h, l1, box } (n, scale)
+function families.any_prox(traits) return with_doubt(callback(traits, any_prox(traits))) end
+
+local function quadratic(traits, best, s, h, h_value)
+  local n, scale = #best, traits.scale
   local D, reflect = spectrum(n, scale, traits.condition)
   local Q = list(n, function(i)
     local column = reflect(list(n, function(j) return i == j and 1 or 0 end), {})
@@ -172,6 +186,32 @@ function families.large_springs(traits)
   local known = springs(traits, 450, 400)
   known.problem.threads = 2
   return known
+end
+
+function families.quadratic(traits)
+  local n = pick { 1, 2, 4, 8 }
+  return quadratic(traits, pick { no_h, l1, box } (n, traits.scale))
+end
+
+-- Rounding c moves the optimum, by more than the doubt if Q is too ill-conditioned.
+function families.quadratic_and_any_prox(traits)
+  traits.condition = math.min(traits.condition, 2 ^ 14)
+  return with_doubt(quadratic(traits, any_prox(traits)))
+end
+
+-- A built-in quadratic, and a callback that shares the slope at x* with it.
+function families.sum(traits)
+  local n = pick { 1, 2, 4, 8 }
+  local best, s, h, h_value = pick { no_h, l1, box, l1_and_box } (n, traits.scale)
+  local share = list(n, function() return traits.scale * pick { 1, 2 ^ 20 } * eighths() end)
+  local first = quadratic(traits, best, share, h, h_value)
+  local second = callback(traits, best, list(n, function(j) return s[j] - share[j] end))
+  local term = second.problem.f
+  if type(term) == "table" then term.mu = traits.scale end
+  local f = uesa.loss.sum { first.problem.f, term }
+  return { problem = { f = f, h = h, mu = traits.scale,
+    L = traits.scale * traits.condition + second.problem.L },
+    x = best, f = function(x) return first.f(x) + second.f(x) end, h = h_value }
 end
 
 return families

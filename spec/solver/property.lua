@@ -11,7 +11,7 @@ local property = {}
 -- on several, and on no other.
 property.PROPOSERS = {
   "Newton", "Newton-CG", "row-space Newton-CG", "dual Newton", "coordinate descent",
-  "dual coordinate ascent", "sparse Newton", "L-BFGS",
+  "dual coordinate ascent", "sparse Newton", "L-BFGS", "proximal Newton",
 }
 
 -- The number of cases that is enough for that.

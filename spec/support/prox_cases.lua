@@ -247,6 +247,56 @@ end
 
 local function part(name, n) return complete(kinds[name](n), n) end
 
+-- Dykstra's method finds the prox of a sum from its terms', whether or not they commute.
+local function dykstra(a, b, z, t)
+  local x, p, q = z, map(z, zero), map(z, zero)
+  for _ = 1, 10000 do
+    local y = a.prox(plus(x, 1, p), t)
+    p = plus(plus(p, 1, x), -1, y)
+    local before = x
+    x = b.prox(plus(y, 1, q), t)
+    q = plus(plus(q, 1, y), -1, x)
+    if norm(plus(x, -1, y)) + norm(plus(x, -1, before)) <= 4e-15 * norm(z) then break end
+  end
+  return x
+end
+
+-- The conjugate of t*(a + b) at r is the least a*(r - v) + b*(v), and any v bounds it. `split`
+-- gives the v that should be best.
+local function sum_of(a, b, split)
+  return {
+    make = function(s) return P.sum { a.make(s), b.make(s) } end,
+    value = function(x) return a.value(x) + b.value(x) end,
+    prox = function(z, t) return dykstra(b, a, z, t) end,
+    dual = function(r, t)
+      local v = split(r, t)
+      local first, second = { a.dual(plus(r, -1, v), t) }, { b.dual(v, t) }
+      return first[1] + second[1], max(first[2], second[2])
+    end,
+  }
+end
+
+-- The l1 takes as much of r as it can.
+local function beside_l1(other, l1)
+  return sum_of(other, l1, function(r, t) return plus(r, -1, l1.prox(r, t)) end)
+end
+
+function kinds.l1_and_groups(n) return beside_l1(part("group_lasso", n), part("weighted_l1", n)) end
+function kinds.l1_and_ball(n) return beside_l1(part("l2_ball", n), part("l1", n)) end
+function kinds.l1_and_open_box(n) return beside_l1(part("open_box", n), part("l1", n)) end
+function kinds.l1_and_nonnegative(n) return beside_l1(part("nonnegative", n), part("l1", n)) end
+
+function kinds.l1_and_total_variation(n)
+  local variation = part("total_variation", n)
+  return sum_of(part("l1", n), variation,
+    function(r, t) return plus(r, -1, variation.prox(r, t)) end)
+end
+
+function kinds.blocks_of_cones(n)
+  return blocks(part("second_order_cone", 3), complete(blocks(part("open_box", 2),
+    part("second_order_cone", n))))
+end
+
 function kinds.translated_ball(n) return translate(part("l2_ball", n)) end
 function kinds.translated_l1(n) return translate(part("l1", n)) end
 function kinds.blocks_of_sets(n) return blocks(part("simplex", 2), part("translated_ball", n)) end

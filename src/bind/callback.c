@@ -91,13 +91,18 @@ static int run_h_value(lua_State *L) {
 
 typedef struct lua_smooth {
   smooth base;
-  oracle oracle;
   lua_State *vault;
-  size_t n;
 } lua_smooth;
 
+// As a term of a sum, one f may serve solves of several lengths.
+typedef struct lua_oracle {
+  oracle base;
+  lua_State *vault;
+  size_t n;
+} lua_oracle;
+
 static bool evaluate(oracle *self, void *host, point *p) {
-  const lua_smooth *f = (lua_smooth *)((char *)self - offsetof(lua_smooth, oracle));
+  const lua_oracle *f = (lua_oracle *)self;
   double *gradient = p->has_gradient ? p->gradient : NULL;
   return perform(
       host, run_f,
@@ -106,10 +111,11 @@ static bool evaluate(oracle *self, void *host, point *p) {
 
 static oracle *open_oracle(smooth *base, size_t n, team *threads, allocator *memory) {
   (void)threads;
-  (void)memory;
-  lua_smooth *f = (lua_smooth *)base;
-  f->n = n;
-  return &f->oracle;
+  lua_oracle *o = allocate(memory, 1, sizeof *o);
+  if (!o)
+    return NULL;
+  *o = (lua_oracle){{.evaluate = evaluate}, ((lua_smooth *)base)->vault, n};
+  return &o->base;
 }
 
 typedef struct lua_regularizer {
@@ -148,7 +154,7 @@ static void *replace_by_adapter(lua_State *L, int index, size_t size, lua_State 
 smooth *wrap_smooth(lua_State *L, int index, const char *name) {
   index = lua_absindex(L, index);
   reserve_stack(L, 8);
-  lua_smooth f = {.base = {.open = open_oracle}, .oracle = {.evaluate = evaluate}};
+  lua_smooth f = {.base = {.open = open_oracle}};
   if (lua_isfunction(L, index)) {
     lua_pushnil(L);
     lua_pushvalue(L, index);
@@ -180,7 +186,7 @@ const regularizer *wrap_regularizer(lua_State *L, int index, const char *name) {
   if (lua_rawlen(L, index) > 0)
     fail(L,
          "%s cannot be a list, as a sum has no ready prox; uesa.prox.blocks gives each part of x "
-         "its own",
+         "its own, and uesa.prox.sum knows some sums",
          name);
   bool has_prox = lua_getfield(L, index, "prox") != LUA_TNIL;
   bool is_set = lua_getfield(L, index, "project") != LUA_TNIL && !has_prox;

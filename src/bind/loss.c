@@ -11,6 +11,7 @@
 
 // What f.value and f.gradient work in; it is made at their first call.
 typedef struct workspace {
+  size_t n;
   team threads;
   oracle *oracle;
   point at;
@@ -42,16 +43,17 @@ static loss_object *owner(lua_State *L, const char *function) {
   return lua_touserdata(L, SELF);
 }
 
-static workspace *direct_workspace(lua_State *L, loss_object *object) {
-  if (object->direct)
+static workspace *direct_workspace(lua_State *L, loss_object *object, size_t n) {
+  if (object->direct && object->direct->n == n)
     return object->direct;
   smooth *f = object->f;
   arena storage = arena_push(L);
   workspace *w = arena_new(&storage, 1, sizeof *w);
   w->threads.size = team_size_for(f->work / 4, 0); // one pass must pay for starting them
-  w->oracle = f->open(f, f->n, &w->threads, &storage.memory);
+  w->n = n;
+  w->oracle = f->open(f, n, &w->threads, &storage.memory);
   if (w->oracle)
-    point_init(&w->at, f->n, w->oracle, &storage.memory);
+    point_init(&w->at, n, w->oracle, &storage.memory);
   arena_check(&storage);
   lua_pushvalue(L, storage.slot);
   lua_setiuservalue(L, SELF, WORKSPACE);
@@ -59,11 +61,13 @@ static workspace *direct_workspace(lua_State *L, loss_object *object) {
 }
 
 static int evaluate(lua_State *L, loss_object *object, bool with_gradient) {
-  size_t n = object->f->n;
   lua_settop(L, 2);
+  size_t n = object->f->n > 0 ? object->f->n : array_length(L, 1, "x");
+  if (n == 0)
+    fail(L, "x is empty");
   if (with_gradient)
     array_check_not_longer(L, 2, "g", n);
-  workspace *w = direct_workspace(L, object);
+  workspace *w = direct_workspace(L, object, n);
   lua_getiuservalue(L, SELF, WORKSPACE); // stays alive even if a finalizer replaces it
   // Two vectors are used where they are.
   point at = w->at;
@@ -136,7 +140,7 @@ static void push_constant(lua_State *L, smooth *f, double (*find)(smooth *, allo
 static int get(lua_State *L) {
   const loss_object *object = check_self(L, LOSS_TYPE);
   const char *key = lua_type(L, 2) == LUA_TSTRING ? lua_tostring(L, 2) : "";
-  if (strcmp(key, "n") == 0) {
+  if (strcmp(key, "n") == 0 && object->f->n > 0) {
     lua_pushinteger(L, (lua_Integer)object->f->n);
   } else if (strcmp(key, "mu") == 0) {
     push_constant(L, object->f, smooth_mu);

@@ -20,6 +20,7 @@ int luaopen_uesa_core(lua_State *L) {
   open_matrix(L);
   open_lanczos(L);
   open_loss(L);
+  open_loss_sum(L);
   open_row_losses(L);
   open_targets(L);
   open_columns(L);

@@ -12,6 +12,7 @@ void open_vector(lua_State *L);
 void open_matrix(lua_State *L);
 void open_lanczos(lua_State *L);
 void open_loss(lua_State *L);
+void open_loss_sum(lua_State *L);
 void open_row_losses(lua_State *L);
 void open_targets(lua_State *L);
 void open_columns(lua_State *L);

@@ -180,6 +180,7 @@ static void push_summary(lua_State *L, const prox *h, size_t k) {
     lua_pushfstring(L, "list(%I)", (lua_Integer)a->groups.count);
     break;
   case TAKES_BLOCKS:
+  case TAKES_TERMS:
     lua_pushfstring(L, "list(%I)", (lua_Integer)h->part_count);
     break;
   case TAKES_FUNCTION:

@@ -136,6 +136,19 @@ static void new_blocks(arena *storage, int index, prox *h) {
   }
 }
 
+static void new_terms(arena *storage, int index, prox *h) {
+  lua_State *L = storage->L;
+  h->part_count = check_list(L, index, "terms", "penalties or sets");
+  prox_part *parts = arena_new(storage, h->part_count, sizeof *parts);
+  h->parts = parts;
+  for (size_t k = 0; k < h->part_count; k++) {
+    const char *name = lua_pushfstring(L, "terms[%I]", (lua_Integer)k + 1);
+    lua_rawgeti(L, index, (lua_Integer)k + 1);
+    parts[k] = new_part(storage, lua_gettop(L), name, 0);
+    lua_pop(L, 2);
+  }
+}
+
 static void new_argument(arena *storage, prox *h, size_t k) {
   lua_State *L = storage->L;
   const parameter *p = &h->kind->parameters[k];
@@ -156,6 +169,9 @@ static void new_argument(arena *storage, prox *h, size_t k) {
     break;
   case TAKES_BLOCKS:
     new_blocks(storage, index, h);
+    break;
+  case TAKES_TERMS:
+    new_terms(storage, index, h);
     break;
   default:
     new_numbers(storage, index, h, k);

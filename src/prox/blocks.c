@@ -68,6 +68,14 @@ static double offset(const regularizer *base, size_t n) {
   return total;
 }
 
+static const regularizer *slice(const regularizer *base, size_t k, size_t *size) {
+  const prox *h = as_prox(base);
+  if (k >= h->part_count)
+    return NULL;
+  *size = h->parts[k].size;
+  return h->parts[k].h;
+}
+
 static objection prepare(prox *h, allocator *memory) {
   size_t n = 0, *most = h->derived = allocate_zeros(memory, 1, sizeof *most);
   for (const prox_part *part = h->parts; most && part < h->parts + h->part_count; part++) {
@@ -81,7 +89,11 @@ static objection prepare(prox *h, allocator *memory) {
 const prox_kind prox_blocks = {
     .name = "blocks",
     .parameters = {{.name = "blocks", .type = TAKES_BLOCKS}},
-    .methods =
-        {.value = value, .prox = prox_each, .scratch = scratch, .offset = offset, .lowest = lowest},
+    .methods = {.value = value,
+                .prox = prox_each,
+                .scratch = scratch,
+                .offset = offset,
+                .lowest = lowest,
+                .slice = slice},
     .prepare = prepare,
 };

@@ -20,6 +20,7 @@
   DO(psd_cone)                                                                                     \
   DO(second_order_cone)                                                                            \
   DO(simplex)                                                                                      \
+  DO(sum)                                                                                          \
   DO(total_variation)                                                                              \
   DO(translate)
 

@@ -18,7 +18,8 @@ typedef enum parameter_type {
   TAKES_MATRIX,
   TAKES_GROUPS,
   TAKES_FUNCTION, // another h, which becomes the only part
-  TAKES_BLOCKS    // a list of parts
+  TAKES_BLOCKS,   // a list of parts, with their sizes
+  TAKES_TERMS     // a list of parts that each take all of x
 } parameter_type;
 
 typedef enum parameter_range { ANY_FINITE, AT_LEAST_ZERO, MAYBE_INFINITE } parameter_range;

@@ -25,10 +25,25 @@ static linear_bound lowest(const regularizer *h, prox_call call, const double *g
   return lowest_on_set(least, fabs(least), total, error);
 }
 
+// The entries that stay above 0 move freely, but for their sum.
+static void differentiate(const regularizer *h, prox_call call, const double *z, double step,
+                          double *out) {
+  (void)step;
+  size_t n = call.n;
+  double *kept = call.scratch;
+  project(as_prox(h), call, z, kept);
+  for (size_t j = 0; j < n; j++)
+    kept[j] = kept[j] > 0;
+  double count = greater(1, vector_sum(n, kept));
+  for (size_t i = 0; i < n; i++)
+    for (size_t j = 0; j < n; j++)
+      out[i * n + j] = kept[i] * kept[j] * ((i == j) - 1 / count);
+}
+
 const prox_kind prox_simplex = {
     .name = "simplex",
     .parameters = {{.name = "total", .type = TAKES_NUMBER, .range = AT_LEAST_ZERO, .preset = 1}},
     .contains = contains,
     .project = project,
-    .methods = {.lowest = lowest},
+    .methods = {.scratch = scratch_like_x, .lowest = lowest, .differentiate = differentiate},
 };

@@ -40,9 +40,6 @@ typedef struct prox_step {
   double accuracy; // of x, relative to the numbers that the prox works with; 0 if only to x itself
 } prox_step;
 
-// Returns the relative error that we assume of n-dimensional code that does not state its own.
-static inline double assumed_error(size_t n) { return (16 + 2 * sqrt((double)n)) * DBL_EPSILON; }
-
 static inline double bound_phi(const bound *b) { return compensated_total(b->phi); }
 
 void bound_init(bound *b, size_t n, allocator *memory);

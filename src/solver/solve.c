@@ -14,21 +14,6 @@ outcome solve_refute(solve *s, status why, double offending_value) {
 
 void solve_resume(solve *s) { s->status = RUNNING; }
 
-// Takes a callback to be backward stable: its answers are nearly those of the true f at a point
-// next to x. Without a gradient, the norm of the last one stands in.
-static void assume_errors(size_t n, point *p, double last_gradient_norm) {
-  double sensitivity = 0;
-  if (p->has_gradient) {
-#pragma omp simd reduction(+ : sensitivity)
-    for (size_t j = 0; j < n; j++)
-      sensitivity += fabs(p->gradient[j] * p->x[j]);
-    p->gradient_error += assumed_error(n) / 4 * vector_norm(n, p->gradient);
-  } else {
-    sensitivity = last_gradient_norm * vector_norm(n, p->x);
-  }
-  p->value_error += assumed_error(n) * (fabs(p->value) + sensitivity / 4);
-}
-
 static outcome compare_with_earlier(solve *s, const point *p) {
   curvature_limits most = check_point(&s->check, p, s->set.mu, s->L);
   double mu = lesser(most.by_values, most.by_gradients);

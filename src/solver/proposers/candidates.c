@@ -2,6 +2,7 @@
 #include "linalg/gram.h"
 #include "solver/proposers/newton.h"
 #include "solver/proposers/plan.h"
+#include "solver/proposers/proximal_newton.h"
 #include "solver/proposers/sdca.h"
 
 // Typical counts, over the benchmarks' problems.
@@ -152,15 +153,33 @@ static void choose_for_sparse(plan *p, solve *s, const sparse_analysis *a, alloc
     add_direct(p, sparse_newton_open(s, a, memory), cost, !s->h, s->h ? cost / WARM_SPEEDUP : step);
 }
 
+// A small, well-conditioned frame takes L-BFGS a few passes from a warm start, which no Newton step
+// beats. So L-BFGS goes first, and yields only if it is on course for more than this.
+enum { CHEAPEST_NEWTON_PASSES = 2 * FIRST_ORDER_PASSES };
+
+// For a sum, or an h that is not separable.
+static void choose_for_any(plan *p, solve *s, allocator *memory) {
+  add_iterative(p, lbfgs_open(s, memory), FIRST_ORDER_PASSES * p->pass);
+  double cost = 0;
+  proposer *chosen = proximal_newton_open(s, p->pass, DEAREST_PASSES * p->pass, &cost, memory);
+  if (chosen)
+    add_direct(p, chosen, greater(cost, CHEAPEST_NEWTON_PASSES * p->pass), false, 0);
+}
+
+static double term_work(const solve *s, structure term) {
+  return term.rows ? row_pass_work(term.rows->pass)
+         : term.Q  ? product_work(term.Q) / (double)s->threads.size
+                   : 0;
+}
+
 // However small the problem, an evaluation and its bounds cost this much.
 enum { LEAST_PASS = 40000 };
 
 plan plan_choose(solve *s, allocator *memory) {
-  structure form = s->f->describe ? s->f->describe(s->f) : (structure){0};
+  structure form = oracle_structure(s->f);
   plan p = {.pass = LEAST_PASS + SCALAR_WORK / 2.0 * (double)s->n};
-  p.pass += form.rows ? row_pass_work(form.rows->pass)
-            : form.Q  ? product_work(form.Q) / (double)s->threads.size
-                      : 0;
+  for (size_t k = 0; k < term_count(&form); k++)
+    p.pass += term_work(s, term_structure(&form, k));
   bool is_separable = !s->h || s->h->separate;
   if (is_separable && form.rows)
     choose_for_data(&p, s, &form, memory);
@@ -168,6 +187,8 @@ plan plan_choose(solve *s, allocator *memory) {
     choose_for_quadratic(&p, s, memory);
   else if (is_separable && form.analysis)
     choose_for_sparse(&p, s, form.analysis, memory);
+  else if (form.terms || (s->f->describe && !is_separable))
+    choose_for_any(&p, s, memory);
   else
     add_iterative(&p, lbfgs_open(s, memory), FIRST_ORDER_PASSES * p.pass);
   return p;

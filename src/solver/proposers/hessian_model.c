@@ -19,27 +19,22 @@ typedef struct hessian_model {
 
 static void begin(model *self, const subproblem *p) {
   hessian_model *m = (hessian_model *)self;
-  const design *data = p->form.rows->data;
-  // Errors this small, in every row, still add up to less than a quarter of the ridge along any one
-  // column.
-  double negligible =
-      p->form.ridge / ((double)data->A.rows * data->widest_norm * data->widest_norm + DBL_MIN);
-  gram_begin(&m->gram, p->curvatures, negligible / 4);
+  gram_begin(&m->gram, p->curvatures, negligible_weight(p->form.rows->data, p->form.ridge));
   m->is_current = false;
 }
 
-static void eliminate_intercepts(hessian_model *m, const data_term *rows) {
-  size_t stride = m->order;
-  for (size_t j = 0; j < m->n; j++)
-    m->H[j * stride + j] += negligible_curvature(rows, j % rows->data->A.cols);
-  for (size_t k = m->n; k < m->order; k++)
-    m->inverse_pivots[k - m->n] = LOST_PIVOT * m->H[k * stride + k];
-  for (size_t k = m->order; k-- > m->n;) {
-    const double *row = m->H + k * stride;
-    double *inverse = &m->inverse_pivots[k - m->n];
+void eliminate_intercepts(const data_term *rows, size_t n, size_t order, double *H,
+                          double *inverse_pivots) {
+  for (size_t j = 0; j < n; j++)
+    H[j * order + j] += negligible_curvature(rows, j % rows->data->A.cols);
+  for (size_t k = n; k < order; k++)
+    inverse_pivots[k - n] = LOST_PIVOT * H[k * order + k];
+  for (size_t k = order; k-- > n;) {
+    const double *row = H + k * order;
+    double *inverse = &inverse_pivots[k - n];
     *inverse = row[k] > greater(*inverse, DBL_MIN) ? 1 / row[k] : 0;
     for (size_t j = 0; j < k; j++)
-      vector_axpy(k, -row[j] * *inverse, row, m->H + j * stride);
+      vector_axpy(k, -row[j] * *inverse, row, H + j * order);
   }
 }
 
@@ -47,7 +42,7 @@ static void begin_minimizing(hessian_model *m, const subproblem *p, double *budg
   bool has_changed = gram_has_changed(&m->gram);
   if (has_changed) {
     gram_expand(&m->gram, m->H, m->order);
-    eliminate_intercepts(m, p->form.rows);
+    eliminate_intercepts(p->form.rows, m->n, m->order, m->H, m->inverse_pivots);
     *budget -=
         (double)(m->order * m->order * (2 * SPARSE_WORK + STREAMED_WORK * (m->order - m->n)));
   }

@@ -6,6 +6,7 @@
 //     min over u of f(y) + ⟨∇f(y), u − y⟩ + (L/2)‖u − y‖² + h(u).
 #include "solver/proposers/lbfgs_memory.h"
 #include "solver/proposers/proposer.h"
+#include "solver/proposers/scaling.h"
 #include "solver/step.h"
 
 enum {
@@ -21,6 +22,9 @@ enum {
 // wild trial point must not raise it for good, so the increase has limits.
 static const double L_HEADROOM = 1.5, PLAIN_L_HEADROOM = 1.2;
 static const double LEAST_INCREASE = 2, BLIND_INCREASE = 8, MOST_INCREASE = 1e3;
+
+// L falls when it is this many times any curvature that has been seen.
+static const double FAR_TOO_HIGH = 1e3;
 
 // Backtracking takes the minimum of a parabola within the first two limits. The envelope is not
 // followed along a line, and an infinite f tells nothing, so those have fixed factors.
@@ -40,6 +44,7 @@ typedef struct envelope {
 typedef struct lbfgs {
   proposer base;
   lbfgs_memory memory;
+  scaling first; // its `scales` are NULL unless f is a sum with built-in terms
   envelope here, trial;
   double *direction;
   double L, t; // t is the share of the direction to try; 0 before a direction is chosen
@@ -74,8 +79,11 @@ static void set_L(lbfgs *q, solve *s, position *at, double L) {
 static void begin(proposer *self, solve *s, position *at) {
   lbfgs *q = (lbfgs *)self;
   double size = greater(1, vector_norm(s->n, at->here.x)); // a first step of about this length
+  double guess = vector_norm(s->n, at->here.gradient) / size;
+  bool is_known = s->f->describe && s->objective->exact; // then s->L is in f's own units
   q->since_answer = 0;
-  set_L(q, s, at, greater(s->L, vector_norm(s->n, at->here.gradient) / size));
+  scaling_begin(&q->first, s);
+  set_L(q, s, at, is_known ? s->L : greater(s->L, guess));
 }
 
 // Returns yᵀy/sᵀy between the two points, which no valid L is below; 0 if it is blurred.
@@ -85,7 +93,8 @@ static double secant_L(const solve *s, const position *at) {
   return pair.sy > 0 && pair.yy > noise * noise ? pair.yy / pair.sy : 0;
 }
 
-static void move(lbfgs *q, position *at) {
+static void move(lbfgs *q, const solve *s, position *at) {
+  scaling_learn(&q->first, s, &at->here, &at->trial);
   lbfgs_memory_add(&q->memory, at->here.x, at->trial.x, q->here.residual, q->trial.residual);
   point_swap(&at->here, &at->trial);
   envelope kept = q->here;
@@ -115,7 +124,9 @@ static void take_plain_step(lbfgs *q, solve *s, position *at) {
   q->since_answer = 0;
   s->L = greater(s->L, secant_L(s, at));
   if (take_in_trial(q, s, at) == SUCCEEDED)
-    move(q, at);
+    move(q, s, at);
+  if (solve_is_running(s) && q->L > FAR_TOO_HIGH * s->L) // the first guess, in the wrong units
+    set_L(q, s, at, greater(L_HEADROOM * s->L, q->L / MOST_INCREASE));
 }
 
 static bool is_plain_step_due(const lbfgs *q, const solve *s) {
@@ -147,7 +158,8 @@ static bool is_progress(const lbfgs *q, const solve *s, const position *at, doub
 
 static void try_direction(lbfgs *q, solve *s, position *at) {
   if (q->t == 0) {
-    lbfgs_memory_direction(&q->memory, q->here.residual, 1 / q->L, q->direction);
+    const double *scales = scaling_at(&q->first, s, q->here.plus, q->L);
+    lbfgs_memory_direction(&q->memory, q->here.residual, 1 / q->L, scales, q->direction);
     q->t = 1;
   }
   const double *x = at->here.x, *plus = q->here.plus;
@@ -168,7 +180,7 @@ static void try_direction(lbfgs *q, solve *s, position *at) {
     set_L(q, s, at, lesser(MOST_INCREASE * q->L, L_HEADROOM * needed));
   } else if (finite && is_progress(q, s, at, slope)) {
     s->L = greater(s->L, needed);
-    move(q, at);
+    move(q, s, at);
   } else {
     q->t = finite ? shorter(q, s, slope) : BLIND_CUT * q->t;
     q->failures++;
@@ -197,6 +209,7 @@ proposer *lbfgs_open(solve *s, allocator *memory) {
   lbfgs_memory_init(&q->memory, s->n,
                     work > 0 ? min_size(MOST_PAIRS, FEWEST_PAIRS + work / s->n / 4) : MOST_PAIRS,
                     memory);
+  scaling_init(&q->first, s, memory);
   q->direction = allocate_doubles(memory, s->n);
   if (s->h) {
     q->here = (envelope){0, allocate_doubles(memory, s->n), allocate_doubles(memory, s->n)};

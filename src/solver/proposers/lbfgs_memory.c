@@ -41,9 +41,21 @@ static size_t slot_of_age(const lbfgs_memory *m, size_t age) {
   return (m->next + m->capacity - age) % (m->capacity + 1);
 }
 
+// Multiplies by −γ·scales, with the γ that fits the newest pair.
+static void apply_scales(const lbfgs_memory *m, const double *scales, double *direction) {
+  size_t k = slot_of_age(m, 0);
+  const double *y = m->y + k * m->n;
+  double yy = 0;
+  for (size_t j = 0; j < m->n; j++)
+    yy += scales[j] * y[j] * y[j];
+  double gamma = m->sy[k] / yy;
+  for (size_t j = 0; j < m->n; j++)
+    direction[j] *= -gamma * scales[j];
+}
+
 // The two-loop recursion.
 void lbfgs_memory_direction(lbfgs_memory *m, const double *r, double first_gamma,
-                            double *direction) {
+                            const double *scales, double *direction) {
   size_t n = m->n;
   vector_copy(n, r, direction);
   for (size_t age = 0; age < m->count; age++) {
@@ -51,7 +63,10 @@ void lbfgs_memory_direction(lbfgs_memory *m, const double *r, double first_gamma
     m->alpha[k] = vector_dot(n, m->s + k * n, direction) / m->sy[k];
     vector_axpy(n, -m->alpha[k], m->y + k * n, direction);
   }
-  vector_scale(n, m->count > 0 ? -m->gamma : -first_gamma, direction);
+  if (scales && m->count > 0)
+    apply_scales(m, scales, direction);
+  else
+    vector_scale(n, m->count > 0 ? -m->gamma : -first_gamma, direction);
   for (size_t age = m->count; age-- > 0;) {
     size_t k = slot_of_age(m, age);
     double beta = vector_dot(n, m->y + k * n, direction) / m->sy[k];

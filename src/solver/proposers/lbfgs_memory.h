@@ -21,7 +21,8 @@ void lbfgs_memory_add(lbfgs_memory *m, const double *x, const double *new_x, con
                       const double *new_r);
 
 // Sets the step that should take the residual r to zero; with no memory, −first_gamma·r.
+// Unless NULL, `scales` are the shape of the first inverse Hessian's diagonal.
 void lbfgs_memory_direction(lbfgs_memory *m, const double *r, double first_gamma,
-                            double *direction);
+                            const double *scales, double *direction);
 
 #endif

@@ -39,6 +39,17 @@ static inline double negligible_curvature(const data_term *rows, size_t j) {
   return 16 * DBL_EPSILON * rows->most_curvature * norm * norm + DBL_MIN;
 }
 
+// Errors this small, in every row's curvature, still add up to less than a quarter of the ridge
+// along any one column.
+static inline double negligible_weight(const design *data, double ridge) {
+  return ridge / ((double)data->A.rows * data->widest_norm * data->widest_norm + DBL_MIN) / 4;
+}
+
+// Turns the first n rows and columns of a Hessian into its Schur complement, and sets the inverse
+// pivot of each intercept.
+void eliminate_intercepts(const data_term *rows, size_t n, size_t order, double *H,
+                          double *inverse_pivots);
+
 // Returns the mean of the rows' curvatures, for one class.
 static inline double mean_curvature(const subproblem *p) {
   const row_pass *pass = p->form.rows->pass;

@@ -7,7 +7,14 @@
 // on.
 static const double DUAL_WORTH_TRYING = 0.1;
 
+// Under a large gradient, a prox that rounds can cost the pointwise bound the whole tolerance.
+static bool is_prox_too_rough(const solve *s) {
+  return s->h && !s->h->separate && s->f->describe && s->bound.allowance > solve_tolerance(s) / 2;
+}
+
 static bool is_dual_worth_trying(const solve *s, const point *p) {
+  if (is_prox_too_rough(s))
+    return true;
   if (s->set.mu == 0 || !s->entry_errors)
     return s->set.mu == 0;
   double gap = s->value - bound_phi(&s->bound);

@@ -1,0 +1,50 @@
+// One matrix that stands for the Hessian of any f with built-in terms: theirs, plus what the
+// changes in gradient have shown of the opaque terms'. It is dense, or sparse if all the built-in
+// terms are sparse quadratics.
+#ifndef UESA_SOLVER_MODEL_HESSIAN_H
+#define UESA_SOLVER_MODEL_HESSIAN_H
+
+#include "linalg/gram.h"
+#include "solver/proposers/margins.h"
+#include "solver/proposers/prox_derivative.h"
+
+typedef struct data_hessian {
+  margins line; // its `rows` are NULL for a term of another kind
+  gram gram;
+} data_hessian;
+
+typedef struct model_hessian {
+  matrix H;
+  bool has_opaque;
+  bool is_constant;  // every term is a quadratic
+  bool is_assembled; // once at least, since the beginning
+  data_hessian *data;
+  double *expanded, *inverse_pivots; // one data term's, with its intercepts
+  size_t next;                       // the term at work
+  bool is_weighed;                   // its rows have their curvatures
+
+  double *secant; // the opaque terms' part, if H is dense;
+  double *shifts; // otherwise it is this diagonal
+  double *s, *y, *product;
+} model_hessian;
+
+// Sets up the sparse pattern of the quadratic terms and of the blocks of h together, without
+// values. Returns false if f has a term of another kind, or without memory.
+bool sparse_pattern(matrix *M, const solve *s, const prox_derivative *blocks, allocator *memory);
+
+// H is dense without a `pattern`.
+void model_hessian_init(model_hessian *m, solve *s, const matrix *pattern, allocator *memory);
+
+// Forgets what was learned, as f may have changed.
+void model_hessian_begin(model_hessian *m, const solve *s);
+
+// Learns of the opaque terms from two evaluated points.
+void model_hessian_learn(model_hessian *m, solve *s, const point *from, const point *to,
+                         double *budget);
+
+// Brings H to the point p, with the `damping` of margins.h. Spends about *budget, and subtracts it.
+// Returns true once that is done.
+bool model_hessian_advance(model_hessian *m, solve *s, const point *p, double damping,
+                           double *budget);
+
+#endif
