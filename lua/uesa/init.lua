@@ -20,6 +20,7 @@ return namespace {
   read = core.read,
   loss = namespace(core.loss),
   prox = namespace(core.prox),
+  constraints = core.constraints,
   minimize = core.minimize,
   solver = core.solver,
   check = require "uesa.check",

@@ -26,6 +26,7 @@ int luaopen_uesa_core(lua_State *L) {
   open_columns(L);
   open_model(L);
   open_prox(L);
+  open_constraints(L);
   open_problem(L);
   open_solver(L);
   open_host(L);

@@ -18,6 +18,7 @@ void open_targets(lua_State *L);
 void open_columns(lua_State *L);
 void open_model(lua_State *L);
 void open_prox(lua_State *L);
+void open_constraints(lua_State *L);
 void open_problem(lua_State *L);
 void open_solver(lua_State *L);
 void open_host(lua_State *L);

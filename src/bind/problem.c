@@ -1,6 +1,7 @@
 #include "bind/problem.h"
 
 #include "bind/array.h"
+#include "bind/constraints.h"
 #include "bind/loss.h"
 #include "bind/module.h"
 #include "bind/prox.h"
@@ -10,6 +11,8 @@
 
 // Enough for an accelerated method at L/mu = 1e10, and for a plain one at 1e5.
 static const double DEFAULT_ITERATIONS = 2e7;
+
+static const double DEFAULT_FEASIBILITY = 1e-9;
 
 // A mu that was copied from a message, with its six digits, may be too large by this share.
 static const double MU_ROUNDING = 5e-6;
@@ -96,6 +99,7 @@ budget check_budget(lua_State *L, int table, budget absent) {
 
 // Returns the length of x, from the x0 on top of the stack or from f or h.
 static size_t check_length(lua_State *L, const problem *p) {
+  const constraints *rows = p->set.constraints;
   size_t n = p->f->n;
   if (!lua_isnil(L, -1)) {
     n = array_length(L, -1, "x0");
@@ -111,6 +115,9 @@ static size_t check_length(lua_State *L, const problem *p) {
     fail(L, "x0 is missing; an f written in Lua does not know its size, so give a start such as "
             "x0 = { 0, 0 }");
   }
+  if (rows && rows->A.cols != n)
+    fail(L, "the constraints' A has %I columns, but the problem has %I variables",
+         (lua_Integer)rows->A.cols, (lua_Integer)n);
   if (p->h && (n < p->h->min_n || n > p->h->max_n))
     fail(L, "h is for %s%I variables, but the problem has %I",
          p->h->min_n < p->h->max_n ? "at least " : "", (lua_Integer)p->h->min_n, (lua_Integer)n);
@@ -126,14 +133,26 @@ static void check_convex(lua_State *L, smooth *f) {
     fail(L, "f is not convex: Q has a negative eigenvalue. Add a multiple of the identity to it");
 }
 
-static const char *const FIELDS[] = {"f",        "h",          "x0",
-                                     "mu",       "L",          "method",
-                                     "tol",      "rtol",       "max_iterations",
-                                     "max_time", "L0",         "increase",
-                                     "decrease", "threads",    "history",
-                                     "progress", "bisections", "memory",
-                                     "catalyst", "floor",      "stationarity",
-                                     NULL};
+static void take_constraints(arena *storage, settings *set) {
+  lua_State *L = storage->L;
+  set->feasibility = number_field(L, 1, "feasibility", NONNEGATIVE, DEFAULT_FEASIBILITY);
+  if (!push_field(L, 1, "constraints"))
+    return;
+  if (set->catalyst)
+    fail(L, "Catalyst takes no constraints, as their bound needs a mu above 0; use uesa.minimize, "
+            "with a small ridge in f if it has no mu");
+  set->constraints = check_constraints(L, -1);
+  arena_keep(storage, -1);
+}
+
+static const char *const FIELDS[] = {"f",           "h",           "x0",
+                                     "mu",          "L",           "method",
+                                     "tol",         "rtol",        "max_iterations",
+                                     "max_time",    "L0",          "increase",
+                                     "decrease",    "threads",     "history",
+                                     "progress",    "bisections",  "memory",
+                                     "catalyst",    "floor",       "stationarity",
+                                     "constraints", "feasibility", NULL};
 
 problem check_problem(arena *storage, const char *taker, bool always_catalyst) {
   lua_State *L = storage->L;
@@ -153,6 +172,7 @@ problem check_problem(arena *storage, const char *taker, bool always_catalyst) {
       fail(L, "method \"%s\" is for smooth problems and takes no h; use \"auto\" or \"acuesa+\"",
            p.set.method->name);
   }
+  take_constraints(storage, &p.set);
   p.tables = lua_getfield(L, 1, "x0") == LUA_TTABLE;
   p.n = check_length(L, &p);
   return p;
@@ -167,6 +187,10 @@ static double problem_L(const problem *p, allocator *temporary) {
 }
 
 static void require_mu(lua_State *L, const problem *p, double mu) {
+  if (!(mu >= DBL_MIN && isfinite(mu)) && p->set.constraints)
+    fail(L, "constraints need an f that is strongly convex (mu above 0): %s",
+         p->f->lacking_mu ? p->f->lacking_mu
+                          : "mu is missing; give a number that f's curvature is never below");
   if (!(mu >= DBL_MIN && isfinite(mu)) && p->f->lacking_mu)
     fail(
         L,
@@ -180,7 +204,8 @@ static void require_mu(lua_State *L, const problem *p, double mu) {
 // Returns the least ℓ₁ weight of a plain lasso or its like, which `auto` certifies by the duality
 // gap, with no need of mu. Returns 0 for other problems.
 static double lasso_weight(const problem *p) {
-  if (p->set.method != methods[0] || !p->f->nonnegative || !p->h || !p->h->separate)
+  if (p->set.method != methods[0] || p->set.constraints || !p->f->nonnegative || !p->h ||
+      !p->h->separate)
     return 0;
   separable h;
   p->h->separate(p->h, &h);

@@ -19,7 +19,8 @@ typedef struct problem {
   bool history;
 } problem;
 
-// Reads the table at index 1, keeping f and h alive in `storage`. Pushes x0, or nil.
+// Reads the table at index 1, keeping f, h and the constraints alive in `storage`. Pushes x0, or
+// nil.
 problem check_problem(arena *storage, const char *taker, bool always_catalyst);
 
 // Reads max_iterations and max_time from a table, where it has them.

@@ -1,6 +1,7 @@
 #include "bind/report.h"
 
 #include "bind/array.h"
+#include "solver/constraints/constraints.h"
 #include "solver/explain.h"
 
 #include <stdio.h>
@@ -30,6 +31,8 @@ static void set_progress(lua_State *L, const driver *d, standing now) {
   set_count(L, "evaluations", d->solve.evaluations);
   if (driver_catalyst(d))
     set_number(L, "stationarity", now.stationarity);
+  if (d->solve.multipliers)
+    set_number(L, "violation", now.violation);
 }
 
 void push_record(lua_State *L, const driver *d) {
@@ -64,10 +67,16 @@ static void push_history_copy(lua_State *L, int history, bool is_void) {
 void push_result(lua_State *L, const driver *live, bool tables, int history) {
   const solve *s = &live->solve;
   size_t intercepts = s->objective->intercepts;
+  size_t rows = s->multipliers ? s->set.constraints->A.rows : 0;
   reserve_stack(L, 12);
-  lua_createtable(L, 0, 14);
+  lua_createtable(L, 0, 16);
+  int result = lua_gettop(L);
+  if (s->multipliers)
+    push_array(L, tables, rows, s->multipliers);
   push_array(L, tables, s->n, s->x);
   push_array(L, tables, intercepts, s->intercepts);
+  if (s->multipliers)
+    array_write(L, -3, "multipliers", rows, s->multipliers);
   array_write(L, -2, "x", s->n, s->x);
   array_write(L, -1, "intercept", intercepts, s->intercepts);
   const driver moment = *live, *d = &moment;
@@ -77,10 +86,12 @@ void push_result(lua_State *L, const driver *live, bool tables, int history) {
   explain(d, message);
 
   if (intercepts > 1)
-    lua_setfield(L, -3, "intercept");
+    lua_setfield(L, result, "intercept");
   else
     lua_pop(L, 1);
-  lua_setfield(L, -2, "x");
+  lua_setfield(L, result, "x");
+  if (s->multipliers)
+    lua_setfield(L, result, "multipliers");
   if (intercepts == 1)
     set_number(L, "intercept", intercept);
   set_progress(L, d, now);
@@ -114,7 +125,11 @@ static const char *text_in(lua_State *L, const char *name) {
 static int tostring(lua_State *L) {
   char proof[64] = "no proven bound", line[256];
   double gap = number_in(L, "gap");
-  if (gap < INFINITY)
+  double violation = number_in(L, "violation");
+  if (gap < INFINITY && violation > 0)
+    snprintf(proof, sizeof proof, "within %.2g of the bound, violation %.2g", gap * 1.05,
+             violation * 1.05);
+  else if (gap < INFINITY)
     snprintf(proof, sizeof proof, "within %.2g of the optimum", gap * 1.05);
   snprintf(line, sizeof line,
            "%.20s: value %.12g, %s (%.60s; %.0f iterations, %.0f evaluations, %.2g s)",

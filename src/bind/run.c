@@ -95,7 +95,8 @@ static void raise_failure(lua_State *L, const solver *self) {
   if (self->driver.host_failed)
     lua_error(L);
   if (self->driver.solve.status == CHANGED)
-    fail(L, "f or h was changed during a solve; call set between runs, not from a callback");
+    fail(L, "%s was changed during a solve; call set between runs, not from a callback",
+         self->problem.set.constraints ? "f, h or a constraint" : "f or h");
 }
 
 void update_guard(solver *self) {

@@ -13,7 +13,7 @@ typedef struct solver {
   bool is_running, has_progress, has_bar;
 } solver;
 
-enum { STORAGE = 1, HISTORY, PROGRESS, X, V, INTERCEPT, USER_VALUES = INTERCEPT };
+enum { STORAGE = 1, HISTORY, PROGRESS, X, V, INTERCEPT, MULTIPLIERS, USER_VALUES = MULTIPLIERS };
 
 // The functions below find the solver at stack index 1.
 

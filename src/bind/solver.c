@@ -3,6 +3,7 @@
 #include "bind/module.h"
 #include "bind/report.h"
 #include "bind/run.h"
+#include "solver/constraints/constraints.h"
 #include "solver/explain.h"
 #include "solver/methods/auto.h"
 #include "system/clock.h"
@@ -49,7 +50,7 @@ static solver *idle_self(lua_State *L) {
   return self;
 }
 
-// Returns the solver, restarted if f or h has changed.
+// Returns the solver, restarted if the problem has changed.
 static solver *ready_self(lua_State *L) {
   solver *self = idle_self(L);
   if (driver_is_stale(&self->driver))
@@ -101,6 +102,8 @@ static int make_solver(lua_State *L) {
   const solve *s = &self->driver.solve;
   push_view(L, self, X, s->n, s->x); // now, so that no frame pays for them
   push_view(L, self, INTERCEPT, s->objective->intercepts, s->intercepts);
+  if (s->multipliers)
+    push_view(L, self, MULTIPLIERS, s->set.constraints->A.rows, s->multipliers);
   lua_settop(L, 1);
   return 1;
 }
@@ -141,8 +144,10 @@ static int restart_from(lua_State *L) {
   if (!lua_isnil(L, 2))
     array_check(L, 2, "x0", s->n, FINITE);
   restart(L, self);
-  if (!lua_isnil(L, 2))
-    array_read(L, 2, "x0", s->n, ANY_NUMBER, s->x);
+  if (lua_isnil(L, 2))
+    return 0;
+  array_read(L, 2, "x0", s->n, ANY_NUMBER, s->x);
+  driver_forget_multipliers(&self->driver);
   return 0;
 }
 
@@ -183,6 +188,10 @@ static int get(lua_State *L) {
     lua_pushinteger(L, (lua_Integer)s->evaluations);
   else if (strcmp(key, "stationarity") == 0 && driver_catalyst(d))
     lua_pushnumber(L, driver_standing(d).stationarity);
+  else if (strcmp(key, "violation") == 0 && s->multipliers)
+    lua_pushnumber(L, driver_standing(d).violation);
+  else if (strcmp(key, "multipliers") == 0 && s->multipliers)
+    push_view(L, self, MULTIPLIERS, s->set.constraints->A.rows, s->multipliers);
   else if (strcmp(key, "intercept") == 0 && s->objective->intercepts == 1)
     lua_pushnumber(L, s->intercepts[0]);
   else if (strcmp(key, "intercept") == 0 && s->objective->intercepts > 1)

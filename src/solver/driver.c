@@ -1,5 +1,7 @@
 #include "solver/driver.h"
 
+#include "solver/constraints/constrained.h"
+#include "solver/constraints/constraints.h"
 #include "system/clock.h"
 
 // In seconds: too short for a person to notice, and long enough for polling to cost nothing.
@@ -12,7 +14,9 @@ static bool has_foreign_part(const solve *s) {
 bool driver_init(driver *d, smooth *f, const regularizer *h, size_t n, const settings *set,
                  allocator *memory) {
   *d = (driver){.solve = {.set = *set, .n = n, .objective = f, .h = h}};
-  d->method = set->catalyst ? &catalyst_method : set->method;
+  d->method = set->catalyst      ? &catalyst_method
+              : set->constraints ? &constrained_method
+                                 : set->method;
   solve *s = &d->solve;
   s->threads.size = team_size_for(f->work, set->threads);
   s->f = f->open(f, n, &s->threads, memory);
@@ -21,6 +25,8 @@ bool driver_init(driver *d, smooth *f, const regularizer *h, size_t n, const set
   s->call = (prox_call){n, allocate_doubles(memory, regularizer_scratch(h, n)), NULL};
   s->x = allocate_zeros(memory, n, sizeof(double));
   s->intercepts = allocate_zeros(memory, f->intercepts, sizeof(double));
+  if (set->constraints)
+    s->multipliers = allocate_zeros(memory, set->constraints->A.rows, sizeof(double));
   s->z = allocate_doubles(memory, n);
   s->long_x = allocate_doubles(memory, n);
   s->entry_errors = h && h->lowest && s->f->entry_errors ? allocate_doubles(memory, n) : NULL;
@@ -34,7 +40,8 @@ bool driver_init(driver *d, smooth *f, const regularizer *h, size_t n, const set
 }
 
 static uint64_t revision(const solve *s) {
-  return smooth_revision(s->objective) + regularizer_revision(s->h);
+  return smooth_revision(s->objective) + regularizer_revision(s->h) +
+         (s->set.constraints ? s->set.constraints->revision : 0);
 }
 
 bool driver_is_stale(const driver *d) { return d->revision != revision(&d->solve); }
@@ -47,20 +54,30 @@ static bool has_open_doubt(const solve *s, double gap) {
 
 standing driver_standing(const driver *d) {
   if (driver_is_stale(d))
-    return (standing){CHANGED, INFINITY, -INFINITY, INFINITY, false, INFINITY};
+    return (standing){CHANGED, INFINITY, -INFINITY, INFINITY, false, INFINITY, INFINITY};
   const solve *s = &d->solve;
   double lower = lesser(d->termination.lower, s->value);
   bool is_doubted = d->probes.has_refuted ||
                     (!d->is_vetted && !s->objective->exact && has_open_doubt(s, s->value - lower));
   lower = is_doubted ? -INFINITY : lower;
   bool is_measured = driver_catalyst(d) && s->value < INFINITY;
-  return (standing){s->status,  s->value,
-                    lower,      s->value - lower,
-                    is_doubted, is_measured ? catalyst_stationarity(d->state) : INFINITY};
+  return (standing){s->status,   s->value,
+                    lower,       s->value - lower,
+                    is_doubted,  is_measured ? catalyst_stationarity(d->state) : INFINITY,
+                    s->violation};
+}
+
+void driver_forget_multipliers(driver *d) {
+  solve *s = &d->solve;
+  s->is_warm = false;
+  if (s->multipliers)
+    vector_fill(s->set.constraints->A.rows, 0, s->multipliers);
 }
 
 void driver_restart(driver *d, double mu, double L) {
   solve *s = &d->solve;
+  if (status_voids_bound(s->status))
+    driver_forget_multipliers(d);
   bool has_served = s->status == CERTIFIED || !(solve_is_running(s) || driver_is_done(d));
   bool keep_L = s->set.adaptive && has_served;
   s->set.mu = mu;
@@ -69,6 +86,7 @@ void driver_restart(driver *d, double mu, double L) {
     s->L = s->set.adaptive && s->set.L0 > 0 ? s->set.L0 : L;
   s->L = greater(s->L, mu);
   s->value = INFINITY;
+  s->violation = s->set.constraints ? INFINITY : 0;
   s->value_error = s->guaranteed_decay = 0;
   solve_resume(s);
   d->pending = RUNNING;

@@ -8,7 +8,7 @@
 
 typedef struct driver {
   solve solve;
-  const method *method; // that of the settings, or Catalyst around it
+  const method *method; // that of the settings, or what Catalyst or constraints put around it
   void *state;          // the method's
   termination_test termination;
   bool started, has_record;
@@ -17,7 +17,7 @@ typedef struct driver {
   double least_decay; // that the method must guarantee before it may stall; usually 0
   size_t iterations;
   double time;
-  uint64_t revision; // of f and h, when the solve began
+  uint64_t revision; // of f, h and the constraints, when the solve began
 
   final_probes probes;
   bool is_probed; // since the method last started
@@ -36,10 +36,13 @@ typedef struct hooks {
 bool driver_init(driver *d, smooth *f, const regularizer *h, size_t n, const settings *set,
                  allocator *memory);
 
-// Forgets all but the point and the workspace. Takes new values of mu and L.
+// Forgets all but the point, the multipliers and the workspace. Takes new values of mu and L.
 void driver_restart(driver *d, double mu, double L);
 
-// Returns true if f or h has been changed since the restart.
+// Has the next start do without the multipliers, as the first does.
+void driver_forget_multipliers(driver *d);
+
+// Returns true if f, h or the constraints have been changed since the restart.
 bool driver_is_stale(const driver *d);
 
 static inline bool driver_is_done(const driver *d) { return status_is_final(d->solve.status); }
@@ -50,6 +53,7 @@ typedef struct standing {
   double value, lower, gap;
   bool is_doubted;     // the bound is withheld, as f's values and gradient disagree
   double stationarity; // only Catalyst measures it
+  double violation;
 } standing;
 
 standing driver_standing(const driver *d);

@@ -1,5 +1,8 @@
 #include "solver/explain.h"
 
+#include "solver/constraints/constrained.h"
+#include "solver/constraints/constraints.h"
+
 #include <stdio.h>
 
 const char *method_name(const driver *d) {
@@ -89,6 +92,42 @@ static void explain_doubt(const driver *d, char *message) {
         seen_noise(&s->check, s->value_error));
 }
 
+// Names the first rows that the evidence uses.
+static void explain_infeasible(const driver *d, char *message) {
+  enum { MOST_NAMED = 12 };
+  const solve *s = &d->solve;
+  size_t m = s->set.constraints->A.rows, used = 0, named = 0;
+  for (size_t i = 0; i < m; i++)
+    used += s->multipliers[i] != 0;
+  char rows[MOST_NAMED * 16 + 32] = "";
+  size_t length = 0;
+  for (size_t i = 0; i < m && named < MOST_NAMED; i++)
+    if (s->multipliers[i] != 0) {
+      const char *joint = ++named == 1 ? "" : named == used ? " and " : ", ";
+      length += (size_t)snprintf(rows + length, sizeof rows - length, "%s%lu", joint,
+                                 (unsigned long)i + 1);
+    }
+  if (used > named)
+    snprintf(rows + length, sizeof rows - length, " and %lu more", (unsigned long)(used - named));
+  SAY("No x%s meets row%s %s of the constraints%s; multipliers is the evidence. Loosen a limit, or "
+      "drop a row.",
+      constrained_blames_h(d->state) ? " in h's set" : "", used > 1 ? "s" : "", rows,
+      used > 1 ? " at once" : "");
+}
+
+static void explain_violation(const driver *d, char *message) {
+  const solve *s = &d->solve;
+  if (status_is_stall(s->status))
+    SAY("The violation stopped shrinking at %.3g, above the feasibility of %.3g; lower still "
+        "holds. "
+        "If it is small, ask for a larger feasibility. If not, the constraints may contradict each "
+        "other, or h's set.",
+        s->violation, s->set.feasibility);
+  else
+    SAY("The solve ended while x still had a violation of %.3g; lower holds. Let it run longer.",
+        s->violation);
+}
+
 void explain(const driver *d, char message[MESSAGE_SIZE]) {
   const solve *s = &d->solve;
   standing now = driver_standing(d);
@@ -104,6 +143,10 @@ void explain(const driver *d, char message[MESSAGE_SIZE]) {
   }
   if (is_early && gap == INFINITY) {
     explain_no_bound(d, message);
+    return;
+  }
+  if ((is_early || status_is_stall(now.status)) && !solve_is_feasible(s)) {
+    explain_violation(d, message);
     return;
   }
   const char *consequence = s->set.mu > 0 ? "no mu above 0 fits" : "there is no lower bound";
@@ -125,6 +168,9 @@ void explain(const driver *d, char message[MESSAGE_SIZE]) {
   case STALLED:
   case STUCK:
     explain_stall(d, message);
+    break;
+  case INFEASIBLE:
+    explain_infeasible(d, message);
     break;
   case UNCERTIFIED:
     SAY("The stationarity reached %.3g, but nothing proves a lower bound. That takes a built-in h "

@@ -7,6 +7,7 @@
 #include "solver/status.h"
 
 typedef struct method method;
+typedef struct constraints constraints;
 
 typedef struct settings {
   const method *method;
@@ -18,6 +19,8 @@ typedef struct settings {
   double floor;                       // a number that f is never below, or −INFINITY
   double stationarity;                // at which Catalyst stops without a bound; below 0 for none
   size_t threads, bisections, memory; // 0 for the defaults
+  const constraints *constraints;     // or NULL
+  double feasibility;                 // the violation of them that a certificate allows
 } settings;
 
 typedef struct solve {
@@ -33,6 +36,9 @@ typedef struct solve {
   double *x, *intercepts;
   double value, value_error; // F(x); INFINITY until it is known
   double h_at_x;
+  double violation;      // of the constraints; 0 without any
+  double *multipliers;   // NULL without constraints
+  bool is_warm;          // they, and what else a method has kept, are a good start
   bound bound;           // φₖ
   dual_bound dual;       // the best so far; it is all there is when μ = 0
   const bound *sequence; // the method's own (v, φ*), which is usually `bound`
@@ -60,6 +66,8 @@ outcome solve_refute(solve *s, status why, double offending_value);
 void solve_resume(solve *s);
 
 static inline bool solve_is_running(const solve *s) { return s->status == RUNNING; }
+
+static inline bool solve_is_feasible(const solve *s) { return s->violation <= s->set.feasibility; }
 
 // Evaluates f at p->x. Backs off where f is infinite.
 outcome solve_evaluate(solve *s, point *p, bool with_gradient);

@@ -13,6 +13,7 @@ static const struct {
     [CERTIFIED] = {.name = "certified", .is_final = true},
     [STALLED] = {.name = "stalled", .is_final = true},
     [STUCK] = {.name = "stalled", .is_final = true},
+    [INFEASIBLE] = {.name = "infeasible", .is_final = true, .voids_bound = true},
     [UNCERTIFIED] = {.name = "uncertified", .is_final = true},
     [UNBOUNDED] = {.name = "uncertified", .is_final = true},
     [NO_CURVATURE] = {.name = "wrong_mu", .is_final = true, .voids_bound = true},

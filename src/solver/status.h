@@ -14,6 +14,7 @@ typedef enum status {
   CERTIFIED,
   STALLED,     // by rounding
   STUCK,       // far behind the method's guaranteed rate
+  INFEASIBLE,  // the constraints contradict each other
   UNCERTIFIED, // x has settled, but h gives no bound
   UNBOUNDED,   // F keeps falling as x grows
   NO_CURVATURE,
@@ -34,7 +35,8 @@ const char *status_name(status which);
 // Returns true if running again would do nothing.
 bool status_is_final(status which);
 
-// Returns true if the solve has met evidence against what its bound rests on.
+// Returns true if the solve has met evidence against what its bound rests on, or that there is
+// nothing to bound.
 bool status_voids_bound(status which);
 
 static inline bool status_is_stall(status which) { return which == STALLED || which == STUCK; }

@@ -27,14 +27,14 @@ static void update_lower(termination_test *t, const solve *s) {
   t->noisiness = s->check.noisiness;
   t->value_error = s->value_error;
   t->phi = phi;
-  // Only noise puts the bound above a value, and it may as well have gone the other way.
+  // Only noise or a violation puts the bound above a value, and that counts against the gap too.
   t->lower = lower > s->value ? s->value - (lower - s->value) : lower;
 }
 
 // Ends the solve, and blames the likeliest claim, if F at x is below the bound there.
 static outcome check_bound_at_x(solve *s) {
   bool foreign_h = s->h && s->h->foreign;
-  if (!s->is_mu_claimed && !foreign_h)
+  if ((!s->is_mu_claimed && !foreign_h) || s->violation > 0)
     return SUCCEEDED;
   double height = bound_at(&s->bound, s->x);
   double error = s->value_error + s->bound.allowance + ROUNDOFF * fabs(height);
@@ -86,12 +86,15 @@ static status stall(termination_test *t, solve *s) {
   return s->guaranteed_decay > HOPELESS_DECAY + 2 * log(s->L / s->set.mu) ? STUCK : RUNNING;
 }
 
-// Line 3 of Algorithm 2: stop when F(x) − φ* ≤ ε.
+// Line 3 of Algorithm 2: stop when F(x) − φ* ≤ ε. With constraints, the method tells a stall
+// itself.
 status termination_verdict(termination_test *t, solve *s) {
   if (check_bound_at_x(s) == ENDED)
     return s->status;
   update_lower(t, s);
-  return s->value - t->lower <= solve_tolerance(s) ? CERTIFIED : stall(t, s);
+  if (s->value - t->lower <= solve_tolerance(s) && solve_is_feasible(s))
+    return CERTIFIED;
+  return s->set.constraints ? RUNNING : stall(t, s);
 }
 
 bool termination_grants_restart(termination_test *t, solve *s) {

@@ -67,6 +67,7 @@ end
 ---@return uesa.Vector
 local function validate(given)
   local options = argument.forward(given, core.problem_fields, {})
+  options.constraints, options.feasibility = nil, nil -- f and h must be right without them
   options.catalyst = true -- so mu may be missing, and one above L is tested, not refused
   return core.vector(core.solver(options).x)
 end

@@ -1,0 +1,229 @@
+// Routes propose x and y. Here f is evaluated at x, the Lagrangian at y gives the bound, and the
+// violation is measured; so a proposal may be rough, and the certificate never is.
+#include "solver/constraints/constrained.h"
+
+#include "solver/constraints/hessian.h"
+#include "solver/constraints/lagrangian.h"
+#include "solver/constraints/route.h"
+
+// A gap or a violation has shrunk markedly when it is below this share of its best.
+static const double PROGRESS = 0.9;
+
+// A route has had its chance after so many steps. On an empty set the bound would rise for ever.
+enum { MOST_STEPS = 400 };
+
+typedef struct constrained {
+  route *direct, *general, *current; // the first may be NULL
+  proposal proposal;
+  lagrangian lagrangian;
+  double *gradient; // the Lagrangian's
+  point origin;
+  bool has_tried_origin;
+
+  double best_gap, best_violation, last_lower;
+  size_t steps, idle_steps;
+  char name[96];
+} constrained;
+
+static route *open_direct(solve *s, allocator *memory) {
+  bool applies = s->set.method == methods[0] && (!s->h || s->h->separate);
+  hessian *H = applies ? hessian_open(s, memory) : NULL;
+  route *dense = H ? dual_active_set_open(s, H, memory) : NULL;
+  return dense || !H || memory->failed ? dense : semismooth_newton_open(s, H, memory);
+}
+
+static void *open_state(solve *s, allocator *memory) {
+  const constraints *rows = s->set.constraints;
+  constrained *c = allocate_zeros(memory, 1, sizeof *c);
+  if (!c)
+    return NULL;
+  c->direct = open_direct(s, memory);
+  c->general = augmented_lagrangian_open(s, memory);
+  c->current = c->direct ? c->direct : c->general;
+  point_init(&c->proposal.at, s->n, s->f, memory);
+  point_init(&c->origin, s->n, s->f, memory);
+  c->proposal.y = allocate_doubles(memory, rows->A.rows);
+  c->gradient = allocate_doubles(memory, s->n);
+  farkas_init(&c->proposal.evidence, rows, memory);
+  lagrangian_init(&c->lagrangian, rows, memory);
+  return c;
+}
+
+static double distance_to_bound(const solve *s, double value) {
+  return fabs(value - solve_raw_lower(s));
+}
+
+// Raises the bound by the Lagrangian at the proposal. The multipliers reported are the bound's.
+static outcome raise_bound(solve *s, constrained *c) {
+  const proposal *p = &c->proposal;
+  point tangent = p->at;
+  tangent.gradient = c->gradient;
+  vector_copy(s->n, p->at.gradient, c->gradient);
+  constraints_admit(s->set.constraints, p->y);
+  lagrangian_add(&c->lagrangian, p->y, &tangent);
+  if (!isfinite(tangent.value + tangent.value_error + tangent.gradient_error))
+    return SUCCEEDED;
+  if (solve_pointwise(s, &tangent) == ENDED)
+    return ENDED;
+  if (bound_phi(&s->fresh) + s->fresh.allowance >= bound_phi(&s->bound))
+    vector_copy(s->set.constraints->A.rows, p->y, s->multipliers);
+  if (bound_phi(&s->fresh) > bound_phi(&s->bound))
+    bound_copy(&s->fresh, &s->bound);
+  return SUCCEEDED;
+}
+
+// The latest point is the answer, unless the last is feasible and nearer to the bound.
+static void offer(solve *s, const point *p, double h, double violation) {
+  if (solve_is_feasible(s) && distance_to_bound(s, s->value) < distance_to_bound(s, p->value + h))
+    return;
+  solve_take(s, p, h);
+  s->violation = violation;
+}
+
+static double measure_violation(constrained *c, const double *x) {
+  lagrangian_multiply(&c->lagrangian, x);
+  return constraints_violation(c->lagrangian.rows, x, c->lagrangian.Ax);
+}
+
+static outcome evaluate(solve *s, point *p, double *h) {
+  outcome got = solve_evaluate_h(s, p->x, h);
+  return got == SUCCEEDED ? solve_evaluate(s, p, true) : got;
+}
+
+// Points that tend to 0 may all miss a row by as much as their own size. So 0 itself is tried, once
+// feasibility is all that is missing.
+static outcome try_origin(solve *s, constrained *c) {
+  if (c->has_tried_origin || solve_is_feasible(s) ||
+      distance_to_bound(s, s->value) > solve_tolerance(s))
+    return SUCCEEDED;
+  c->has_tried_origin = true;
+  vector_fill(s->n, 0, c->origin.x);
+  double h = 0;
+  outcome got = measure_violation(c, c->origin.x) > 0 ? BACK_OFF : evaluate(s, &c->origin, &h);
+  if (got == SUCCEEDED && distance_to_bound(s, c->origin.value + h) <= solve_tolerance(s))
+    offer(s, &c->origin, h, 0);
+  return got;
+}
+
+static outcome certify(solve *s, constrained *c) {
+  point *at = &c->proposal.at;
+  double h = 0;
+  outcome got = evaluate(s, at, &h);
+  if (got != SUCCEEDED)
+    return got;
+  double violation = measure_violation(c, at->x);
+  if (raise_bound(s, c) == ENDED)
+    return ENDED;
+  offer(s, at, h, violation);
+  return try_origin(s, c) == ENDED ? ENDED : SUCCEEDED;
+}
+
+static void test_evidence(solve *s, constrained *c) {
+  farkas *evidence = &c->proposal.evidence;
+  if (solve_is_feasible(s) || !farkas_verify(evidence, s, s->x))
+    return;
+  vector_copy(s->set.constraints->A.rows, evidence->y, s->multipliers);
+  solve_end(s, INFEASIBLE);
+}
+
+// Routes pass over rows of zeros, which every x misses alike.
+static void test_empty_rows(solve *s, constrained *c) {
+  const constraints *rows = s->set.constraints;
+  for (size_t i = 0; i < rows->A.rows; i++)
+    if (rows->lengths[i] == 0 &&
+        greater(rows->low[i], -rows->high[i]) > lesser(s->set.feasibility, 1)) {
+      vector_fill(rows->A.rows, 0, s->multipliers);
+      s->multipliers[i] = rows->low[i] > 0 ? -1 : 1;
+      c->proposal.evidence.needs_h = false;
+      solve_end(s, INFEASIBLE);
+      return;
+    }
+}
+
+static void begin_route(solve *s, constrained *c, route *chosen) {
+  c->current = chosen;
+  c->best_gap = c->best_violation = INFINITY;
+  c->last_lower = -INFINITY;
+  c->steps = c->idle_steps = 0;
+  chosen->begin(chosen, s, &c->proposal);
+}
+
+// Makes the answer the proposal, with f evaluated there.
+static outcome return_to_answer(solve *s, constrained *c) {
+  proposal *p = &c->proposal;
+  p->at.stamp = 0;
+  vector_copy(s->set.constraints->A.rows, s->multipliers, p->y);
+  if (solve_start(s, &p->at, true) == ENDED)
+    return ENDED;
+  s->violation = measure_violation(c, s->x);
+  return raise_bound(s, c);
+}
+
+static bool start(solve *s, void *state) {
+  constrained *c = state;
+  c->has_tried_origin = false;
+  if (return_to_answer(s, c) == ENDED)
+    return false;
+  test_empty_rows(s, c);
+  begin_route(s, c, c->direct ? c->direct : c->general);
+  s->is_warm = true;
+  return true;
+}
+
+static void review_step(const solve *s, constrained *c) {
+  double gap = distance_to_bound(s, s->value), lower = solve_raw_lower(s);
+  double violation = solve_is_feasible(s) ? INFINITY : s->violation;
+  bool has_gained = gap < PROGRESS * c->best_gap || violation < PROGRESS * c->best_violation ||
+                    lower - c->last_lower > greater(solve_tolerance(s), (1 - PROGRESS) * gap);
+  c->best_gap = lesser(c->best_gap, gap);
+  c->best_violation = lesser(c->best_violation, violation);
+  c->last_lower = lower;
+  c->idle_steps = has_gained ? 0 : c->idle_steps + 1;
+  c->steps++;
+}
+
+// The general route takes over from a direct one, unless only rounding is left.
+static bool give_up_route(solve *s, constrained *c) {
+  double rounding = s->bound.allowance + s->value_error;
+  if (c->current == c->general ||
+      (solve_is_feasible(s) && distance_to_bound(s, s->value) <= 4 * rounding))
+    solve_end(s, STALLED);
+  else if (return_to_answer(s, c) != ENDED)
+    begin_route(s, c, c->general);
+  return false;
+}
+
+static bool advance(solve *s, void *state) {
+  constrained *c = state;
+  if (c->idle_steps >= c->current->patience || c->steps >= MOST_STEPS)
+    return give_up_route(s, c);
+  progress made = c->current->advance(c->current, s, &c->proposal);
+  if (!solve_is_running(s) || made == BUSY || made == ITERATED)
+    return made == ITERATED;
+  outcome got = certify(s, c);
+  if (got != SUCCEEDED && c->current == c->direct) // it has no gradient to go on from
+    c->steps = MOST_STEPS;
+  if (got != ENDED && made != REPORTED)
+    review_step(s, c);
+  if (got == SUCCEEDED && made == SUSPECTED)
+    test_evidence(s, c);
+  return true;
+}
+
+static const char *describe(void *state) {
+  constrained *c = state;
+  c->current->describe(c->current, c->name, sizeof c->name);
+  return c->name;
+}
+
+bool constrained_blames_h(const void *state) {
+  return ((const constrained *)state)->proposal.evidence.needs_h;
+}
+
+const method constrained_method = {.name = "constrained",
+                                   .accelerated = true,
+                                   .composite = true,
+                                   .open = open_state,
+                                   .start = start,
+                                   .advance = advance,
+                                   .describe = describe};

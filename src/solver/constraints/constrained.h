@@ -1,0 +1,13 @@
+// Minimizes f + h subject to linear constraints, by whichever route suits the problem.
+#ifndef UESA_SOLVER_CONSTRAINED_H
+#define UESA_SOLVER_CONSTRAINED_H
+
+#include "solver/method.h"
+
+// The method in the solve's settings takes the steps of the augmented Lagrangian.
+extern const method constrained_method;
+
+// After INFEASIBLE, returns true if the contradiction involves h's set.
+bool constrained_blames_h(const void *state);
+
+#endif

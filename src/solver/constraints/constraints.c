@@ -1,0 +1,110 @@
+#include "solver/constraints/constraints.h"
+
+// A row whose terms all vanish at the solution can only be met as closely as x as a whole is known.
+// So it counts as at least this share of ‖aᵢ‖·‖x‖, of which the default feasibility is 45
+// roundings.
+static const double LEAST_SIZE = 1e-5;
+
+bool constraints_init(constraints *c, const matrix *A, allocator *memory) {
+  *c = (constraints){.A = *A, .longest_column = A->rows};
+  c->low = allocate_doubles(memory, A->rows);
+  c->high = allocate_doubles(memory, A->rows);
+  c->lengths = allocate_doubles(memory, A->rows);
+  size_t *counts = matrix_is_sparse(A) ? allocate_zeros(memory, A->cols, sizeof *counts) : NULL;
+  if (memory->failed)
+    return false;
+  if (counts) {
+    c->longest_column = 0;
+    for (size_t k = 0; k < matrix_stored(A); k++)
+      c->longest_column = max_size(c->longest_column, ++counts[A->index[k]]);
+  }
+  vector_fill(A->rows, -INFINITY, c->low);
+  vector_fill(A->rows, INFINITY, c->high);
+  constraints_note_matrix(c);
+  return true;
+}
+
+void constraints_note_matrix(constraints *c) {
+  const matrix *A = &c->A;
+  for (size_t i = 0; i < A->rows; i++) {
+    size_t first = matrix_row_start(A, i), count = matrix_row_start(A, i + 1) - first;
+    c->lengths[i] = A->values ? vector_norm(count, A->values + first) : sqrt((double)count);
+  }
+  c->matrix_revision++;
+  c->revision++;
+}
+
+void constraints_admit(const constraints *c, double *y) {
+  for (size_t i = 0; i < c->A.rows; i++)
+    if (y[i] != 0 && !(isfinite(y[i]) && isfinite(pressed_limit(c, i, y[i]))))
+      y[i] = 0;
+}
+
+static void add_row(const matrix *A, size_t i, double y, double *sum, double *sizes) {
+  if (matrix_is_sparse(A)) {
+    for (size_t k = A->start[i]; k < A->start[i + 1]; k++) {
+      double term = y * matrix_value(A, k);
+      sum[A->index[k]] += term;
+      sizes[A->index[k]] += fabs(term);
+    }
+    return;
+  }
+  const double *row = A->values + i * A->cols;
+#pragma omp simd
+  for (size_t j = 0; j < A->cols; j++) {
+    sum[j] += y * row[j];
+    sizes[j] += fabs(y * row[j]);
+  }
+}
+
+double constraints_combine(const constraints *c, const double *y, double *sum, double *sizes) {
+  size_t used = 0;
+  vector_fill(c->A.cols, 0, sum);
+  vector_fill(c->A.cols, 0, sizes);
+  for (size_t i = 0; i < c->A.rows; i++)
+    if (y[i] != 0) {
+      add_row(&c->A, i, y[i], sum, sizes);
+      used++;
+    }
+  return (double)(min_size(used, c->longest_column) + 2) * ROUNDOFF;
+}
+
+double row_terms(const matrix *A, size_t i, const double *x) {
+  double sum = 0;
+  if (matrix_is_sparse(A)) {
+    for (size_t k = A->start[i]; k < A->start[i + 1]; k++)
+      sum += fabs(matrix_value(A, k) * x[A->index[k]]);
+    return sum;
+  }
+  const double *row = A->values + i * A->cols;
+#pragma omp simd reduction(+ : sum)
+  for (size_t j = 0; j < A->cols; j++)
+    sum += fabs(row[j] * x[j]);
+  return sum;
+}
+
+// A row of zeros has no scale of its own, and its limit is often a 0 that was rounded.
+double row_size(double terms, double limit, double length, double x_norm) {
+  return greater(greater(terms, fabs(limit)), length > 0 ? LEAST_SIZE * length * x_norm : 1);
+}
+
+// By Cauchy and Schwarz, most rows are clear of their limits without a look at their terms.
+double constraints_violation(const constraints *c, const double *x, const double *Ax) {
+  const matrix *A = &c->A;
+  double x_norm = vector_norm(A->cols, x), worst = 0;
+  double rounding = (product_depth(A) + 2) * ROUNDOFF;
+  for (size_t i = 0; i < A->rows; i++) {
+    double over = Ax[i] - c->high[i], under = c->low[i] - Ax[i], miss = greater(over, under);
+    if (!isfinite(Ax[i]))
+      return INFINITY;
+    if (miss == -INFINITY || miss + 2 * rounding * c->lengths[i] * x_norm <= 0)
+      continue;
+    double terms = row_terms(A, i, x), limit = pressed_limit(c, i, over - under);
+    double size = row_size(terms, limit, c->lengths[i], x_norm);
+    if (size == INFINITY)
+      return INFINITY;
+    if (miss + rounding * terms > 0)
+      worst = greater(worst, (miss + rounding * terms) / size);
+  }
+  return worst * (1 + (double)(A->cols + 8) * ROUNDOFF);
+}

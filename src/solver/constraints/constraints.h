@@ -1,0 +1,46 @@
+// The linear constraints low ≤ Ax ≤ high, and how far a point is from meeting them.
+#ifndef UESA_SOLVER_CONSTRAINTS_H
+#define UESA_SOLVER_CONSTRAINTS_H
+
+#include "linalg/product.h"
+
+#include <math.h>
+
+typedef struct constraints {
+  matrix A;
+  double *low, *high;       // low ≤ high; low is below infinity and high above minus infinity
+  double *lengths;          // ‖aᵢ‖₂
+  size_t longest_column;    // the most entries stored in one
+  uint64_t revision;        // whoever changes a limit raises it
+  uint64_t matrix_revision; // grows with each change of A's values
+} constraints;
+
+// Sets c up with no limits. A's arrays must outlive it. Returns false without memory.
+bool constraints_init(constraints *c, const matrix *A, allocator *memory);
+
+// Call this after changing the values of c->A.
+void constraints_note_matrix(constraints *c);
+
+// Returns the limit that a multiplier of this sign presses on.
+static inline double pressed_limit(const constraints *c, size_t i, double multiplier) {
+  return multiplier > 0 ? c->high[i] : c->low[i];
+}
+
+// Zeroes the multipliers that press on an infinite limit, or are not finite themselves.
+void constraints_admit(const constraints *c, double *y);
+
+// Sets Aᵀy, and for each entry the sum of its terms' magnitudes. Returns the share of that sum
+// which rounding may have added.
+double constraints_combine(const constraints *c, const double *y, double *sum, double *sizes);
+
+// Returns Σⱼ|aᵢⱼxⱼ|.
+double row_terms(const matrix *A, size_t i, const double *x);
+
+// Returns what a miss of `limit` is measured against, for a row whose terms add up to `terms` in
+// magnitude, at an x of norm `x_norm`.
+double row_size(double terms, double limit, double length, double x_norm);
+
+// Returns a number that no row's miss, over its size, is above. `Ax` is from rows_multiply.
+double constraints_violation(const constraints *c, const double *x, const double *Ax);
+
+#endif

@@ -1,0 +1,348 @@
+// The dual active-set method of Goldfarb and Idnani (1983), for a quadratic f and a box. x always
+// minimizes f with the rows of a working set held as equations, whose multipliers have the right
+// signs. A violated row then enters, and those whose multipliers reach 0 on the way leave.
+//
+// The box's bounds count as rows m to m + n − 1. Each step starts from f's own gradient and the
+// last working set, so it is a warm start and a round of iterative refinement alike.
+#include "linalg/work.h"
+#include "solver/constraints/route.h"
+#include "solver/constraints/thin_qr.h"
+#include "solver/constraints/whitening.h"
+#include "solver/proposers/separable.h"
+
+#include <stdio.h>
+#include <string.h>
+
+// A solve costs about n³, which sparse Newton steps beat from these sizes on.
+enum { MOST_SPARSE = 500, MOST_DENSE = 2000 };
+
+// A row depends on others if all but this share of it, and of its parts along them, cancels.
+static const double DEPENDENT = 1e-13;
+
+// A row enters when it misses by this share of what is allowed, but never by rounding alone.
+static const double ENTERING_SHARE = 0.25, LEAST_MISS = 8 * ROUNDOFF;
+
+// A step that changes the working set so many times for each row is cycling.
+enum { CHANGES_PER_ROW = 10 };
+
+enum { PATIENCE = 3 }; // rounds of refinement
+
+// The row sign·aᵀx ≤ sign·limit.
+typedef struct member {
+  size_t row;
+  double sign, multiplier;
+  double norm; // of its whitened normal
+} member;
+
+typedef enum role { OUTSIDE, WORKING, PASSED_OVER } role;
+
+typedef struct dual_active_set {
+  route base;
+  const constraints *rows;
+  separable box;
+  size_t m, n;
+  hessian *H;
+  whitening whitening;
+  thin_qr qr;                                 // of the members' whitened normals
+  uint64_t hessian_revision, matrix_revision; // that it was made for
+
+  member *members, entering;
+  size_t listed; // members, of which the first qr.count are factored
+  unsigned char *roles;
+  double *x, *Ax, *normal, *shares, *scratch;
+  size_t changes;
+  bool is_suspicious;
+  enum { PREPARING, REBUILDING, SETTLING, CHOOSING, ENTERING, ANSWERING } phase;
+} dual_active_set;
+
+static double limit_of(const dual_active_set *a, size_t row, double sign) {
+  return row < a->m ? pressed_limit(a->rows, row, sign)
+                    : coordinate(sign > 0 ? a->box.high : a->box.low, row - a->m);
+}
+
+static bool is_equation(const dual_active_set *a, size_t row) {
+  return limit_of(a, row, 1) == limit_of(a, row, -1);
+}
+
+static double miss_of(const dual_active_set *a, const member *e, const double *x) {
+  double value = e->row < a->m ? row_dot(&a->rows->A, e->row, x) : x[e->row - a->m];
+  return e->sign * (value - limit_of(a, e->row, e->sign));
+}
+
+// Sets a->normal to the member's, whitened.
+static void whiten(dual_active_set *a, member *e) {
+  const double *W = a->whitening.W;
+  if (e->row < a->m) {
+    row_unpack(&a->rows->A, e->row, a->n, a->scratch);
+    a->qr.simd->multiply(a->n, a->n, W, a->scratch, a->normal);
+  } else {
+    for (size_t j = 0; j < a->n; j++)
+      a->normal[j] = W[j * a->n + e->row - a->m];
+  }
+  vector_scale(a->n, e->sign, a->normal);
+  e->norm = vector_norm(a->n, a->normal);
+}
+
+// Sets each member's share in a->normal. Returns the size below which a part of it is rounding.
+static double find_shares(dual_active_set *a, double norm) {
+  thin_qr_split(&a->qr, a->normal, norm);
+  vector_copy(a->qr.count, a->qr.along, a->shares);
+  thin_qr_solve(&a->qr, a->shares);
+  for (size_t k = 0; k < a->qr.count; k++)
+    norm += fabs(a->shares[k]) * a->members[k].norm;
+  return DEPENDENT * norm;
+}
+
+static bool is_independent(const dual_active_set *a, double rounding) {
+  return a->qr.count < a->n && a->qr.across_norm > rounding;
+}
+
+static void leave(dual_active_set *a, size_t k) {
+  a->roles[a->members[k].row] = OUTSIDE;
+  if (k < a->qr.count)
+    thin_qr_remove(&a->qr, k);
+  memmove(a->members + k, a->members + k + 1, (--a->listed - k) * sizeof *a->members);
+}
+
+// A warm start keeps the last working set, as far as it still applies.
+static void begin(route *self, solve *s, proposal *p) {
+  dual_active_set *a = (dual_active_set *)self;
+  (void)p;
+  a->box = separable_or_none(s->h);
+  if (!s->is_warm)
+    a->listed = a->qr.count = 0;
+  a->phase = PREPARING;
+}
+
+static void prepare(dual_active_set *a, solve *s, double *budget) {
+  if (!hessian_prepare(a->H, s, budget) ||
+      !whitening_prepare(&a->whitening, a->H, s->set.mu, budget))
+    return;
+  if (a->hessian_revision != a->H->revision || a->matrix_revision != a->rows->matrix_revision)
+    a->qr.count = 0;
+  a->hessian_revision = a->H->revision;
+  a->matrix_revision = a->rows->matrix_revision;
+  memset(a->roles, OUTSIDE, a->m + a->n);
+  for (size_t k = a->listed; k-- > 0;) {
+    member *e = &a->members[k];
+    a->roles[e->row] = WORKING;
+    if (!isfinite(limit_of(a, e->row, e->sign)) || !isfinite(e->multiplier))
+      leave(a, k);
+  }
+  a->changes = 0;
+  a->is_suspicious = false;
+  a->phase = REBUILDING;
+}
+
+static void rebuild(dual_active_set *a) {
+  size_t k = a->qr.count;
+  if (k == a->listed) {
+    a->phase = SETTLING;
+    return;
+  }
+  whiten(a, &a->members[k]);
+  if (is_independent(a, find_shares(a, a->members[k].norm)))
+    thin_qr_append(&a->qr);
+  else
+    leave(a, k);
+}
+
+// Solves the working set's KKT equations, for the change from the proposal and the multipliers.
+static void solve_equations(dual_active_set *a, const point *from) {
+  const dense_kernels *simd = a->qr.simd;
+  size_t n = a->n, count = a->qr.count;
+  double *residual = a->scratch, *u = a->normal, *t = a->shares;
+  vector_copy(n, from->gradient, residual);
+  for (size_t k = 0; k < count; k++) {
+    const member *e = &a->members[k];
+    if (e->row < a->m)
+      row_axpy(&a->rows->A, e->row, e->sign * e->multiplier, residual);
+    else
+      residual[e->row - a->m] += e->sign * e->multiplier;
+    t[k] = -miss_of(a, e, from->x);
+  }
+  vector_scale(n, -1, residual);
+  simd->multiply(n, n, a->whitening.W, residual, u);
+  thin_qr_solve_transposed(&a->qr, t);
+  simd->multiply(count, n, a->qr.E, u, a->scratch);
+  vector_axpy(count, -1, a->scratch, t);
+  simd->accumulate(count, n, a->qr.E, t, u);
+  vector_fill(n, 0, a->x);
+  simd->accumulate(n, n, a->whitening.W, u, a->x);
+  vector_axpy(n, 1, from->x, a->x);
+  thin_qr_solve(&a->qr, t);
+  for (size_t k = 0; k < count; k++)
+    a->members[k].multiplier -= t[k];
+}
+
+// Drops the member whose multiplier has most clearly the wrong sign, until there is none.
+static void settle(dual_active_set *a, const point *from) {
+  solve_equations(a, from);
+  size_t worst = a->listed;
+  double least = 0;
+  for (size_t k = 0; k < a->listed; k++) {
+    const member *e = &a->members[k];
+    if (e->multiplier * e->norm < least && !is_equation(a, e->row)) {
+      least = e->multiplier * e->norm;
+      worst = k;
+    }
+  }
+  if (worst < a->listed)
+    leave(a, worst);
+  else
+    a->phase = CHOOSING;
+}
+
+// Has the row enter that x is furthest from, or else ends the step.
+static void choose(dual_active_set *a, double feasibility) {
+  const constraints *c = a->rows;
+  double x_norm = vector_norm(a->n, a->x), furthest = 0;
+  double allowed = greater(ENTERING_SHARE * feasibility, LEAST_MISS);
+  rows_multiply(&c->A, 0, a->m, a->x, a->Ax);
+  for (size_t i = 0; i < a->m; i++) {
+    double over = a->Ax[i] - c->high[i], under = c->low[i] - a->Ax[i];
+    double miss = greater(over, under), length = c->lengths[i];
+    if (!(miss > furthest * length) || a->roles[i] != OUTSIDE || length == 0)
+      continue;
+    double limit = pressed_limit(c, i, over - under);
+    if (miss > 2 * allowed * length * x_norm ||
+        miss > allowed * row_size(row_terms(&c->A, i, a->x), limit, length, x_norm)) {
+      furthest = miss / length;
+      a->entering = (member){.row = i, .sign = over > under ? 1 : -1};
+    }
+  }
+  for (size_t j = 0; j < a->n; j++) {
+    double over = a->x[j] - coordinate(a->box.high, j), under = coordinate(a->box.low, j) - a->x[j];
+    double miss = greater(over, under);
+    if (miss > furthest && a->roles[a->m + j] == OUTSIDE &&
+        miss > LEAST_MISS * row_size(fabs(a->x[j]), 0, 1, x_norm)) {
+      furthest = miss;
+      a->entering = (member){.row = a->m + j, .sign = over > under ? 1 : -1};
+    }
+  }
+  a->phase = furthest > 0 && a->changes < CHANGES_PER_ROW * (a->m + a->n) ? ENTERING : ANSWERING;
+  if (a->phase == ENTERING)
+    whiten(a, &a->entering);
+}
+
+// The entering row is a combination of members, none of which can leave. Either they contradict
+// it, or it misses by their rounding and the others still need attention.
+static void pass_over(dual_active_set *a, const solve *s, farkas *evidence, double rounding) {
+  vector_fill(a->m, 0, evidence->y);
+  if (a->entering.row < a->m)
+    evidence->y[a->entering.row] = a->entering.sign;
+  for (size_t k = 0; k < a->listed; k++) {
+    const member *e = &a->members[k];
+    if (e->row < a->m && fabs(a->shares[k]) * e->norm > rounding)
+      evidence->y[e->row] = -e->sign * a->shares[k];
+  }
+  a->roles[a->entering.row] = PASSED_OVER;
+  a->is_suspicious = farkas_verify(evidence, s, a->x);
+  a->phase = a->is_suspicious ? ANSWERING : CHOOSING;
+}
+
+// Raises the entering row's multiplier until the row holds, or a member's multiplier reaches 0.
+static void enter(dual_active_set *a, const solve *s, farkas *evidence) {
+  double rounding = find_shares(a, a->entering.norm), across = a->qr.across_norm;
+  bool moves = is_independent(a, rounding);
+  double step = moves ? greater(0, miss_of(a, &a->entering, a->x)) / across / across : INFINITY;
+  size_t blocking = a->listed;
+  for (size_t k = 0; k < a->listed; k++) {
+    const member *e = &a->members[k];
+    if (a->shares[k] * e->norm > rounding && e->multiplier < step * a->shares[k] &&
+        !is_equation(a, e->row)) {
+      step = greater(0, e->multiplier / a->shares[k]);
+      blocking = k;
+    }
+  }
+  a->changes++;
+  if (!moves && blocking == a->listed) {
+    pass_over(a, s, evidence, rounding);
+    return;
+  }
+  for (size_t k = 0; k < a->listed; k++)
+    a->members[k].multiplier -= step * a->shares[k];
+  a->entering.multiplier += step;
+  for (size_t j = 0; j < a->n; j++)
+    a->scratch[j] = moves ? -step * a->qr.across[j] : 0;
+  a->qr.simd->accumulate(a->n, a->n, a->whitening.W, a->scratch, a->x);
+  if (blocking < a->listed) {
+    leave(a, blocking);
+    return;
+  }
+  thin_qr_append(&a->qr);
+  a->members[a->listed++] = a->entering;
+  a->roles[a->entering.row] = WORKING;
+  a->phase = CHOOSING;
+}
+
+static void answer(dual_active_set *a, proposal *p) {
+  for (size_t j = 0; j < a->n; j++)
+    p->at.x[j] = clamp(a->x[j], coordinate(a->box.low, j), coordinate(a->box.high, j));
+  vector_fill(a->m, 0, p->y);
+  for (size_t k = 0; k < a->listed; k++) {
+    const member *e = &a->members[k];
+    if (e->row >= a->m)
+      p->at.x[e->row - a->m] = limit_of(a, e->row, e->sign);
+    else if (e->multiplier > 0 || is_equation(a, e->row))
+      p->y[e->row] = e->sign * e->multiplier;
+  }
+  a->phase = PREPARING;
+}
+
+static progress advance(route *self, solve *s, proposal *p) {
+  dual_active_set *a = (dual_active_set *)self;
+  double budget = ROUTE_SLICE, square = 2.0 * STREAMED_WORK * (double)(a->n * a->n) + SCALAR_WORK;
+  while (budget > 0 && a->phase != ANSWERING) {
+    if (a->phase == PREPARING)
+      prepare(a, s, &budget);
+    else if (a->phase == REBUILDING)
+      rebuild(a);
+    else if (a->phase == SETTLING)
+      settle(a, &p->at);
+    else if (a->phase == CHOOSING)
+      choose(a, s->set.feasibility);
+    else
+      enter(a, s, &p->evidence);
+    budget -= a->phase == CHOOSING ? product_work(&a->rows->A) + square : square;
+  }
+  if (a->phase != ANSWERING)
+    return ITERATED;
+  answer(a, p);
+  return a->is_suspicious ? SUSPECTED : PROPOSED;
+}
+
+static void describe(const route *self, char *name, size_t size) {
+  (void)self;
+  snprintf(name, size, "auto (dual active set)");
+}
+
+static bool suits(const solve *s, const hessian *H) {
+  separable h = separable_or_none(s->h);
+  for (size_t j = 0; j < s->n; j++)
+    if (coordinate(h.l1, j) != 0)
+      return false;
+  bool is_sparse = matrix_is_sparse(H->Q) && matrix_is_sparse(&s->set.constraints->A);
+  return s->n <= (is_sparse ? MOST_SPARSE : MOST_DENSE);
+}
+
+route *dual_active_set_open(solve *s, hessian *H, allocator *memory) {
+  dual_active_set *a = suits(s, H) ? allocate(memory, 1, sizeof *a) : NULL;
+  if (!a)
+    return NULL;
+  const constraints *rows = s->set.constraints;
+  *a = (dual_active_set){.base = {PATIENCE, begin, advance, describe},
+                         .rows = rows,
+                         .m = rows->A.rows,
+                         .n = s->n,
+                         .H = H};
+  whitening_init(&a->whitening, a->n, memory);
+  thin_qr_init(&a->qr, a->n, memory);
+  a->members = allocate(memory, a->n, sizeof *a->members);
+  a->roles = allocate(memory, a->m + a->n, 1);
+  a->Ax = allocate_doubles(memory, a->m);
+  double **arrays[] = {&a->x, &a->normal, &a->shares, &a->scratch};
+  for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++)
+    *arrays[k] = allocate_doubles(memory, a->n);
+  return &a->base;
+}

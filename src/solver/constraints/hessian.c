@@ -1,0 +1,34 @@
+#include "solver/constraints/hessian.h"
+
+#include <string.h>
+
+// The normal equations of more variables take seconds to factor, each time that the rows change.
+enum { MOST_SUMMED = 2000 };
+
+hessian *hessian_open(solve *s, allocator *memory) {
+  structure form = s->f->describe ? s->f->describe(s->f) : (structure){0};
+  bool is_summable = form.rows && form.rows->is_quadratic && s->n <= MOST_SUMMED;
+  if (form.rows ? !is_summable || form.Q : !form.Q)
+    return NULL;
+  hessian *H = allocate_zeros(memory, 1, sizeof *H);
+  summary *sums = form.rows ? form.rows->summarize(form.rows, s->threads.size, memory) : NULL;
+  if (memory->failed)
+    return NULL;
+  *H = (hessian){.Q = sums ? sums->Q : form.Q, .sums = sums, .revision = 1};
+  H->seen = allocate_zeros(memory, matrix_stored(H->Q), sizeof(double));
+  return memory->failed ? NULL : H;
+}
+
+bool hessian_prepare(hessian *H, solve *s, double *budget) {
+  if (H->sums && !H->sums->prepare(H->sums, budget))
+    return false;
+  double ridge = s->f->describe(s->f).ridge;
+  size_t stored = H->Q->values ? matrix_stored(H->Q) : 0;
+  if (ridge != H->ridge ||
+      (stored > 0 && memcmp(H->seen, H->Q->values, stored * sizeof ridge) != 0)) {
+    vector_copy(stored, H->Q->values, H->seen);
+    H->ridge = ridge;
+    H->revision++;
+  }
+  return true;
+}

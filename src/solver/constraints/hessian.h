@@ -1,0 +1,22 @@
+// The Hessian Q + ridge·I of a quadratic, or of least squares by its normal equations.
+#ifndef UESA_SOLVER_HESSIAN_H
+#define UESA_SOLVER_HESSIAN_H
+
+#include "solver/solve.h"
+
+typedef struct hessian {
+  const matrix *Q;
+  double ridge;
+  summary *sums; // NULL for a plain quadratic
+  double *seen;  // Q's values when it was last prepared
+  uint64_t revision;
+} hessian;
+
+// Returns NULL if f has no such Hessian, or none that is worth its memory.
+hessian *hessian_open(solve *s, allocator *memory);
+
+// Brings it up to date with f, and raises its revision if it has changed. Spends about *budget, and
+// subtracts it. Returns true when done.
+bool hessian_prepare(hessian *H, solve *s, double *budget);
+
+#endif

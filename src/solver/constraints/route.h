@@ -1,0 +1,46 @@
+// A route proposes points and multipliers for a problem with linear constraints. No certificate
+// rests on what it does.
+#ifndef UESA_SOLVER_ROUTE_H
+#define UESA_SOLVER_ROUTE_H
+
+#include "solver/constraints/farkas.h"
+
+typedef struct proposal {
+  point at;  // the route sets at.x; it finds f evaluated there when it is next called
+  double *y; // one multiplier for each row
+  farkas evidence;
+} proposal;
+
+typedef enum progress {
+  BUSY,      // and that does not count as an iteration
+  ITERATED,  // with nothing to show yet
+  REPORTED,  // the proposal is how far a step has come
+  PROPOSED,  // it is the result of a whole step
+  SUSPECTED, // the same, with a guess in evidence.y
+} progress;
+
+typedef struct route route;
+struct route {
+  size_t patience; // whole steps in a row that may bring nothing
+
+  // Starts from the proposal, where f has been evaluated.
+  void (*begin)(route *self, solve *s, proposal *p);
+
+  // Does about one pass over the data. It may end the solve.
+  progress (*advance)(route *self, solve *s, proposal *p);
+
+  void (*describe)(const route *self, char *name, size_t size);
+};
+
+// The direct routes do about this much work in a call: some 25 microseconds.
+#define ROUTE_SLICE 1e6
+
+// For any f and h. Returns NULL without memory.
+route *augmented_lagrangian_open(solve *s, allocator *memory);
+
+// These two are for a quadratic f. They return NULL if they do not suit the problem.
+typedef struct hessian hessian;
+route *dual_active_set_open(solve *s, hessian *H, allocator *memory);
+route *semismooth_newton_open(solve *s, hessian *H, allocator *memory);
+
+#endif

@@ -1,0 +1,301 @@
+// The method of multipliers for a quadratic f and a separable h, whose subproblems are piecewise
+// quadratic. Semismooth Newton steps with an exact line search solve them, as in QPALM (Hermans,
+// Themelis and Patrinos 2022). h is split off too: its coordinates count as rows m to m + n − 1.
+//
+// Everything is updated by the change in x, and never recomputed from x, whose rounding a large
+// penalty would carry into the multipliers.
+#include "linalg/work.h"
+#include "solver/constraints/newton_system.h"
+#include "solver/constraints/route.h"
+#include "solver/proposers/separable.h"
+
+#include <stdio.h>
+
+// Penalties are multiples of f's curvature across each row. The first is soft, so that many rows
+// can change sides in one Newton step; the last leaves the factor some digits of f.
+static const double FIRST_PENALTY = 10, WARM_PENALTY = 1e4, STIFFEST = 1e13, PENALTY_RISE = 10;
+
+// The penalty rises after a step that has not cut the misses to this share, or has been cheap.
+static const double GOOD_STEP = 0.1;
+enum { CHEAP_STEP = 3 };
+
+// A step ends at a gap of this share of its length, Σ (y⁺ᵢ − yᵢ)²/2ρᵢ, and of the tolerance if the
+// active rows have settled.
+static const double ACCURACY = 0.01;
+
+enum {
+  MOST_NEWTON_STEPS = 200, // in one subproblem
+  MOST_REFINEMENTS = 3,    // of them in a row with the same factor
+  MOST_TRIALS = 60,        // in a line search
+  PATIENCE = 16            // enough for the penalty to run through its range
+};
+
+// A line search ends where the slope is this share of the first.
+static const double FLAT = 1e-6;
+
+// A row's multiplier y⁺ is the one nearest to `at_zero`, within ±l1, that lies between the others.
+// Each is y + ρ·(aᵀx − b), with b the high limit, 0 or the low one.
+typedef struct pulls {
+  double at_high, at_zero, at_low, l1;
+} pulls;
+
+typedef struct semismooth_newton {
+  route base;
+  const constraints *rows;
+  separable h;
+  size_t m, n;
+  hessian *H;
+  newton_system system;
+  bool is_factored; // for `weights`, and these:
+  uint64_t hessian_revision, matrix_revision;
+
+  pulls *pulls;
+  double *curvatures, *y, *next_y, *weights, *rates; // for each of the m + n rows
+  double *x, *gradient, *residual, *direction, *H_direction;
+  double penalty, stiffest, last_misses;
+  size_t newton_steps, refinements;
+  enum { PREPARING, BEGINNING, FACTORING, STEPPING } phase;
+} semismooth_newton;
+
+static double pull(pulls p, double shift) {
+  return clamp(clamp(p.at_zero + shift, -p.l1, p.l1), p.at_high + shift, p.at_low + shift);
+}
+
+// Returns true if the row's multiplier moves with x.
+static bool is_active(pulls p, double shift) {
+  double middle = clamp(p.at_zero + shift, -p.l1, p.l1);
+  return middle <= p.at_high + shift || middle >= p.at_low + shift || fabs(middle) < p.l1;
+}
+
+static double penalty_of(const semismooth_newton *a, size_t i) {
+  return a->penalty * a->curvatures[i];
+}
+
+// h's multipliers start as the subgradient at x that best balances the rest.
+static void begin(route *self, solve *s, proposal *p) {
+  semismooth_newton *a = (semismooth_newton *)self;
+  a->h = separable_or_none(s->h);
+  vector_copy(a->m, p->y, a->y);
+  vector_copy(a->n, p->at.x, a->x);
+  vector_copy(a->n, p->at.gradient, a->residual);
+  rows_accumulate(&a->rows->A, 0, a->m, a->y, a->residual);
+  for (size_t j = 0; j < a->n; j++) {
+    double x = a->x[j], l1 = coordinate(a->h.l1, j);
+    double least = x <= coordinate(a->h.low, j) ? -INFINITY : x > 0 ? l1 : -l1;
+    double most = x >= coordinate(a->h.high, j) ? INFINITY : x < 0 ? -l1 : l1;
+    a->y[a->m + j] = clamp(-a->residual[j], least, most);
+  }
+  a->penalty = s->is_warm ? WARM_PENALTY : FIRST_PENALTY;
+  a->stiffest = STIFFEST;
+  a->last_misses = INFINITY;
+  a->phase = PREPARING;
+}
+
+// By H's diagonal, which makes the method blind to the scales of both rows and columns.
+static void measure_curvatures(semismooth_newton *a, double mu) {
+  const matrix *A = &a->rows->A;
+  double *diagonal = a->curvatures + a->m;
+  for (size_t j = 0; j < a->n; j++)
+    diagonal[j] = greater(matrix_get(a->H->Q, j, j) + a->H->ridge, mu);
+  for (size_t i = 0; i < a->m; i++) {
+    double sum = 0;
+    for (size_t k = matrix_row_start(A, i); k < matrix_row_start(A, i + 1); k++)
+      sum += matrix_value(A, k) * matrix_value(A, k) / diagonal[matrix_column(A, i, k)];
+    a->curvatures[i] = sum > 0 ? 1 / sum : 1;
+  }
+}
+
+static void prepare(semismooth_newton *a, solve *s, double *budget) {
+  if (!hessian_prepare(a->H, s, budget))
+    return;
+  if (a->hessian_revision != a->H->revision || a->matrix_revision != a->rows->matrix_revision) {
+    measure_curvatures(a, s->set.mu);
+    a->is_factored = false;
+  }
+  a->hessian_revision = a->H->revision;
+  a->matrix_revision = a->rows->matrix_revision;
+  a->phase = BEGINNING;
+}
+
+static void multiply_by_hessian(const semismooth_newton *a, const double *v, double *out) {
+  rows_multiply(a->H->Q, 0, a->n, v, out);
+  vector_axpy(a->n, a->H->ridge, v, out);
+}
+
+// Sets y⁺, the subproblem's gradient and the weights. Returns true if those have changed.
+static bool linearize(semismooth_newton *a) {
+  bool has_changed = false;
+  for (size_t i = 0; i < a->m + a->n; i++) {
+    double weight = is_active(a->pulls[i], 0) ? penalty_of(a, i) : 0;
+    has_changed |= weight != a->weights[i];
+    a->weights[i] = weight;
+    a->next_y[i] = pull(a->pulls[i], 0);
+  }
+  for (size_t j = 0; j < a->n; j++)
+    a->residual[j] = a->gradient[j] + a->next_y[a->m + j];
+  rows_accumulate(&a->rows->A, 0, a->m, a->next_y, a->residual);
+  a->is_factored &= !has_changed;
+  return has_changed;
+}
+
+static void plan_newton_step(semismooth_newton *a, const solve *s) {
+  if (!a->is_factored)
+    newton_system_begin(&a->system, a->weights, s->set.mu);
+  a->phase = a->is_factored ? STEPPING : FACTORING;
+}
+
+// f's gradient comes from the proposal, which is x moved into h's set.
+static void begin_step(semismooth_newton *a, const solve *s, const point *near) {
+  for (size_t j = 0; j < a->n; j++)
+    a->direction[j] = a->x[j] - near->x[j];
+  multiply_by_hessian(a, a->direction, a->gradient);
+  vector_axpy(a->n, 1, near->gradient, a->gradient);
+  rows_multiply(&a->rows->A, 0, a->m, a->x, a->rates);
+  for (size_t i = 0; i < a->m; i++) {
+    double y = a->y[i], rho = penalty_of(a, i), Ax = a->rates[i];
+    a->pulls[i] = a->rows->lengths[i] > 0 ? (pulls){y + rho * (Ax - a->rows->high[i]), 0,
+                                                    y + rho * (Ax - a->rows->low[i]), 0}
+                                          : (pulls){-INFINITY, 0, INFINITY, 0};
+  }
+  for (size_t j = 0; j < a->n; j++) {
+    double y = a->y[a->m + j], rho = penalty_of(a, a->m + j), x = a->x[j];
+    a->pulls[a->m + j] = (pulls){y + rho * (x - coordinate(a->h.high, j)), y + rho * x,
+                                 y + rho * (x - coordinate(a->h.low, j)), coordinate(a->h.l1, j)};
+  }
+  a->newton_steps = a->refinements = 0;
+  linearize(a);
+  plan_newton_step(a, s);
+}
+
+// The slope along the direction rises piecewise linearly. Newton's method, kept in a bracket, finds
+// where it is 0.
+static double search_line(const semismooth_newton *a) {
+  double first = vector_dot(a->n, a->residual, a->direction);
+  double own = vector_dot(a->n, a->direction, a->H_direction), low = 0, high = INFINITY, t = 1;
+  for (size_t trial = 0; first < 0 && trial < MOST_TRIALS; trial++) {
+    double slope = first + t * own, curvature = own;
+    for (size_t i = 0; i < a->m + a->n; i++) {
+      double rate = penalty_of(a, i) * a->rates[i];
+      slope += a->rates[i] * (pull(a->pulls[i], t * rate) - a->next_y[i]);
+      curvature += is_active(a->pulls[i], t * rate) ? a->rates[i] * rate : 0;
+    }
+    if (fabs(slope) <= FLAT * -first)
+      return t;
+    *(slope < 0 ? &low : &high) = t;
+    t -= slope / curvature;
+    if (!(t > low && t < high))
+      t = high < INFINITY ? (low + high) / 2 : 2 * low;
+  }
+  return low;
+}
+
+static void take_newton_step(semismooth_newton *a) {
+  for (size_t j = 0; j < a->n; j++)
+    a->direction[j] = -a->residual[j];
+  newton_system_solve(&a->system, a->direction);
+  multiply_by_hessian(a, a->direction, a->H_direction);
+  rows_multiply(&a->rows->A, 0, a->m, a->direction, a->rates);
+  vector_copy(a->n, a->direction, a->rates + a->m);
+  double t = search_line(a);
+  a->newton_steps++;
+  if (!(t > 0))
+    return;
+  vector_axpy(a->n, t, a->direction, a->x);
+  vector_axpy(a->n, t, a->H_direction, a->gradient);
+  for (size_t i = 0; i < a->m + a->n; i++) {
+    double shift = t * (penalty_of(a, i) * a->rates[i]);
+    a->pulls[i].at_high += shift;
+    a->pulls[i].at_zero += shift;
+    a->pulls[i].at_low += shift;
+  }
+}
+
+static double step_length(const semismooth_newton *a) {
+  double sum = 0;
+  for (size_t i = 0; i < a->m + a->n; i++)
+    sum += (a->next_y[i] - a->y[i]) * (a->next_y[i] - a->y[i]) / a->curvatures[i];
+  return sum / (2 * a->penalty);
+}
+
+static bool is_step_finished(const semismooth_newton *a, const solve *s) {
+  double gap = vector_dot(a->n, a->residual, a->residual) / (2 * s->set.mu),
+         enough = step_length(a);
+  if (a->refinements > 0)
+    enough = lesser(enough, solve_tolerance(s));
+  return gap <= ACCURACY * enough || a->refinements >= MOST_REFINEMENTS ||
+         a->newton_steps >= MOST_NEWTON_STEPS;
+}
+
+// A coordinate that h holds goes exactly to where it is held.
+static double proposed_coordinate(const semismooth_newton *a, size_t j) {
+  pulls p = a->pulls[a->m + j];
+  double y = a->next_y[a->m + j], low = coordinate(a->h.low, j), high = coordinate(a->h.high, j);
+  double x = y == p.at_high ? high : y == p.at_low ? low : fabs(y) < p.l1 ? 0 : a->x[j];
+  return clamp(x, low, high);
+}
+
+static void finish_step(semismooth_newton *a, proposal *p) {
+  double misses = sqrt(step_length(a) / a->penalty);
+  for (size_t j = 0; j < a->n; j++)
+    p->at.x[j] = proposed_coordinate(a, j);
+  for (size_t i = 0; i < a->m; i++) {
+    p->y[i] = a->next_y[i];
+    p->evidence.y[i] = a->next_y[i] - a->y[i];
+  }
+  vector_copy(a->m + a->n, a->next_y, a->y);
+  if (a->system.factor.has_failed)
+    a->penalty = a->stiffest = greater(a->penalty / PENALTY_RISE, FIRST_PENALTY);
+  else if (misses > GOOD_STEP * a->last_misses || a->newton_steps <= CHEAP_STEP)
+    a->penalty = lesser(PENALTY_RISE * a->penalty, a->stiffest);
+  a->last_misses = misses;
+  a->phase = BEGINNING;
+}
+
+static progress advance(route *self, solve *s, proposal *p) {
+  semismooth_newton *a = (semismooth_newton *)self;
+  double budget = greater(ROUTE_SLICE, a->system.factor.analysis->solving_work);
+  if (a->phase == PREPARING) {
+    prepare(a, s, &budget);
+  } else if (a->phase == BEGINNING) {
+    begin_step(a, s, &p->at);
+  } else if (a->phase == FACTORING) {
+    a->is_factored = newton_system_continue(&a->system, &budget);
+    a->phase = a->is_factored ? STEPPING : FACTORING;
+  } else {
+    take_newton_step(a);
+    a->refinements = linearize(a) ? 0 : a->refinements + 1;
+    if (is_step_finished(a, s)) {
+      finish_step(a, p);
+      return SUSPECTED;
+    }
+    plan_newton_step(a, s);
+  }
+  return ITERATED;
+}
+
+static void describe(const route *self, char *name, size_t size) {
+  (void)self;
+  snprintf(name, size, "auto (semismooth Newton)");
+}
+
+route *semismooth_newton_open(solve *s, hessian *H, allocator *memory) {
+  const constraints *rows = s->set.constraints;
+  semismooth_newton *a = allocate(memory, 1, sizeof *a);
+  if (!a)
+    return NULL;
+  *a = (semismooth_newton){.base = {PATIENCE, begin, advance, describe},
+                           .rows = rows,
+                           .m = rows->A.rows,
+                           .n = s->n,
+                           .H = H};
+  if (!newton_system_init(&a->system, H, &rows->A, memory))
+    return NULL;
+  a->pulls = allocate(memory, a->m + a->n, sizeof *a->pulls);
+  double **by_row[] = {&a->curvatures, &a->y, &a->next_y, &a->weights, &a->rates};
+  double **by_column[] = {&a->x, &a->gradient, &a->residual, &a->direction, &a->H_direction};
+  for (size_t k = 0; k < sizeof by_row / sizeof *by_row; k++)
+    *by_row[k] = allocate_zeros(memory, a->m + a->n, sizeof(double));
+  for (size_t k = 0; k < sizeof by_column / sizeof *by_column; k++)
+    *by_column[k] = allocate_doubles(memory, a->n);
+  return &a->base;
+}
