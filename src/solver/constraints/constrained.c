@@ -2,9 +2,8 @@
 // violation is measured; so a proposal may be rough, and the certificate never is.
 #include "solver/constraints/constrained.h"
 
-#include "solver/constraints/hessian.h"
+#include "solver/constraints/itinerary.h"
 #include "solver/constraints/lagrangian.h"
-#include "solver/constraints/route.h"
 
 // A gap or a violation has shrunk markedly when it is below this share of its best.
 static const double PROGRESS = 0.9;
@@ -13,7 +12,8 @@ static const double PROGRESS = 0.9;
 enum { MOST_STEPS = 400 };
 
 typedef struct constrained {
-  route *direct, *general, *current; // the first may be NULL
+  itinerary plan;
+  size_t turn;
   proposal proposal;
   lagrangian lagrangian;
   double *gradient; // the Lagrangian's
@@ -25,21 +25,12 @@ typedef struct constrained {
   char name[96];
 } constrained;
 
-static route *open_direct(solve *s, allocator *memory) {
-  bool applies = s->set.method == methods[0] && (!s->h || s->h->separate);
-  hessian *H = applies ? hessian_open(s, memory) : NULL;
-  route *dense = H ? dual_active_set_open(s, H, memory) : NULL;
-  return dense || !H || memory->failed ? dense : semismooth_newton_open(s, H, memory);
-}
-
 static void *open_state(solve *s, allocator *memory) {
   const constraints *rows = s->set.constraints;
   constrained *c = allocate_zeros(memory, 1, sizeof *c);
   if (!c)
     return NULL;
-  c->direct = open_direct(s, memory);
-  c->general = augmented_lagrangian_open(s, memory);
-  c->current = c->direct ? c->direct : c->general;
+  c->plan = itinerary_choose(s, memory);
   point_init(&c->proposal.at, s->n, s->f, memory);
   point_init(&c->origin, s->n, s->f, memory);
   c->proposal.y = allocate_doubles(memory, rows->A.rows);
@@ -140,8 +131,9 @@ static void test_empty_rows(solve *s, constrained *c) {
     }
 }
 
-static void begin_route(solve *s, constrained *c, route *chosen) {
-  c->current = chosen;
+static void begin_route(solve *s, constrained *c, size_t turn) {
+  route *chosen = c->plan.routes[turn];
+  c->turn = turn;
   c->best_gap = c->best_violation = INFINITY;
   c->last_lower = -INFINITY;
   c->steps = c->idle_steps = 0;
@@ -165,7 +157,7 @@ static bool start(solve *s, void *state) {
   if (return_to_answer(s, c) == ENDED)
     return false;
   test_empty_rows(s, c);
-  begin_route(s, c, c->direct ? c->direct : c->general);
+  begin_route(s, c, s->is_warm ? 0 : c->plan.cold_first);
   s->is_warm = true;
   return true;
 }
@@ -182,37 +174,38 @@ static void review_step(const solve *s, constrained *c) {
   c->steps++;
 }
 
-// The general route takes over from a direct one, unless only rounding is left.
+// The next route takes over, unless only rounding is left.
 static bool give_up_route(solve *s, constrained *c) {
   double rounding = s->bound.allowance + s->value_error;
-  if (c->current == c->general ||
+  if (c->turn + 1 == c->plan.count ||
       (solve_is_feasible(s) && distance_to_bound(s, s->value) <= 4 * rounding))
     solve_end(s, STALLED);
   else if (return_to_answer(s, c) != ENDED)
-    begin_route(s, c, c->general);
+    begin_route(s, c, c->turn + 1);
   return false;
 }
 
 static bool advance(solve *s, void *state) {
   constrained *c = state;
-  if (c->idle_steps >= c->current->patience || c->steps >= MOST_STEPS)
-    return give_up_route(s, c);
-  progress made = c->current->advance(c->current, s, &c->proposal);
+  route *current = c->plan.routes[c->turn];
+  bool is_spent = c->idle_steps >= current->patience || c->steps >= MOST_STEPS;
+  progress made = is_spent ? EXHAUSTED : current->advance(current, s, &c->proposal);
   if (!solve_is_running(s) || made == BUSY || made == ITERATED)
     return made == ITERATED;
-  outcome got = certify(s, c);
-  if (got != SUCCEEDED && c->current == c->direct) // it has no gradient to go on from
-    c->steps = MOST_STEPS;
-  if (got != ENDED && made != REPORTED)
+  outcome got = made == EXHAUSTED ? BACK_OFF : certify(s, c);
+  if (got != SUCCEEDED)
+    return got == BACK_OFF && give_up_route(s, c);
+  if (made != REPORTED)
     review_step(s, c);
-  if (got == SUCCEEDED && made == SUSPECTED)
+  if (made == SUSPECTED)
     test_evidence(s, c);
   return true;
 }
 
 static const char *describe(void *state) {
   constrained *c = state;
-  c->current->describe(c->current, c->name, sizeof c->name);
+  const route *current = c->plan.routes[c->turn];
+  current->describe(current, c->name, sizeof c->name);
   return c->name;
 }
 

@@ -13,9 +13,6 @@
 #include <stdio.h>
 #include <string.h>
 
-// A solve costs about n³, which sparse Newton steps beat from these sizes on.
-enum { MOST_SPARSE = 500, MOST_DENSE = 2000 };
-
 // A row depends on others if all but this share of it, and of its parts along them, cancels.
 static const double DEPENDENT = 1e-13;
 
@@ -317,17 +314,8 @@ static void describe(const route *self, char *name, size_t size) {
   snprintf(name, size, "auto (dual active set)");
 }
 
-static bool suits(const solve *s, const hessian *H) {
-  separable h = separable_or_none(s->h);
-  for (size_t j = 0; j < s->n; j++)
-    if (coordinate(h.l1, j) != 0)
-      return false;
-  bool is_sparse = matrix_is_sparse(H->Q) && matrix_is_sparse(&s->set.constraints->A);
-  return s->n <= (is_sparse ? MOST_SPARSE : MOST_DENSE);
-}
-
 route *dual_active_set_open(solve *s, hessian *H, allocator *memory) {
-  dual_active_set *a = suits(s, H) ? allocate(memory, 1, sizeof *a) : NULL;
+  dual_active_set *a = allocate(memory, 1, sizeof *a);
   if (!a)
     return NULL;
   const constraints *rows = s->set.constraints;

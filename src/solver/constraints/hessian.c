@@ -1,5 +1,7 @@
 #include "solver/constraints/hessian.h"
 
+#include "linalg/product.h"
+
 #include <string.h>
 
 // The normal equations of more variables take seconds to factor, each time that the rows change.
@@ -31,4 +33,17 @@ bool hessian_prepare(hessian *H, solve *s, double *budget) {
     H->revision++;
   }
   return true;
+}
+
+void hessian_multiply(const hessian *H, const double *v, double *out) {
+  rows_multiply(H->Q, 0, H->Q->rows, v, out);
+  vector_axpy(H->Q->rows, H->ridge, v, out);
+}
+
+void hessian_gradient(const hessian *H, const point *near, const double *x, double *room,
+                      double *out) {
+  for (size_t j = 0; j < H->Q->rows; j++)
+    room[j] = x[j] - near->x[j];
+  hessian_multiply(H, room, out);
+  vector_axpy(H->Q->rows, 1, near->gradient, out);
 }

@@ -19,4 +19,10 @@ hessian *hessian_open(solve *s, allocator *memory);
 // subtracts it. Returns true when done.
 bool hessian_prepare(hessian *H, solve *s, double *budget);
 
+void hessian_multiply(const hessian *H, const double *v, double *out);
+
+// Sets f's gradient at x, from that at a point nearby. `room` is overwritten.
+void hessian_gradient(const hessian *H, const point *near, const double *x, double *room,
+                      double *out);
+
 #endif

@@ -2,6 +2,7 @@
 
 #include "linalg/product.h"
 #include "linalg/work.h"
+#include "solver/constraints/route.h"
 
 #include <stdlib.h>
 
@@ -119,20 +120,66 @@ static bool find_pattern(newton_system *K, allocator *memory) {
   return true;
 }
 
-bool newton_system_init(newton_system *K, const hessian *H, const matrix *A, allocator *memory) {
-  *K = (newton_system){.H = H, .A = A, .spread = allocate_zeros(memory, A->cols, sizeof(double))};
+newton_system *newton_system_open(hessian *H, const constraints *rows, allocator *memory) {
+  const matrix *A = &rows->A;
+  newton_system *K = allocate(memory, 1, sizeof *K);
+  if (!K)
+    return NULL;
+  *K = (newton_system){.H = H, .rows = rows, .A = A};
+  K->spread = allocate_zeros(memory, A->cols, sizeof(double));
+  K->weights = allocate_zeros(memory, A->rows + A->cols, sizeof(double));
+  K->curvatures = allocate_doubles(memory, A->rows + A->cols);
   if (!list_long_rows(K, memory) || !list_columns(K, memory) || !find_pattern(K, memory))
-    return false;
+    return NULL;
   const sparse_analysis *analysis = sparse_analyse(&K->M, INFINITY, memory, memory);
-  return analysis && sparse_cholesky_init(&K->factor, analysis, memory);
+  return analysis && sparse_cholesky_init(&K->factor, analysis, memory) ? K : NULL;
 }
 
-void newton_system_begin(newton_system *K, const double *weights, double floor) {
-  K->weights = weights;
-  K->floor = floor;
+double newton_system_slice(const newton_system *K) {
+  return greater(ROUTE_SLICE, K->factor.analysis->solving_work);
+}
+
+// By H's diagonal. Weights in these units are blind to the scales of both rows and columns.
+static void measure_curvatures(newton_system *K, double mu) {
+  const matrix *A = K->A;
+  double *diagonal = K->curvatures + A->rows;
+  for (size_t j = 0; j < A->cols; j++)
+    diagonal[j] = greater(matrix_get(K->H->Q, j, j) + K->H->ridge, mu);
+  for (size_t i = 0; i < A->rows; i++) {
+    double sum = 0;
+    for (size_t k = matrix_row_start(A, i); k < matrix_row_start(A, i + 1); k++)
+      sum += matrix_value(A, k) * matrix_value(A, k) / diagonal[matrix_column(A, i, k)];
+    K->curvatures[i] = sum > 0 ? 1 / sum : 1;
+  }
+}
+
+bool newton_system_prepare(newton_system *K, solve *s, double *budget) {
+  if (!hessian_prepare(K->H, s, budget))
+    return false;
+  if (K->hessian_revision != K->H->revision || K->matrix_revision != K->rows->matrix_revision) {
+    measure_curvatures(K, s->set.mu);
+    K->is_factored = false;
+  }
+  K->hessian_revision = K->H->revision;
+  K->matrix_revision = K->rows->matrix_revision;
+  return true;
+}
+
+void newton_system_rows(const newton_system *K, const double *x, double *values) {
+  rows_multiply(K->A, 0, K->A->rows, x, values);
+  vector_copy(K->A->cols, x, values + K->A->rows);
+}
+
+void newton_system_add_rows(const newton_system *K, const double *factors, double *sum) {
+  rows_accumulate(K->A, 0, K->A->rows, factors, sum);
+  vector_axpy(K->A->cols, 1, factors + K->A->rows, sum);
+}
+
+void newton_system_begin(newton_system *K, double floor) {
+  K->is_factored = false;
   K->assembled = K->solved = K->weighted_count = 0;
   for (size_t k = 0; k < K->long_count; k++)
-    if (weights[K->long_rows[k]] > 0)
+    if (K->weights[K->long_rows[k]] > 0)
       K->weighted[K->weighted_count++] = k;
   sparse_cholesky_begin(&K->factor, (sparse_submatrix){.M = &K->M, .floor = floor});
   cholesky_begin(&K->small_factor, (submatrix){K->capacitance, K->long_count, K->weighted,
@@ -179,7 +226,8 @@ bool newton_system_continue(newton_system *K, double *budget) {
     solve_long_row(K, K->weighted[K->solved++]);
     *budget -= K->factor.analysis->solving_work + product_work(K->A);
   }
-  return K->solved == K->weighted_count && cholesky_continue(&K->small_factor, budget);
+  K->is_factored = K->solved == K->weighted_count && cholesky_continue(&K->small_factor, budget);
+  return K->is_factored;
 }
 
 void newton_system_solve(const newton_system *K, double *b) {

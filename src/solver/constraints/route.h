@@ -17,6 +17,7 @@ typedef enum progress {
   REPORTED,  // the proposal is how far a step has come
   PROPOSED,  // it is the result of a whole step
   SUSPECTED, // the same, with a guess in evidence.y
+  EXHAUSTED  // the route has no more to offer
 } progress;
 
 typedef struct route route;
@@ -35,12 +36,17 @@ struct route {
 // The direct routes do about this much work in a call: some 25 microseconds.
 #define ROUTE_SLICE 1e6
 
-// For any f and h. Returns NULL without memory.
+// These return NULL without memory. The first is for any f and h.
 route *augmented_lagrangian_open(solve *s, allocator *memory);
 
-// These two are for a quadratic f. They return NULL if they do not suit the problem.
+// These two are for a quadratic f and a box,
 typedef struct hessian hessian;
+typedef struct newton_system newton_system;
 route *dual_active_set_open(solve *s, hessian *H, allocator *memory);
-route *semismooth_newton_open(solve *s, hessian *H, allocator *memory);
+route *interior_point_open(solve *s, newton_system *system, allocator *memory);
+
+// and this one takes an ℓ₁ term too. It gives up after so many factorizations.
+route *semismooth_newton_open(solve *s, newton_system *system, size_t most_factors,
+                              allocator *memory);
 
 #endif

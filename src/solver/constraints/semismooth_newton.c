@@ -44,13 +44,11 @@ typedef struct semismooth_newton {
   const constraints *rows;
   separable h;
   size_t m, n;
-  hessian *H;
-  newton_system system;
-  bool is_factored; // for `weights`, and these:
-  uint64_t hessian_revision, matrix_revision;
+  newton_system *system;
+  size_t most_factors, factors; // since it began
 
   pulls *pulls;
-  double *curvatures, *y, *next_y, *weights, *rates; // for each of the m + n rows
+  double *y, *next_y, *rates; // for each of the m + n rows
   double *x, *gradient, *residual, *direction, *H_direction;
   double penalty, stiffest, last_misses;
   size_t newton_steps, refinements;
@@ -68,58 +66,34 @@ static bool is_active(pulls p, double shift) {
 }
 
 static double penalty_of(const semismooth_newton *a, size_t i) {
-  return a->penalty * a->curvatures[i];
+  return a->penalty * a->system->curvatures[i];
 }
 
-// h's multipliers start as the subgradient at x that best balances the rest.
 static void begin(route *self, solve *s, proposal *p) {
   semismooth_newton *a = (semismooth_newton *)self;
   a->h = separable_or_none(s->h);
   vector_copy(a->m, p->y, a->y);
   vector_copy(a->n, p->at.x, a->x);
-  vector_copy(a->n, p->at.gradient, a->residual);
-  rows_accumulate(&a->rows->A, 0, a->m, a->y, a->residual);
-  for (size_t j = 0; j < a->n; j++) {
-    double x = a->x[j], l1 = coordinate(a->h.l1, j);
-    double least = x <= coordinate(a->h.low, j) ? -INFINITY : x > 0 ? l1 : -l1;
-    double most = x >= coordinate(a->h.high, j) ? INFINITY : x < 0 ? -l1 : l1;
-    a->y[a->m + j] = clamp(-a->residual[j], least, most);
-  }
   a->penalty = s->is_warm ? WARM_PENALTY : FIRST_PENALTY;
   a->stiffest = STIFFEST;
   a->last_misses = INFINITY;
+  a->factors = 0;
   a->phase = PREPARING;
 }
 
-// By H's diagonal, which makes the method blind to the scales of both rows and columns.
-static void measure_curvatures(semismooth_newton *a, double mu) {
-  const matrix *A = &a->rows->A;
-  double *diagonal = a->curvatures + a->m;
+static pulls coordinate_pulls(const semismooth_newton *a, size_t j, double y, double rho) {
+  double x = a->x[j];
+  return (pulls){y + rho * (x - coordinate(a->h.high, j)), y + rho * x,
+                 y + rho * (x - coordinate(a->h.low, j)), coordinate(a->h.l1, j)};
+}
+
+// h's multipliers start as the subgradient that a proximal gradient step finds.
+static void guess_subgradient(semismooth_newton *a, const point *at) {
+  vector_copy(a->n, at->gradient, a->residual);
+  rows_accumulate(&a->rows->A, 0, a->m, a->y, a->residual);
   for (size_t j = 0; j < a->n; j++)
-    diagonal[j] = greater(matrix_get(a->H->Q, j, j) + a->H->ridge, mu);
-  for (size_t i = 0; i < a->m; i++) {
-    double sum = 0;
-    for (size_t k = matrix_row_start(A, i); k < matrix_row_start(A, i + 1); k++)
-      sum += matrix_value(A, k) * matrix_value(A, k) / diagonal[matrix_column(A, i, k)];
-    a->curvatures[i] = sum > 0 ? 1 / sum : 1;
-  }
-}
-
-static void prepare(semismooth_newton *a, solve *s, double *budget) {
-  if (!hessian_prepare(a->H, s, budget))
-    return;
-  if (a->hessian_revision != a->H->revision || a->matrix_revision != a->rows->matrix_revision) {
-    measure_curvatures(a, s->set.mu);
-    a->is_factored = false;
-  }
-  a->hessian_revision = a->H->revision;
-  a->matrix_revision = a->rows->matrix_revision;
-  a->phase = BEGINNING;
-}
-
-static void multiply_by_hessian(const semismooth_newton *a, const double *v, double *out) {
-  rows_multiply(a->H->Q, 0, a->n, v, out);
-  vector_axpy(a->n, a->H->ridge, v, out);
+    a->y[a->m + j] =
+        pull(coordinate_pulls(a, j, -a->residual[j], a->system->curvatures[a->m + j]), 0);
 }
 
 // Sets y⁺, the subproblem's gradient and the weights. Returns true if those have changed.
@@ -127,29 +101,26 @@ static bool linearize(semismooth_newton *a) {
   bool has_changed = false;
   for (size_t i = 0; i < a->m + a->n; i++) {
     double weight = is_active(a->pulls[i], 0) ? penalty_of(a, i) : 0;
-    has_changed |= weight != a->weights[i];
-    a->weights[i] = weight;
+    has_changed |= weight != a->system->weights[i];
+    a->system->weights[i] = weight;
     a->next_y[i] = pull(a->pulls[i], 0);
   }
-  for (size_t j = 0; j < a->n; j++)
-    a->residual[j] = a->gradient[j] + a->next_y[a->m + j];
-  rows_accumulate(&a->rows->A, 0, a->m, a->next_y, a->residual);
-  a->is_factored &= !has_changed;
+  vector_copy(a->n, a->gradient, a->residual);
+  newton_system_add_rows(a->system, a->next_y, a->residual);
+  a->system->is_factored &= !has_changed;
   return has_changed;
 }
 
 static void plan_newton_step(semismooth_newton *a, const solve *s) {
-  if (!a->is_factored)
-    newton_system_begin(&a->system, a->weights, s->set.mu);
-  a->phase = a->is_factored ? STEPPING : FACTORING;
+  if (!a->system->is_factored)
+    newton_system_begin(a->system, s->set.mu);
+  a->factors += !a->system->is_factored;
+  a->phase = a->system->is_factored ? STEPPING : FACTORING;
 }
 
 // f's gradient comes from the proposal, which is x moved into h's set.
 static void begin_step(semismooth_newton *a, const solve *s, const point *near) {
-  for (size_t j = 0; j < a->n; j++)
-    a->direction[j] = a->x[j] - near->x[j];
-  multiply_by_hessian(a, a->direction, a->gradient);
-  vector_axpy(a->n, 1, near->gradient, a->gradient);
+  hessian_gradient(a->system->H, near, a->x, a->direction, a->gradient);
   rows_multiply(&a->rows->A, 0, a->m, a->x, a->rates);
   for (size_t i = 0; i < a->m; i++) {
     double y = a->y[i], rho = penalty_of(a, i), Ax = a->rates[i];
@@ -157,11 +128,8 @@ static void begin_step(semismooth_newton *a, const solve *s, const point *near) 
                                                     y + rho * (Ax - a->rows->low[i]), 0}
                                           : (pulls){-INFINITY, 0, INFINITY, 0};
   }
-  for (size_t j = 0; j < a->n; j++) {
-    double y = a->y[a->m + j], rho = penalty_of(a, a->m + j), x = a->x[j];
-    a->pulls[a->m + j] = (pulls){y + rho * (x - coordinate(a->h.high, j)), y + rho * x,
-                                 y + rho * (x - coordinate(a->h.low, j)), coordinate(a->h.l1, j)};
-  }
+  for (size_t j = 0; j < a->n; j++)
+    a->pulls[a->m + j] = coordinate_pulls(a, j, a->y[a->m + j], penalty_of(a, a->m + j));
   a->newton_steps = a->refinements = 0;
   linearize(a);
   plan_newton_step(a, s);
@@ -192,10 +160,9 @@ static double search_line(const semismooth_newton *a) {
 static void take_newton_step(semismooth_newton *a) {
   for (size_t j = 0; j < a->n; j++)
     a->direction[j] = -a->residual[j];
-  newton_system_solve(&a->system, a->direction);
-  multiply_by_hessian(a, a->direction, a->H_direction);
-  rows_multiply(&a->rows->A, 0, a->m, a->direction, a->rates);
-  vector_copy(a->n, a->direction, a->rates + a->m);
+  newton_system_solve(a->system, a->direction);
+  hessian_multiply(a->system->H, a->direction, a->H_direction);
+  newton_system_rows(a->system, a->direction, a->rates);
   double t = search_line(a);
   a->newton_steps++;
   if (!(t > 0))
@@ -213,7 +180,7 @@ static void take_newton_step(semismooth_newton *a) {
 static double step_length(const semismooth_newton *a) {
   double sum = 0;
   for (size_t i = 0; i < a->m + a->n; i++)
-    sum += (a->next_y[i] - a->y[i]) * (a->next_y[i] - a->y[i]) / a->curvatures[i];
+    sum += (a->next_y[i] - a->y[i]) * (a->next_y[i] - a->y[i]) / a->system->curvatures[i];
   return sum / (2 * a->penalty);
 }
 
@@ -243,7 +210,7 @@ static void finish_step(semismooth_newton *a, proposal *p) {
     p->evidence.y[i] = a->next_y[i] - a->y[i];
   }
   vector_copy(a->m + a->n, a->next_y, a->y);
-  if (a->system.factor.has_failed)
+  if (a->system->factor.has_failed)
     a->penalty = a->stiffest = greater(a->penalty / PENALTY_RISE, FIRST_PENALTY);
   else if (misses > GOOD_STEP * a->last_misses || a->newton_steps <= CHEAP_STEP)
     a->penalty = lesser(PENALTY_RISE * a->penalty, a->stiffest);
@@ -253,14 +220,18 @@ static void finish_step(semismooth_newton *a, proposal *p) {
 
 static progress advance(route *self, solve *s, proposal *p) {
   semismooth_newton *a = (semismooth_newton *)self;
-  double budget = greater(ROUTE_SLICE, a->system.factor.analysis->solving_work);
+  double budget = newton_system_slice(a->system);
+  if (a->factors > a->most_factors)
+    return EXHAUSTED;
   if (a->phase == PREPARING) {
-    prepare(a, s, &budget);
+    if (!newton_system_prepare(a->system, s, &budget))
+      return ITERATED;
+    guess_subgradient(a, &p->at);
+    a->phase = BEGINNING;
   } else if (a->phase == BEGINNING) {
     begin_step(a, s, &p->at);
   } else if (a->phase == FACTORING) {
-    a->is_factored = newton_system_continue(&a->system, &budget);
-    a->phase = a->is_factored ? STEPPING : FACTORING;
+    a->phase = newton_system_continue(a->system, &budget) ? STEPPING : FACTORING;
   } else {
     take_newton_step(a);
     a->refinements = linearize(a) ? 0 : a->refinements + 1;
@@ -278,20 +249,19 @@ static void describe(const route *self, char *name, size_t size) {
   snprintf(name, size, "auto (semismooth Newton)");
 }
 
-route *semismooth_newton_open(solve *s, hessian *H, allocator *memory) {
-  const constraints *rows = s->set.constraints;
+route *semismooth_newton_open(solve *s, newton_system *system, size_t most_factors,
+                              allocator *memory) {
   semismooth_newton *a = allocate(memory, 1, sizeof *a);
   if (!a)
     return NULL;
   *a = (semismooth_newton){.base = {PATIENCE, begin, advance, describe},
-                           .rows = rows,
-                           .m = rows->A.rows,
+                           .rows = system->rows,
+                           .m = system->rows->A.rows,
                            .n = s->n,
-                           .H = H};
-  if (!newton_system_init(&a->system, H, &rows->A, memory))
-    return NULL;
+                           .system = system,
+                           .most_factors = most_factors};
   a->pulls = allocate(memory, a->m + a->n, sizeof *a->pulls);
-  double **by_row[] = {&a->curvatures, &a->y, &a->next_y, &a->weights, &a->rates};
+  double **by_row[] = {&a->y, &a->next_y, &a->rates};
   double **by_column[] = {&a->x, &a->gradient, &a->residual, &a->direction, &a->H_direction};
   for (size_t k = 0; k < sizeof by_row / sizeof *by_row; k++)
     *by_row[k] = allocate_zeros(memory, a->m + a->n, sizeof(double));

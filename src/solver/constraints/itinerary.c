@@ -1,0 +1,57 @@
+#include "solver/constraints/itinerary.h"
+
+#include "solver/constraints/newton_system.h"
+#include "solver/method.h"
+#include "solver/proposers/separable.h"
+
+// An active-set solve costs about n³, which Newton steps beat from these numbers of variables on.
+enum { MOST_SPARSE = 500, MOST_DENSE = 2000 };
+
+// Up to this many, preparing Newton steps to fall back on would cost as much as the solve.
+enum { MOST_SMALL = 64 };
+
+// Semismooth Newton steps give way once they have cost about as much as an interior-point solve.
+enum { INTERIOR_FACTORS = 30 };
+
+static bool has_l1(const solve *s) {
+  separable h = separable_or_none(s->h);
+  for (size_t j = 0; j < s->n; j++)
+    if (coordinate(h.l1, j) != 0)
+      return true;
+  return false;
+}
+
+static void add(itinerary *plan, route *next) { plan->routes[plan->count++] = next; }
+
+// Semismooth steps come last too: they finish what rounding has kept the interior point from.
+static void add_for_quadratic(itinerary *plan, solve *s, hessian *H, allocator *memory) {
+  const constraints *rows = s->set.constraints;
+  bool is_box = !has_l1(s), is_sparse = matrix_is_sparse(H->Q) && matrix_is_sparse(&rows->A);
+  if (is_box && s->n <= (is_sparse ? MOST_SPARSE : MOST_DENSE))
+    add(plan, dual_active_set_open(s, H, memory));
+  newton_system *system = is_box && s->n <= MOST_SMALL ? NULL : newton_system_open(H, rows, memory);
+  if (!system) {
+    add(plan, augmented_lagrangian_open(s, memory));
+    return;
+  }
+  route *semismooth =
+      semismooth_newton_open(s, system, is_box ? INTERIOR_FACTORS : SIZE_MAX, memory);
+  if (is_box && plan->count == 0) {
+    add(plan, semismooth);
+    plan->cold_first = 1;
+  }
+  if (is_box)
+    add(plan, interior_point_open(s, system, memory));
+  add(plan, semismooth);
+}
+
+itinerary itinerary_choose(solve *s, allocator *memory) {
+  itinerary plan = {0};
+  bool may_be_direct = s->set.method == methods[0] && (!s->h || s->h->separate);
+  hessian *H = may_be_direct ? hessian_open(s, memory) : NULL;
+  if (H)
+    add_for_quadratic(&plan, s, H, memory);
+  else
+    add(&plan, augmented_lagrangian_open(s, memory));
+  return plan;
+}
