@@ -1,5 +1,6 @@
 # `make test` runs every spec, or those in SPECS. They find the programs below in $UESA_BUILD.
-# DATA names the folder of real data sets, and EXHAUSTIVE=1 runs in full what is otherwise sampled.
+# DATA names the folder of real data sets, and QP that of public quadratic programs.
+# EXHAUSTIVE=1 runs in full what is otherwise sampled.
 SPECS ?= $(sort $(shell find spec -name '*_spec.lua'))
 JOBS ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 CASES ?= 200000
@@ -36,6 +37,7 @@ IN_PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 RUN_JOBS = UESA_JOBS='$(JOBS)' LUA='$(LUA)' $(RUN_LUA)
 
 # make expands a whole recipe before it runs the first line, so the date is that of the start.
+test: export UESA_QP := $(value QP)
 test: export UESA_DATA := $(or $(value DATA),$(value UESA_DATA))
 test:
 	@$(NEED) $(BUILD_PACKAGES) $(TEST_PACKAGES)
@@ -45,6 +47,9 @@ test:
 
 certify: $(MODULE)
 	@$(RUN_JOBS) spec/solver/certify.lua $(CASES)
+
+certify-constraints: $(MODULE)
+	@$(RUN_LUA) spec/constraints/certify.lua $(CASES)
 
 # Shows that the certificate's test can fail: with the paper's acceptance test in place of ours, it
 # must find false certificates.
@@ -58,4 +63,4 @@ certify-mutant: $(OBJECTS)
 	  grep -m 3 'false certificate'
 
 -include $(UNIT_PROGRAMS:=.d) $(BUILD)/examples/host.d $(BUILD)/spec/host/extension.d
-.PHONY: test test-programs certify certify-mutant
+.PHONY: test test-programs certify certify-constraints certify-mutant

@@ -43,6 +43,11 @@ function core.read(path, options) end
 ---@return uesa.Result
 function core.minimize(problem) end
 
+---Linear constraints that can be changed between solves.
+---@param limits uesa.Limits
+---@return uesa.Constraints
+function core.constraints(limits) end
+
 ---Minimizes a convex f + h that need not be strongly convex.
 ---@param problem uesa.Problem
 ---@return uesa.Result

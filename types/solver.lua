@@ -7,6 +7,7 @@
 ---@alias uesa.Status
 ---| "running" | "certified" | "max_iterations" | "max_time" | "stopped" | "stalled"
 ---| "wrong_mu" | "wrong_L" | "wrong_prox" | "not_finite"
+---| "infeasible" # only with constraints
 ---| "uncertified" # only from Catalyst
 ---| "wrong_floor" # only from Catalyst
 ---| "separable" # only from a model with no penalty
@@ -15,9 +16,19 @@
 ---@field max_iterations? number
 ---@field max_time? number in seconds
 
+---@class uesa.Limits
+---@field A? uesa.Matrix|uesa.Array[] needed at first; `set` keeps its shape and pattern
+---@field low? number|uesa.Array minus infinity if left out
+---@field high? number|uesa.Array infinity if left out
+
+---@class uesa.Constraints low ≤ Ax ≤ high
+---@field set fun(changes: uesa.Limits)
+
 ---@class uesa.Problem: uesa.Budget
 ---@field f uesa.Smooth
 ---@field h? uesa.ProxPart
+---@field constraints? uesa.Limits|uesa.Constraints
+---@field feasibility? number how far x may miss a row, relative to its terms
 ---@field x0? uesa.Array
 ---@field mu? number f's curvature is never below it
 ---@field L? number nor above this
@@ -41,6 +52,7 @@
 ---@field lower number never above the optimum
 ---@field gap number
 ---@field evaluations integer
+---@field violation? number with constraints: the worst miss of a row, relative to its terms
 ---@field stationarity? number from Catalyst: the length of the gradient, or of the gradient mapping
 
 ---@class uesa.Record: uesa.Standing
@@ -51,6 +63,7 @@
 ---@class uesa.Result: uesa.Standing
 ---@field x uesa.Array
 ---@field intercept? number|uesa.Array
+---@field multipliers? uesa.Array one for each constraint: above 0 where high binds, below where low
 ---@field certified boolean
 ---@field status uesa.Status
 ---@field message string
@@ -62,6 +75,7 @@
 ---@class uesa.Solver: uesa.Standing
 ---@field x uesa.Array a copy, in one array that each read refills
 ---@field intercept? number|uesa.Array
+---@field multipliers? uesa.Array a copy, likewise
 ---@field status uesa.Status
 ---@field iterations integer
 ---@field v uesa.Array

@@ -1,6 +1,6 @@
--- Random constrained problems with an exactly known optimum, or with no feasible point. The solution
--- and its multipliers are drawn first. All numbers have few bits and all scales are powers of 2, so
--- the optimality conditions, and the optimum, hold exactly in doubles.
+-- Random constrained problems with an exactly known optimum, or with no feasible point. The
+-- solution and its multipliers are drawn first. All numbers have few bits and all scales are powers
+-- of 2, so the optimality conditions hold exactly in doubles.
 local dd = require "spec.solver.double_double"
 local support = require "spec.support"
 local uesa = require "uesa"
@@ -249,7 +249,8 @@ function planted.draw(seed)
     or pick { "none", "none", "none", "box", "box", "box", "l1", "l1", "lua_l1", "l1_ball" }
   local is_scaled = kind ~= "least_squares" and chance(0.5)
   local case = {
-    name = kind .. " + " .. h_kind, n = is_large and 520 or random(7), rows = {}, low = {}, high = {},
+    name = kind .. " + " .. h_kind, n = is_large and 520 or random(7),
+    rows = {}, low = {}, high = {},
     unit = is_scaled and scale(12) or 1, x_unit = is_scaled and scale(12) or 1,
     is_sparse = is_large or chance(0.3), is_gentle = not is_large and chance(0.1),
   }

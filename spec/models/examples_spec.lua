@@ -50,6 +50,18 @@ function T.the_arm_follows_its_target_and_meets_its_limits()
   lu.assertStrMatches(output, ".*\n   80 [^\n]* [1-7]\n.*")
 end
 
+function T.the_car_reaches_its_lane_within_its_limits()
+  local output = run("lane.lua")
+  local last, furthest, fastest = output:match("(%S+) +%S+\nfurthest (%S+) .* fastest (%S+)")
+  support.assert_close({ tonumber(last), tonumber(fastest) }, { 3.5, 1.5 }, 0.01)
+  lu.assertTrue(tonumber(furthest) <= 3.55 and tonumber(fastest) <= 1.5)
+end
+
+function T.the_walkers_cross_and_keep_their_distance()
+  local seconds, closest = run("crowd.lua"):match("in (%S+) s, never closer than ([%d.]+)")
+  lu.assertTrue(tonumber(seconds) < 30 and tonumber(closest) >= 0.8 and tonumber(closest) < 0.9)
+end
+
 function T.block_descent_reaches_the_value_of_a_direct_solve()
   local output = run("block_descent.lua")
   local last, direct = output:match("value ([%d.]+), gap %S+\ncertified after .*value ([%d.]+)")
