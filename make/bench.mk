@@ -1,11 +1,12 @@
 # `make bench [DATA=folder]` prints every table of docs/performance.md, and `make bench-solve` and
 # the like print one. Without the folder of real data sets they use the generated ones alone.
 # `make bench-alone` shows uesa's side of the everyday cases. `ONLY=golub,softmax` keeps the cases
-# whose names contain one of these.
+# whose names contain one of these. `QP=folder` adds the public quadratic programs.
 BENCHMARKS = $(if $(value DATA),everyday) heldout solve gradient callback game scaling contention \
-  kernels ik mesh $(if $(value DATA),sweep path read)
+  kernels ik mesh $(if $(value DATA),sweep path read) $(if $(value QP),constraints)
 BENCH_PACKAGES = python3-scipy python3-sklearn liblinear-dev liblbfgs-dev r-cran-glmnet \
-  r-cran-mlbench bzip2 libsuitesparse-dev
+  r-cran-mlbench bzip2 libsuitesparse-dev r-cran-quadprog
+QUADPROG ?= /usr/lib/R/site-library/quadprog/libs/quadprog.so
 BENCH_DATA = $${UESA_BENCH_DATA:+"$$UESA_BENCH_DATA"}
 
 bench bench-%: export UESA_BENCH_DATA := $(value DATA)
@@ -35,4 +36,12 @@ bench-mesh: $(MODULE)
 	  $(LDFLAGS) -lcholmod $(OPENBLAS_LIBS) $(LIBS) -o $(BUILD)/factor
 	@$(BUILD)/factor && echo && $(RUN_LUA) bench/mesh.lua
 
-.PHONY: bench bench-gradient bench-kernels bench-mesh
+bench-constraints: export UESA_QP := $(value QP)
+bench-constraints: export OPENBLAS_NUM_THREADS = 1
+bench-constraints: $(MODULE)
+	@$(NEED) r-cran-quadprog
+	@$(COMPILE) bench/quadprog.c $(BUILD)/src/system/clock.o $(LDFLAGS) -ldl -o $(BUILD)/quadprog
+	@$(RUN_LUA) bench/constraints.lua \
+	  $(BUILD)/quadprog $(QUADPROG) "$${UESA_QP:?needs QP=folder}"
+
+.PHONY: bench bench-constraints bench-gradient bench-kernels bench-mesh

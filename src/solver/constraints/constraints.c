@@ -30,8 +30,6 @@ void constraints_note_matrix(constraints *c) {
     size_t first = matrix_row_start(A, i), count = matrix_row_start(A, i + 1) - first;
     c->lengths[i] = A->values ? vector_norm(count, A->values + first) : sqrt((double)count);
   }
-  c->matrix_revision++;
-  c->revision++;
 }
 
 void constraints_admit(const constraints *c, double *y) {

@@ -8,17 +8,16 @@
 
 typedef struct constraints {
   matrix A;
-  double *low, *high;       // low ≤ high; low is below infinity and high above minus infinity
-  double *lengths;          // ‖aᵢ‖₂
-  size_t longest_column;    // the most entries stored in one
-  uint64_t revision;        // whoever changes a limit raises it
-  uint64_t matrix_revision; // grows with each change of A's values
+  double *low, *high;    // low ≤ high; low is below infinity and high above minus infinity
+  double *lengths;       // ‖aᵢ‖₂
+  size_t longest_column; // the most entries stored in one
+  uint64_t revision;     // whoever changes anything raises it
 } constraints;
 
 // Sets c up with no limits. A's arrays must outlive it. Returns false without memory.
 bool constraints_init(constraints *c, const matrix *A, allocator *memory);
 
-// Call this after changing the values of c->A.
+// Call this after replacing the values of c->A.
 void constraints_note_matrix(constraints *c);
 
 // Returns the limit that a multiplier of this sign presses on.

@@ -115,10 +115,10 @@ static void prepare(dual_active_set *a, solve *s, double *budget) {
   if (!hessian_prepare(a->H, s, budget) ||
       !whitening_prepare(&a->whitening, a->H, s->set.mu, budget))
     return;
-  if (a->hessian_revision != a->H->revision || a->matrix_revision != a->rows->matrix_revision)
+  if (a->hessian_revision != a->H->revision || a->matrix_revision != a->rows->A.revision)
     a->qr.count = 0;
   a->hessian_revision = a->H->revision;
-  a->matrix_revision = a->rows->matrix_revision;
+  a->matrix_revision = a->rows->A.revision;
   memset(a->roles, OUTSIDE, a->m + a->n);
   for (size_t k = a->listed; k-- > 0;) {
     member *e = &a->members[k];

@@ -2,8 +2,6 @@
 
 #include "linalg/product.h"
 
-#include <string.h>
-
 // The normal equations of more variables take seconds to factor, each time that the rows change.
 enum { MOST_SUMMED = 2000 };
 
@@ -17,18 +15,15 @@ hessian *hessian_open(solve *s, allocator *memory) {
   if (memory->failed)
     return NULL;
   *H = (hessian){.Q = sums ? sums->Q : form.Q, .sums = sums, .revision = 1};
-  H->seen = allocate_zeros(memory, matrix_stored(H->Q), sizeof(double));
-  return memory->failed ? NULL : H;
+  return H;
 }
 
 bool hessian_prepare(hessian *H, solve *s, double *budget) {
   if (H->sums && !H->sums->prepare(H->sums, budget))
     return false;
   double ridge = s->f->describe(s->f).ridge;
-  size_t stored = H->Q->values ? matrix_stored(H->Q) : 0;
-  if (ridge != H->ridge ||
-      (stored > 0 && memcmp(H->seen, H->Q->values, stored * sizeof ridge) != 0)) {
-    vector_copy(stored, H->Q->values, H->seen);
+  if (ridge != H->ridge || H->Q_revision != H->Q->revision) {
+    H->Q_revision = H->Q->revision;
     H->ridge = ridge;
     H->revision++;
   }

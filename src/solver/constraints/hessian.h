@@ -7,8 +7,8 @@
 typedef struct hessian {
   const matrix *Q;
   double ridge;
-  summary *sums; // NULL for a plain quadratic
-  double *seen;  // Q's values when it was last prepared
+  summary *sums;       // NULL for a plain quadratic
+  uint64_t Q_revision; // when it was last prepared
   uint64_t revision;
 } hessian;
 

@@ -156,12 +156,12 @@ static void measure_curvatures(newton_system *K, double mu) {
 bool newton_system_prepare(newton_system *K, solve *s, double *budget) {
   if (!hessian_prepare(K->H, s, budget))
     return false;
-  if (K->hessian_revision != K->H->revision || K->matrix_revision != K->rows->matrix_revision) {
+  if (K->hessian_revision != K->H->revision || K->matrix_revision != K->rows->A.revision) {
     measure_curvatures(K, s->set.mu);
     K->is_factored = false;
   }
   K->hessian_revision = K->H->revision;
-  K->matrix_revision = K->rows->matrix_revision;
+  K->matrix_revision = K->rows->A.revision;
   return true;
 }
 
