@@ -4,7 +4,7 @@
 //
 // A proximal term on the multipliers (Friedlander and Orban 2012) caps each row's weight in the
 // Newton system, so equations and dependent rows need nothing special.
-#include "solver/constraints/newton_system.h"
+#include "solver/constraints/condensed_kkt.h"
 #include "solver/constraints/route.h"
 #include "solver/proposers/separable.h"
 
@@ -38,7 +38,7 @@ typedef struct side {
 
 typedef struct interior_point {
   route base;
-  newton_system *system;
+  condensed_kkt *system;
   separable box;
   size_t m, n;
   side *sides;
@@ -83,7 +83,7 @@ static void choose_start(interior_point *a, const point *from) {
   const double *curvatures = a->system->curvatures;
   double reach = sqrt(DBL_MIN);
   list_sides(a);
-  newton_system_rows(a->system, a->x, a->by_row);
+  condensed_kkt_rows(a->system, a->x, a->by_row);
   for (size_t j = 0; j < a->n; j++)
     reach = greater(reach, fabs(from->gradient[j]) / sqrt(curvatures[a->m + j]));
   for (side *e = a->sides; e < a->sides + a->count; e++) {
@@ -99,9 +99,9 @@ static void choose_start(interior_point *a, const point *from) {
 }
 
 static void linearize(interior_point *a, const solve *s, const point *near) {
-  newton_system *K = a->system;
+  condensed_kkt *K = a->system;
   hessian_gradient(K->H, near, a->x, a->direction, a->residual);
-  newton_system_rows(K, a->x, a->by_row);
+  condensed_kkt_rows(K, a->x, a->by_row);
   vector_fill(a->m + a->n, 0, K->weights);
   for (side *e = a->sides; e < a->sides + a->count; e++) {
     double give = e->is_equation ? 0 : e->slack / e->multiplier;
@@ -112,8 +112,8 @@ static void linearize(interior_point *a, const solve *s, const point *near) {
   vector_fill(a->m + a->n, 0, a->by_row);
   for (side *e = a->sides; e < a->sides + a->count; e++)
     a->by_row[e->row] += e->sign * e->multiplier;
-  newton_system_add_rows(K, a->by_row, a->residual);
-  newton_system_begin(K, s->set.mu);
+  condensed_kkt_add_rows(K, a->by_row, a->residual);
+  condensed_kkt_begin(K, s->set.mu);
 }
 
 // Returns the step of the side's multiplier when its row changes by so much.
@@ -128,10 +128,10 @@ static double find_direction(interior_point *a) {
   for (side *e = a->sides; e < a->sides + a->count; e++)
     a->by_row[e->row] += e->sign * response(e, 0);
   vector_copy(a->n, a->residual, a->direction);
-  newton_system_add_rows(a->system, a->by_row, a->direction);
+  condensed_kkt_add_rows(a->system, a->by_row, a->direction);
   vector_scale(a->n, -1, a->direction);
-  newton_system_solve(a->system, a->direction);
-  newton_system_rows(a->system, a->direction, a->by_row);
+  condensed_kkt_solve(a->system, a->direction);
+  condensed_kkt_rows(a->system, a->direction, a->by_row);
   double fastest = 0;
   for (side *e = a->sides; e < a->sides + a->count; e++) {
     e->multiplier_step = response(e, a->by_row[e->row]);
@@ -183,7 +183,7 @@ static void correct(interior_point *a, proposal *p) {
 }
 
 static void factor(interior_point *a, double *budget) {
-  if (!newton_system_continue(a->system, budget))
+  if (!condensed_kkt_continue(a->system, budget))
     return;
   bool softens = a->system->factor.has_failed && a->stiffest > SOFTEST;
   a->stiffest /= softens ? SOFTENING : 1;
@@ -197,10 +197,10 @@ static bool is_spent(const interior_point *a, const solve *s) {
 
 static progress advance(route *self, solve *s, proposal *p) {
   interior_point *a = (interior_point *)self;
-  double budget = newton_system_slice(a->system);
+  double budget = condensed_kkt_slice(a->system);
   switch (a->phase) {
   case PREPARING:
-    if (!newton_system_prepare(a->system, s, &budget))
+    if (!condensed_kkt_prepare(a->system, s, &budget))
       return ITERATED;
     choose_start(a, &p->at);
     a->phase = LINEARIZING;
@@ -230,7 +230,7 @@ static void describe(const route *self, char *name, size_t size) {
   snprintf(name, size, "auto (interior point)");
 }
 
-route *interior_point_open(solve *s, newton_system *system, allocator *memory) {
+route *interior_point_open(solve *s, condensed_kkt *system, allocator *memory) {
   interior_point *a = allocate(memory, 1, sizeof *a);
   if (!a)
     return NULL;

@@ -1,6 +1,6 @@
 #include "solver/constraints/itinerary.h"
 
-#include "solver/constraints/newton_system.h"
+#include "solver/constraints/condensed_kkt.h"
 #include "solver/method.h"
 #include "solver/proposers/separable.h"
 
@@ -29,7 +29,7 @@ static void add_for_quadratic(itinerary *plan, solve *s, hessian *H, allocator *
   bool is_box = !has_l1(s), is_sparse = matrix_is_sparse(H->Q) && matrix_is_sparse(&rows->A);
   if (is_box && s->n <= (is_sparse ? MOST_SPARSE : MOST_DENSE))
     add(plan, dual_active_set_open(s, H, memory));
-  newton_system *system = is_box && s->n <= MOST_SMALL ? NULL : newton_system_open(H, rows, memory);
+  condensed_kkt *system = is_box && s->n <= MOST_SMALL ? NULL : condensed_kkt_open(H, rows, memory);
   if (!system) {
     add(plan, augmented_lagrangian_open(s, memory));
     return;

@@ -41,12 +41,12 @@ route *augmented_lagrangian_open(solve *s, allocator *memory);
 
 // These two are for a quadratic f and a box,
 typedef struct hessian hessian;
-typedef struct newton_system newton_system;
+typedef struct condensed_kkt condensed_kkt;
 route *dual_active_set_open(solve *s, hessian *H, allocator *memory);
-route *interior_point_open(solve *s, newton_system *system, allocator *memory);
+route *interior_point_open(solve *s, condensed_kkt *system, allocator *memory);
 
 // and this one takes an ℓ₁ term too. It gives up after so many factorizations.
-route *semismooth_newton_open(solve *s, newton_system *system, size_t most_factors,
+route *semismooth_newton_open(solve *s, condensed_kkt *system, size_t most_factors,
                               allocator *memory);
 
 #endif

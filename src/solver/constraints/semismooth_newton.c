@@ -5,7 +5,7 @@
 // Everything is updated by the change in x, and never recomputed from x, whose rounding a large
 // penalty would carry into the multipliers.
 #include "linalg/work.h"
-#include "solver/constraints/newton_system.h"
+#include "solver/constraints/condensed_kkt.h"
 #include "solver/constraints/route.h"
 #include "solver/proposers/separable.h"
 
@@ -44,7 +44,7 @@ typedef struct semismooth_newton {
   const constraints *rows;
   separable h;
   size_t m, n;
-  newton_system *system;
+  condensed_kkt *system;
   size_t most_factors, factors; // since it began
 
   pulls *pulls;
@@ -106,14 +106,14 @@ static bool linearize(semismooth_newton *a) {
     a->next_y[i] = pull(a->pulls[i], 0);
   }
   vector_copy(a->n, a->gradient, a->residual);
-  newton_system_add_rows(a->system, a->next_y, a->residual);
+  condensed_kkt_add_rows(a->system, a->next_y, a->residual);
   a->system->is_factored &= !has_changed;
   return has_changed;
 }
 
 static void plan_newton_step(semismooth_newton *a, const solve *s) {
   if (!a->system->is_factored)
-    newton_system_begin(a->system, s->set.mu);
+    condensed_kkt_begin(a->system, s->set.mu);
   a->factors += !a->system->is_factored;
   a->phase = a->system->is_factored ? STEPPING : FACTORING;
 }
@@ -160,9 +160,9 @@ static double search_line(const semismooth_newton *a) {
 static void take_newton_step(semismooth_newton *a) {
   for (size_t j = 0; j < a->n; j++)
     a->direction[j] = -a->residual[j];
-  newton_system_solve(a->system, a->direction);
+  condensed_kkt_solve(a->system, a->direction);
   hessian_multiply(a->system->H, a->direction, a->H_direction);
-  newton_system_rows(a->system, a->direction, a->rates);
+  condensed_kkt_rows(a->system, a->direction, a->rates);
   double t = search_line(a);
   a->newton_steps++;
   if (!(t > 0))
@@ -220,18 +220,18 @@ static void finish_step(semismooth_newton *a, proposal *p) {
 
 static progress advance(route *self, solve *s, proposal *p) {
   semismooth_newton *a = (semismooth_newton *)self;
-  double budget = newton_system_slice(a->system);
+  double budget = condensed_kkt_slice(a->system);
   if (a->factors > a->most_factors)
     return EXHAUSTED;
   if (a->phase == PREPARING) {
-    if (!newton_system_prepare(a->system, s, &budget))
+    if (!condensed_kkt_prepare(a->system, s, &budget))
       return ITERATED;
     guess_subgradient(a, &p->at);
     a->phase = BEGINNING;
   } else if (a->phase == BEGINNING) {
     begin_step(a, s, &p->at);
   } else if (a->phase == FACTORING) {
-    a->phase = newton_system_continue(a->system, &budget) ? STEPPING : FACTORING;
+    a->phase = condensed_kkt_continue(a->system, &budget) ? STEPPING : FACTORING;
   } else {
     take_newton_step(a);
     a->refinements = linearize(a) ? 0 : a->refinements + 1;
@@ -249,7 +249,7 @@ static void describe(const route *self, char *name, size_t size) {
   snprintf(name, size, "auto (semismooth Newton)");
 }
 
-route *semismooth_newton_open(solve *s, newton_system *system, size_t most_factors,
+route *semismooth_newton_open(solve *s, condensed_kkt *system, size_t most_factors,
                               allocator *memory) {
   semismooth_newton *a = allocate(memory, 1, sizeof *a);
   if (!a)

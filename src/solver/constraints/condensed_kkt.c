@@ -1,4 +1,4 @@
-#include "solver/constraints/newton_system.h"
+#include "solver/constraints/condensed_kkt.h"
 
 #include "linalg/product.h"
 #include "linalg/work.h"
@@ -21,11 +21,11 @@ static bool is_long(const matrix *A, size_t i) {
   return (double)row_length(A, i) * (double)row_length(A, i) > LONG_SQUARE * (double)A->cols;
 }
 
-static bool is_left_out(const newton_system *K, size_t i) {
+static bool is_left_out(const condensed_kkt *K, size_t i) {
   return K->long_count > 0 && is_long(K->A, i);
 }
 
-static bool list_long_rows(newton_system *K, allocator *memory) {
+static bool list_long_rows(condensed_kkt *K, allocator *memory) {
   size_t count = 0, n = K->A->cols;
   for (size_t i = 0; i < K->A->rows; i++)
     count += is_long(K->A, i);
@@ -43,7 +43,7 @@ static bool list_long_rows(newton_system *K, allocator *memory) {
 }
 
 // Each column is filled from its end, which leaves `start` at its beginning.
-static bool list_columns(newton_system *K, allocator *memory) {
+static bool list_columns(condensed_kkt *K, allocator *memory) {
   const matrix *A = K->A;
   matrix *T = &K->by_columns;
   double products = 0;
@@ -84,7 +84,7 @@ static size_t merge_row(const matrix *A, size_t i, double *spread, uint32_t *lis
 }
 
 // Lists the columns of M's row j, in no order, and returns how many there are.
-static size_t list_row(const newton_system *K, size_t j, uint32_t *list) {
+static size_t list_row(const condensed_kkt *K, size_t j, uint32_t *list) {
   const matrix *T = &K->by_columns;
   list[0] = (uint32_t)j;
   K->spread[j] = 1;
@@ -101,7 +101,7 @@ static int compare_columns(const void *a, const void *b) {
   return (first > second) - (first < second);
 }
 
-static bool find_pattern(newton_system *K, allocator *memory) {
+static bool find_pattern(condensed_kkt *K, allocator *memory) {
   size_t n = K->A->cols, entries = 0;
   uint32_t *list = allocate(memory, n, sizeof *list);
   for (size_t j = 0; list && j < n && (double)entries <= MOST_ENTRIES; j++)
@@ -120,12 +120,12 @@ static bool find_pattern(newton_system *K, allocator *memory) {
   return true;
 }
 
-newton_system *newton_system_open(hessian *H, const constraints *rows, allocator *memory) {
+condensed_kkt *condensed_kkt_open(hessian *H, const constraints *rows, allocator *memory) {
   const matrix *A = &rows->A;
-  newton_system *K = allocate(memory, 1, sizeof *K);
+  condensed_kkt *K = allocate(memory, 1, sizeof *K);
   if (!K)
     return NULL;
-  *K = (newton_system){.H = H, .rows = rows, .A = A};
+  *K = (condensed_kkt){.H = H, .rows = rows, .A = A};
   K->spread = allocate_zeros(memory, A->cols, sizeof(double));
   K->weights = allocate_zeros(memory, A->rows + A->cols, sizeof(double));
   K->curvatures = allocate_doubles(memory, A->rows + A->cols);
@@ -135,12 +135,12 @@ newton_system *newton_system_open(hessian *H, const constraints *rows, allocator
   return analysis && sparse_cholesky_init(&K->factor, analysis, memory) ? K : NULL;
 }
 
-double newton_system_slice(const newton_system *K) {
+double condensed_kkt_slice(const condensed_kkt *K) {
   return greater(ROUTE_SLICE, K->factor.analysis->solving_work);
 }
 
 // By H's diagonal. Weights in these units are blind to the scales of both rows and columns.
-static void measure_curvatures(newton_system *K, double mu) {
+static void measure_curvatures(condensed_kkt *K, double mu) {
   const matrix *A = K->A;
   double *diagonal = K->curvatures + A->rows;
   for (size_t j = 0; j < A->cols; j++)
@@ -153,7 +153,7 @@ static void measure_curvatures(newton_system *K, double mu) {
   }
 }
 
-bool newton_system_prepare(newton_system *K, solve *s, double *budget) {
+bool condensed_kkt_prepare(condensed_kkt *K, solve *s, double *budget) {
   if (!hessian_prepare(K->H, s, budget))
     return false;
   if (K->hessian_revision != K->H->revision || K->matrix_revision != K->rows->A.revision) {
@@ -165,17 +165,17 @@ bool newton_system_prepare(newton_system *K, solve *s, double *budget) {
   return true;
 }
 
-void newton_system_rows(const newton_system *K, const double *x, double *values) {
+void condensed_kkt_rows(const condensed_kkt *K, const double *x, double *values) {
   rows_multiply(K->A, 0, K->A->rows, x, values);
   vector_copy(K->A->cols, x, values + K->A->rows);
 }
 
-void newton_system_add_rows(const newton_system *K, const double *factors, double *sum) {
+void condensed_kkt_add_rows(const condensed_kkt *K, const double *factors, double *sum) {
   rows_accumulate(K->A, 0, K->A->rows, factors, sum);
   vector_axpy(K->A->cols, 1, factors + K->A->rows, sum);
 }
 
-void newton_system_begin(newton_system *K, double floor) {
+void condensed_kkt_begin(condensed_kkt *K, double floor) {
   K->is_factored = false;
   K->assembled = K->solved = K->weighted_count = 0;
   for (size_t k = 0; k < K->long_count; k++)
@@ -187,7 +187,7 @@ void newton_system_begin(newton_system *K, double floor) {
 }
 
 // Returns the work that it took.
-static double assemble_row(newton_system *K, size_t j) {
+static double assemble_row(condensed_kkt *K, size_t j) {
   const matrix *T = &K->by_columns, *M = &K->M;
   double work = row_work(M, j);
   K->spread[j] = K->H->ridge + K->weights[K->A->rows + j];
@@ -207,7 +207,7 @@ static double assemble_row(newton_system *K, size_t j) {
 }
 
 // Fills in a row of the capacitance matrix, 1/w + aᵢᵀM⁻¹aⱼ over the long rows.
-static void solve_long_row(newton_system *K, size_t place) {
+static void solve_long_row(condensed_kkt *K, size_t place) {
   size_t n = K->A->cols, i = K->long_rows[place];
   double *solution = K->solutions + place * n, *row = K->capacitance + place * K->long_count;
   row_unpack(K->A, i, n, solution);
@@ -217,7 +217,7 @@ static void solve_long_row(newton_system *K, size_t place) {
   row[place] += 1 / K->weights[i];
 }
 
-bool newton_system_continue(newton_system *K, double *budget) {
+bool condensed_kkt_continue(condensed_kkt *K, double *budget) {
   while (*budget > 0 && K->assembled < K->M.rows)
     *budget -= assemble_row(K, K->assembled++);
   if (K->assembled < K->M.rows || !sparse_cholesky_continue(&K->factor, budget))
@@ -230,7 +230,7 @@ bool newton_system_continue(newton_system *K, double *budget) {
   return K->is_factored;
 }
 
-void newton_system_solve(const newton_system *K, double *b) {
+void condensed_kkt_solve(const condensed_kkt *K, double *b) {
   size_t n = K->A->cols;
   sparse_cholesky_solve(&K->factor, b);
   for (size_t k = 0; k < K->weighted_count; k++)

@@ -1,16 +1,16 @@
-// The sparse system of a Newton step, in which the coordinates count as rows m to m + n − 1:
+// The condensed KKT system of a Newton step, in which the coordinates count as rows m to m + n − 1:
 //     H + Σ wᵢ·aᵢaᵢᵀ + diag(w_m, …, w_(m+n−1)).
 // Its pattern is analysed once, for all weights. A few long rows would fill it in, so they are left
 // out of the factor and put back by the Woodbury formula.
-#ifndef UESA_SOLVER_NEWTON_SYSTEM_H
-#define UESA_SOLVER_NEWTON_SYSTEM_H
+#ifndef UESA_SOLVER_CONDENSED_KKT_H
+#define UESA_SOLVER_CONDENSED_KKT_H
 
 #include "linalg/cholesky.h"
 #include "linalg/sparse_cholesky.h"
 #include "solver/constraints/constraints.h"
 #include "solver/constraints/hessian.h"
 
-typedef struct newton_system {
+typedef struct condensed_kkt {
   hessian *H;
   const constraints *rows;
   const matrix *A;
@@ -31,30 +31,30 @@ typedef struct newton_system {
   double *solutions;                        // M⁻¹aᵢ for each long row
   double *capacitance, *shares;
   cholesky small_factor;
-} newton_system;
+} condensed_kkt;
 
 // Returns NULL without memory, or if a factorization would be too dear.
-newton_system *newton_system_open(hessian *H, const constraints *rows, allocator *memory);
+condensed_kkt *condensed_kkt_open(hessian *H, const constraints *rows, allocator *memory);
 
 // Returns the work that is worth a call.
-double newton_system_slice(const newton_system *K);
+double condensed_kkt_slice(const condensed_kkt *K);
 
 // Brings it up to date with f and A, as hessian_prepare does.
-bool newton_system_prepare(newton_system *K, solve *s, double *budget);
+bool condensed_kkt_prepare(condensed_kkt *K, solve *s, double *budget);
 
 // Sets the m + n rows' values at x.
-void newton_system_rows(const newton_system *K, const double *x, double *values);
+void condensed_kkt_rows(const condensed_kkt *K, const double *x, double *values);
 
 // Adds the m + n rows, times their factors, to `sum`.
-void newton_system_add_rows(const newton_system *K, const double *factors, double *sum);
+void condensed_kkt_add_rows(const condensed_kkt *K, const double *factors, double *sum);
 
 // Starts to factor it. H has no eigenvalue below `floor`.
-void newton_system_begin(newton_system *K, double floor);
+void condensed_kkt_begin(condensed_kkt *K, double floor);
 
 // Spends about *budget, and subtracts it. Returns true once the system is factored.
-bool newton_system_continue(newton_system *K, double *budget);
+bool condensed_kkt_continue(condensed_kkt *K, double *budget);
 
 // b ← K⁻¹b
-void newton_system_solve(const newton_system *K, double *b);
+void condensed_kkt_solve(const condensed_kkt *K, double *b);
 
 #endif
