@@ -69,6 +69,20 @@ function test.a_change_by_the_host_voids_the_bound_and_allocates_nothing()
   end
 end
 
+function test.a_sum_follows_the_hosts_term()
+  local center = array { 4 }
+  local term = c.bowl(center.address, 1, 1, 1)
+  local f = uesa.loss.sum { term, uesa.loss.quadratic { Q = { { 3 } } } }
+  local s = uesa.solver { f = f, tol = 1e-12 }
+  support.assert_close({ f.mu, f.L }, { 4, 4 }, 0.05)
+  lu.assertEquals(s:run(), "certified")
+  support.assert_close(s.x[1], 1, 1e-6)
+  c.poke(center.address, 1, -8)
+  c.changed(term)
+  lu.assertEquals({ s.lower, s:run() }, { -math.huge, "certified" })
+  support.assert_close(s.x[1], -2, 1e-6)
+end
+
 function test.arrays_are_shared_both_ways()
   local numbers = array { 1, 2, 3 }
   local shared = c.share(numbers.address, 3)

@@ -126,6 +126,18 @@ function test.friction_cones_take_a_term_in_lua()
   assert_coulomb(problem.f, certify(problem, 300).x, 0.5)
 end
 
+-- Bounds join the cones' path; a penalty leaves it to Newton steps on the prox's derivative.
+function test.cones_mix_with_other_blocks()
+  for _, other in ipairs { box, P.l1(0), l1, P.l2_ball(0.1) } do
+    math.randomseed(1)
+    local problem = contacts(2, 3, 0.5, 1e-4)
+    problem.h = P.blocks(list(24, function(k)
+      return { 3, k % 6 == 0 and other or P.second_order_cone(0.5) }
+    end))
+    lu.assertStrContains(certify(problem, 300).method, "proximal Newton")
+  end
+end
+
 function test.cones_without_friction_are_certified()
   math.randomseed(1)
   local problem = contacts(4, 3, 0, 1e-4)
