@@ -116,7 +116,10 @@ function test.tells_a_header_from_a_row_of_categories()
     .columns[1], "cap=b")
   assert_reads("?,a,p\n2,a,p\n4,a,q\n", { { 3, 1 }, { 2, 1 }, { 4, 1 } }, { 1, 1, 2 },
     { missing = "mean" })
+  assert_reads('"",a,y\n1,5,y\n2,6,n\n', { { 5 }, { 6 } }, { 2, 1 }, { ignore = 1 })
   assert_refuses {
+    { "low,more,p\nlow,2,p\nlow,4,q\n", 1, "header = true" },
+    { "a,b,y\ncm,kg,1\n1,2,3\n", 2, "skip = 1" },
     { "class,cap,y\n" .. body, 1, "header = true" },
     { "land,2019,2020\nA,1,2\nA,3,4\nA,5,6\n", 1, "header = true" },
     { samples.NUMBERED_HEADER, 1, "header = true" },

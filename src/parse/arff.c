@@ -67,6 +67,6 @@ bool find_arff_layout(layout *found, span text, reading *r) {
   span ahead = at->rest;
   at->delimiter = r->options.delimiter;
   if (!at->delimiter)
-    at->delimiter = count_byte(take_line(&ahead), ',') > 0 || found->width == 1 ? ',' : ' ';
+    at->delimiter = count_byte(take_line(&ahead), ',') + 1 >= found->width ? ',' : ' ';
   return true;
 }

@@ -128,7 +128,7 @@ bool refuse_first_row(refusal *why, size_t line) {
 // whether the row is a header, or DETECT if that is unclear.
 static choice judge_words(const sample *s, const outline *row) {
   cursor at = row->start, below[SAMPLE_ROWS];
-  bool numbers = false;
+  bool numbers = false, unnamed = false;
   for (const outline *other = row + 1; other < s->rows + s->count; other++)
     numbers |= other->count[NUMERAL] > 0;
   size_t count = 0, recurring = 0;
@@ -138,13 +138,16 @@ static choice judge_words(const sample *s, const outline *row) {
   for (size_t j = 0; j < row->cells; j++) {
     span text = take_cell(&at).text;
     bool recurs = false;
+    unnamed |= j == 0 && span_length(text) == 0;
     for (size_t i = 0; i < count; i++)
       recurs |= compare_spans(take_cell(&below[i]).text, text) == 0;
     recurring += recurs && content_of(text) == WORDS;
   }
-  if (numbers && row->count[WORDS] == row->filled) // it would have no number, and yet no gap
-    return YES;
-  return recurring == 0 ? YES : recurring >= 2 && 2 * recurring > row->count[WORDS] ? NO : DETECT;
+  bool most = recurring >= 2 && 2 * recurring > row->count[WORDS];
+  // As data, the row would need gaps where the others have numbers. Row numbers have no name.
+  if (numbers && row->count[WORDS] + unnamed == row->filled)
+    return most ? DETECT : YES;
+  return most ? NO : recurring > 0 ? DETECT : YES;
 }
 
 // An earlier file's delimiter serves where detection cannot: for bars, a lone feature, or a tie.

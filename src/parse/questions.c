@@ -50,14 +50,22 @@ static void say_cell(message *m, const question *q) {
   say_column(m, q->about->column);
 }
 
+static bool starts_without_numbers(const table *t) {
+  for (const tally *c = t->features; c < t->features + t->feature_count; c++)
+    if (c->numbers.line == t->first_line + 1)
+      return false;
+  return true;
+}
+
 // A header that was taken for data shows as faults in the first rows.
 static void say_header_doubt(message *m, const question *q) {
   const table *t = m->t;
   const tally *c = q->about;
   if (t->header) {
-    if (c->words.count == 1 && c->numbers.count > 0 && c->words.line == t->first_line + 1)
+    if (c->words.count == 1 && c->numbers.count > 0 && c->words.line == t->first_line + 1 &&
+        starts_without_numbers(t))
       say(m, " (skip = %zu if line %zu is the header)", t->first_line, c->words.line);
-  } else if (t->r->options.header == DETECT &&
+  } else if ((t->r->options.header == DETECT || t->r->options.like) &&
              (q->fault.line == t->first_line ||
               (c->words.count == 1 && c->words.line == t->first_line))) {
     say(m, " (header = true if line %zu names the columns)", t->first_line);
