@@ -47,7 +47,8 @@ $(BUILD)/lua:
 # Emscripten's way of finding a second file fails in newer versions of node, and linking with -O2
 # needs a module that only Debian's own node finds.
 $(BUILD)/lua.js: spec/host/preload.c $(BUILD)/interpreter.o $(ARCHIVE)
-	$(CC) -O1 -Isrc -I$(LUA_SRCDIR) $^ -o $@ \
+	echo 'Module.preRun = () => Object.assign(ENV, process.env);' > $(BUILD)/environment.js
+	$(CC) -O1 -Isrc -I$(LUA_SRCDIR) $^ -o $@ --pre-js $(BUILD)/environment.js \
 	  -sSINGLE_FILE -sNODERAWFS -sALLOW_MEMORY_GROWTH -sEXIT_RUNTIME
 
 $(BUILD)/interpreter.o:
@@ -57,21 +58,26 @@ $(BUILD)/interpreter.o:
 $(PLATFORMS:%=%-lua): %-lua: % $(LUA_SRCDIR)/lua.c
 	@$(NEED) $(BUILD_PACKAGES) lua-unit $($*_EMULATOR)
 	@+$(call build_quietly,$(IN_PARALLEL) module)
-	@+$(call make_for,$*,$(lastword $($*_LUA)) $(if $(filter windows,$*),test-programs))
+	@+$(call make_for,$*,$(lastword $($*_LUA)))
+
+windows-tests: windows-lua
+	@+$(call make_for,windows,LUA_LIBS='$(BUILD)/windows/$$(LUA_DLL)' c-test-programs)
 
 # $(call run_on,platform,script): the script runs here, and starts its jobs there.
 run_on = UESA_JOBS='$(JOBS)' UESA_BUILD='$(BUILD)/$(1)' UESA_BLAS=none UESA_PLATFORM=$(1) \
   LUA="env LUA_CPATH='$(BUILD)/$(1)/?.$(if $(filter windows,$(1)),dll,so)' \
   LUA_PATH='lua/?.lua;lua/?/init.lua;?.lua;?/init.lua;$(LUAUNIT)' $($(1)_LUA)" \
-  $(if $(filter windows,$(1)),sh scripts/with-wine.sh $(BUILD)/wine) env $(RUN_LUA) $(2)
+  $(if $(filter windows,$(1)),WINEPATH='$(abspath $(BUILD))/windows' \
+  sh scripts/with-wine.sh $(BUILD)/wine) env $(RUN_LUA) $(2)
 LUAUNIT = /usr/share/lua/$(LUA_VERSION)/?.lua
 
 test-windows: export UESA_DATA := $(or $(value DATA),$(value UESA_DATA))
-test-windows: windows-lua
+test-windows: windows-tests
 	@$(call run_on,windows,spec/run.lua $(SPECS))
 
+certify-windows: windows-tests
 $(PLATFORMS:%=certify-%): CASES = 6000
 $(PLATFORMS:%=certify-%): certify-%: %-lua
 	@$(call run_on,$*,spec/solver/certify.lua $(CASES))
 
-.PHONY: $(PLATFORMS) $(PLATFORMS:%=%-lua) $(PLATFORMS:%=certify-%) test-windows
+.PHONY: $(PLATFORMS) $(PLATFORMS:%=%-lua) $(PLATFORMS:%=certify-%) windows-tests test-windows

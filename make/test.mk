@@ -7,20 +7,22 @@ CASES ?= 200000
 LUA_LIBS ?= -llua$(LUA_VERSION)
 TEST_PACKAGES += g++ lua-unit locales libxml2-utils $(UNPACKERS)
 
-UNIT_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(shell find spec -name '*_test.c' 2>/dev/null))
-HOST_PROGRAMS := $(addprefix $(BUILD)/,examples/host spec/host/extension.so spec/support/random.so \
-  spec/host/cpp_static spec/host/cpp_dynamic)
+UNIT_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(shell find spec -name '*_test.c' 2>/dev/null))
+UNIT_PROGRAMS := $(UNIT_OBJECTS:.o=$(EXE))
+TEST_MODULES := $(patsubst %,$(BUILD)/spec/%.$(SO),host/extension prox/probe support/random)
+HOST_PROGRAMS := $(addprefix $(BUILD)/,examples/host$(EXE) spec/host/cpp_static \
+  spec/host/cpp_dynamic)
 HOST_LIBS = $(LDFLAGS) $(LUA_LIBS) $(LIBS)
 COMPILE_CPP = $(CXX) $(CPPFLAGS) $(CFLAGS) -std=c++11 $(INCLUDES) -Wall -Wextra -Wpedantic
 
-$(UNIT_PROGRAMS): %: %.o $(OBJECTS) $(EMBEDDED)
+$(UNIT_PROGRAMS): %$(EXE): %.o $(OBJECTS) $(EMBEDDED)
 	$(CC) $(CFLAGS) $^ $(HOST_LIBS) -o $@
 
-$(BUILD)/examples/host: $(BUILD)/examples/host.o $(ARCHIVE)
+$(BUILD)/examples/host$(EXE): $(BUILD)/examples/host.o $(ARCHIVE)
 	$(CC) $(CFLAGS) $^ $(HOST_LIBS) -o $@
 
-$(BUILD)/spec/host/extension.so $(BUILD)/spec/support/random.so: %.so: %.o
-	$(CC) $(CFLAGS) $(LIBFLAG) $(LDFLAGS) $< -o $@
+$(TEST_MODULES): %.$(SO): %.o
+	$(CC) $(CFLAGS) $(LIBFLAG) $(LDFLAGS) $< $(if $(LUA_DLL),$(LUA_LIBS)) -o $@
 
 $(BUILD)/spec/host/cpp_static: spec/host/host.cpp $(ARCHIVE)
 	@mkdir -p $(@D)
@@ -30,7 +32,8 @@ $(BUILD)/spec/host/cpp_dynamic: spec/host/host.cpp src/uesa.h $(BUILD)/compiling
 	@mkdir -p $(@D)
 	$(COMPILE_CPP) $< $(LDFLAGS) $(LUA_LIBS) -o $@
 
-test-programs: all $(UNIT_PROGRAMS) $(HOST_PROGRAMS)
+c-test-programs: all $(UNIT_PROGRAMS) $(TEST_MODULES) $(firstword $(HOST_PROGRAMS))
+test-programs: c-test-programs $(HOST_PROGRAMS)
 
 # For a second make, unless this one has a -j to hand down.
 IN_PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
@@ -62,5 +65,5 @@ certify-mutant: $(OBJECTS)
 	@$(subst $(BUILD)/?,$(MUTANT)/?,$(RUN_JOBS)) spec/solver/certify.lua 6000 | \
 	  grep -m 3 'false certificate'
 
--include $(UNIT_PROGRAMS:=.d) $(BUILD)/examples/host.d $(BUILD)/spec/host/extension.d
-.PHONY: test test-programs certify certify-constraints certify-mutant
+-include $(UNIT_OBJECTS:.o=.d) $(TEST_MODULES:.$(SO)=.d) $(BUILD)/examples/host.d
+.PHONY: test c-test-programs test-programs certify certify-constraints certify-mutant

@@ -31,7 +31,7 @@ end
 
 local started, total = os.time(), { passed = 0, failed = 0, skipped = 0 }
 parallel.run(commands, function(k, output, status)
-  local report = read_report(output, status)
+  local report = read_report(output:gsub("\r\n", "\n"), status)
   io.write(("%-36s %s\n"):format(arg[k], counts(report)), (report.notes:gsub("[^\n]+", "  %0")))
   io.flush()
   for outcome, count in pairs(total) do total[outcome] = count + report[outcome] end

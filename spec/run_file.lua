@@ -2,8 +2,12 @@
 -- was skipped, and then the counts.
 local lu = require "luaunit"
 
+-- A file that fails or asks for a skip as it loads counts as one test that does so.
+local loaded, result_of_file = pcall(dofile, arg[1])
+local tests = loaded and result_of_file or { loading = function() error(result_of_file, 0) end }
+
 local suite = {}
-for name, test in pairs(dofile(arg[1])) do suite["test_" .. name] = test end
+for name, test in pairs(tests) do suite["test_" .. name] = test end
 
 arg = {} -- luacheck: ignore 121 (LuaUnit would read it as its own options)
 local runner = lu.LuaUnit.new()

@@ -1,5 +1,6 @@
 // A C extension that knows uesa only through uesa.h. Its parameters are in arrays that it owns and
 // really frees, so that a sanitizer sees any use after uesa_detach.
+#include "threads.h"
 #include "uesa.h"
 
 #include <math.h>
@@ -114,7 +115,8 @@ int luaopen_spec_host_extension(lua_State *L) {
   static const luaL_Reg functions[] = {
       {"array", array}, {"release", release}, {"peek", peek},     {"poke", poke},
       {"share", share}, {"address", address}, {"bowl", bowl},     {"l1", l1},
-      {"cube", cube},   {"changed", changed}, {"detach", detach}, {NULL, NULL}};
+      {"cube", cube},   {"changed", changed}, {"detach", detach}, {"threads", threads},
+      {NULL, NULL}};
   lua_newtable(L);
   for (const luaL_Reg *each = functions; each->name; each++) {
     lua_pushcfunction(L, each->func);

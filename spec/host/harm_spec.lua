@@ -1,20 +1,15 @@
 -- Three ways in which a library of this kind can harm its host.
 local lu = require "luaunit"
 local process = require "spec.host.process"
+local run_lua = require("spec.parse.reading").run_lua
 local uesa = require "uesa"
 
 local test = {}
 
-local function script(source) return ("%s -e %s"):format(process.lua, process.quote(source)) end
-
 -- The finalizer is older than any solver, so it runs after theirs, and before memory is freed. The
 -- kernel lists a thread for a moment after it was joined.
 local CLOSING = [[
-  local uesa = require "uesa"
-  local function threads()
-    local status = assert(io.open("/proc/self/status"))
-    return tonumber(status:read("*a"):match("Threads:%s*(%d+)")), status:close()
-  end
+  local threads = require("spec.host.extension").threads
   local at_rest = threads()
   local function report()
     local deadline = os.clock() + 2
@@ -44,8 +39,45 @@ for callback, source in pairs {
 } do
   test["closing_the_state_ends_the_threads_from_" .. callback] = function()
     lu.skipIf(_VERSION == "Lua 5.1", "os.exit does not close the state in this Lua")
-    lu.assertEquals(process.output(script(CLOSING .. source .. "; print 'ran on'")), "0 left\n")
+    lu.assertEquals(run_lua("", CLOSING .. source .. "; print 'ran on'"), "0 left\n")
   end
+end
+
+local GAME = [[
+  local P = uesa.prox
+  local function solve(f, h) assert(uesa.minimize { f = f, h = h, threads = 1 }.certified) end
+  local function chain(n)
+    local Q, c, links = {}, {}, { rows = n, cols = n, i = {}, j = {}, v = {} }
+    for i = 1, n do
+      Q[i], c[i] = uesa.vector(n):totable(), math.sin(i)
+      for j = math.max(i - 1, 1), math.min(i + 1, n) do
+        local k = #links.v + 1
+        Q[i][j] = i == j and 3 or -1
+        links.i[k], links.j[k], links.v[k] = i, j, Q[i][j]
+      end
+    end
+    return uesa.loss.quadratic { Q = Q, c = c },
+      uesa.loss.quadratic { Q = uesa.sparse(links), c = c }, Q
+  end
+  for _, order in ipairs { 2, 7, 32 } do
+    local dense, sparse, Q = chain(order * order)
+    solve(dense, P.box(-0.1, 0.1))
+    solve(sparse, P.psd_cone(order))
+    solve(sparse, P.nuclear_norm(0.1, order, order))
+    solve(sparse, P.affine({ Q[1], Q[2], Q[3] }, 1))
+  end
+  solve(uesa.loss.quadratic { Q = { { 2, 1 }, { 1, 2 } }, c = { 1, 1 } })
+  local A, y = require("uesa.synthetic").correlated { rows = 500, cols = 300 }
+  solve(uesa.loss.least_squares { A = A, y = y })
+  assert(uesa.fit { A = A, y = y, loss = "least_squares", l1 = 0.1, threads = 1 })
+  print "solved"]]
+
+-- With one thread OpenBLAS takes no buffer as it loads, and this leaves no room for a first one.
+-- Asked for one, it would try until the limit on processor time.
+function test.game_sized_problems_need_no_buffer_of_openblas()
+  lu.skipIf(os.getenv("ASAN_OPTIONS"), "AddressSanitizer needs far more address space")
+  lu.assertEquals(run_lua("ulimit -v 150000; ulimit -t 20; OPENBLAS_NUM_THREADS=1", GAME),
+    "solved\n")
 end
 
 -- Returns, for each thread's number, the signals that it blocks, as hexadecimal digits.

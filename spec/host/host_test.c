@@ -3,8 +3,8 @@
 #include "uesa.h"
 
 #include "bind/compat.h"
+#include "threads.h"
 
-#include <dirent.h>
 #include <lualib.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -53,9 +53,15 @@ static int push_size(lua_State *L, size_t size) {
 static int requests(lua_State *L) { return push_size(L, heap_of(L)->requests); }
 static int bytes(lua_State *L) { return push_size(L, heap_of(L)->bytes); }
 
-// Weak, as a build may have no OpenBLAS. It then has no setting to keep, and these return nothing.
+// A build without OpenBLAS has no setting to keep, and then these return nothing. The names are
+// weak, which works only in ELF.
+#ifdef __ELF__
 int openblas_get_num_threads(void) __attribute__((weak));
 void openblas_set_num_threads(int count) __attribute__((weak));
+#else
+static int (*openblas_get_num_threads)(void);
+static void (*openblas_set_num_threads)(int count);
+#endif
 
 static int blas_threads(lua_State *L) {
   return openblas_get_num_threads ? push_size(L, (size_t)openblas_get_num_threads()) : 0;
@@ -73,17 +79,6 @@ static int refuse(lua_State *L) {
   h->first_refusal = h->requests + (size_t)luaL_checkinteger(L, 1);
   h->refusal_count = (size_t)luaL_optinteger(L, 2, PTRDIFF_MAX);
   return 0;
-}
-
-static int threads(lua_State *L) {
-  size_t count = 0;
-  DIR *tasks = opendir("/proc/self/task");
-  if (!tasks)
-    return luaL_error(L, "cannot list the threads");
-  for (const struct dirent *task = readdir(tasks); task; task = readdir(tasks))
-    count += task->d_name[0] != '.';
-  closedir(tasks);
-  return push_size(L, count);
 }
 
 static void raise_from_hook(lua_State *L, lua_Debug *event) {

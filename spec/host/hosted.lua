@@ -5,12 +5,16 @@ local lu = require "luaunit"
 return function(tests)
   if package.loaded.host then return tests end
   local process = require "spec.host.process"
+  local support = require "spec.support"
   local file = debug.getinfo(2, "S").source:sub(2)
   local launchers = {}
   for name in pairs(tests) do
     launchers[name] = function()
       local host = process.built("spec/host/host_test")
-      lu.assertEquals(process.output(("%s %s %s"):format(host, file, name)), "")
+      local output, succeeded = support.run(("%s %s %s"):format(host, file, name))
+      local reason = output:match(lu.SKIP_PREFIX .. "([^\n]*)")
+      lu.skipIf(reason, reason)
+      if output ~= "" or not succeeded then error("failed in the host:\n" .. output, 0) end
     end
   end
   return launchers

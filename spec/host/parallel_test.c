@@ -1,11 +1,11 @@
 // Several Lua states solve at once, each opened and closed repeatedly, and get the bits that a
 // state gets alone. The larger problems start uesa's own threads.
+#include "system/thread.h"
 #include "uesa.h"
 
 #include "bind/compat.h"
 
 #include <lualib.h>
-#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -24,12 +24,12 @@ static lua_State *solve(void) {
 }
 
 typedef struct worker {
-  pthread_t thread;
+  thread thread;
   const char *expected;
   int agreements;
 } worker;
 
-static void *work(void *argument) {
+static void work(void *argument) {
   worker *self = argument;
   for (int round = 0; round < ROUNDS; round++) {
     lua_State *L = solve();
@@ -37,7 +37,6 @@ static void *work(void *argument) {
     self->agreements += lua_rawequal(L, -1, -2);
     lua_close(L);
   }
-  return NULL;
 }
 
 int main(void) {
@@ -45,12 +44,12 @@ int main(void) {
   worker workers[STATES];
   for (worker *w = workers; w < workers + STATES; w++) {
     *w = (worker){.expected = lua_tostring(alone, -1)};
-    if (pthread_create(&w->thread, NULL, work, w) != 0)
+    if (!thread_start(&w->thread, work, w))
       abort();
   }
   int agreements = 0;
   for (worker *w = workers; w < workers + STATES; w++) {
-    pthread_join(w->thread, NULL);
+    thread_join(&w->thread);
     agreements += w->agreements;
   }
   lua_close(alone);

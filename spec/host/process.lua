@@ -1,4 +1,5 @@
 -- Running programs from tests.
+local dialect = require "spec.support.dialect"
 local support = require "spec.support"
 
 local process = {}
@@ -12,9 +13,11 @@ function process.output(command)
   return output
 end
 
-process.root = process.output("pwd"):match("[^\n]+")
-process.build = os.getenv("UESA_BUILD") or "build"
-if not process.build:find("^/") then process.build = process.root .. "/" .. process.build end
+process.root, process.build = ".", os.getenv("UESA_BUILD") or "build"
+if not dialect.IS_WINDOWS then -- where no test leaves this folder
+  process.root = process.output("pwd"):match("[^\n]+")
+  if not process.build:find("^/") then process.build = process.root .. "/" .. process.build end
+end
 
 -- Returns the quoted path of something that `make test` has built.
 function process.built(name) return process.quote(process.build .. "/" .. name) end

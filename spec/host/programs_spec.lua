@@ -50,6 +50,11 @@ function test.nothing_that_belongs_to_the_host_is_called()
   for _, name in ipairs(imports) do lu.assertNotStrContains(forbidden, " " .. name .. " ") end
 end
 
+-- Its result there is not rounded once; compensated_add_product does without it.
+function test.fma_is_not_called_as_mingw_gets_it_wrong()
+  lu.assertNotTableContains(symbols("-u", "libuesa.a"), "fma")
+end
+
 function test.parallel_states_agree_with_a_lone_one()
   lu.assertEquals(output(built("spec/host/parallel_test")), "6 passed, 0 failed\n")
 end

@@ -1,4 +1,5 @@
 -- Runs kernels_test.c for each instruction set.
+local files = require "spec.parse.files"
 local lu = require "luaunit"
 local support = require "spec.support"
 
@@ -8,7 +9,7 @@ local test = {}
 local LEVELS = { portable = {}, avx2 = { "avx2", "fma" }, avx512 = { "avx512f", "avx512dq" } }
 
 local function processor_has(flag)
-  return (select(2, support.run(("grep -qw %s /proc/cpuinfo"):format(flag))))
+  return files.read("/proc/cpuinfo"):find(" " .. flag .. "%s") ~= nil
 end
 
 for level, flags in pairs(LEVELS) do
@@ -16,7 +17,8 @@ for level, flags in pairs(LEVELS) do
     for _, flag in ipairs(flags) do
       lu.skipIf(not processor_has(flag), "this processor lacks " .. flag)
     end
-    lu.assertEquals({ support.run(support.built("spec/linalg/kernels_test ") .. level) },
+    local program = support.built("spec/linalg/kernels_test")
+    lu.assertEquals({ support.run(("UESA_SIMD=%s %s"):format(level, program)) },
       { "tested " .. level .. "\n", true })
   end
 end

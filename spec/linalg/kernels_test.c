@@ -1,4 +1,4 @@
-// `kernels_test LEVEL` holds that SIMD level against long double libm, within the errors that the
+// Holds the level that UESA_SIMD names against long double libm, within the errors that the
 // certificate counts on, and against the portable level. It prints the level that it was given by
 // `kernels_select`, which is a lower one if the processor lacks the instructions.
 #include "linalg/kernels.h"
@@ -208,12 +208,7 @@ static void test_shift_and_scale(const kernels *simd, size_t count, size_t width
     }
 }
 
-int main(int count, char **arguments) {
-  if (count != 2) {
-    fputs("usage: kernels_test LEVEL\n", stderr);
-    return EXIT_FAILURE;
-  }
-  setenv("UESA_SIMD", arguments[1], 1);
+int main(void) {
   const kernels *simd = kernels_select();
   for (size_t round = 0; round < 20000; round++)
     test_losses(simd, round);

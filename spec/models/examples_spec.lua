@@ -1,4 +1,5 @@
 local dialect = require "spec.support.dialect"
+local files = require "spec.parse.files"
 local lu = require "luaunit"
 local support = require "spec.support"
 
@@ -21,7 +22,7 @@ local T = {}
 
 function T.fit_takes_text_labels_and_leaves_out_the_id()
   math.randomseed(1)
-  local path, names = os.tmpname(), { "oak", "fir", "ash" }
+  local path, names = files.temporary("").path, { "oak", "fir", "ash" }
   local file = assert(io.open(path, "w"))
   file:write("Id,height,width,always,tree\n")
   for i = 1, 150 do
@@ -31,7 +32,6 @@ function T.fit_takes_text_labels_and_leaves_out_the_id()
   end
   file:close()
   local done, output = pcall(run, "fit.lua", path)
-  os.remove(path)
   lu.assertTrue(done, output)
   lu.assertStrContains(output, "150 rows, 3 columns, 3 classes")
   lu.assertStrMatches(output, ".*class %l%l%l, with probability.*")

@@ -24,6 +24,7 @@ end
 
 -- Returns this process's open descriptors and children, zombies included.
 local function belongings()
+  lu.skipIf(dialect.IS_WINDOWS, "needs /proc")
   local list = files.temporary("")
   local command = "cd /proc/$PPID && { ls fd && wc -w task/$PPID/children; } > " .. list.path
   local status = os.execute(command)
@@ -117,12 +118,27 @@ function test.a_name_is_never_shell_text()
   lu.assertEquals(y[1], 7)
 end
 
+-- Lua's own io cannot make such a name on Windows, so the file is in the repository.
+function test.a_path_is_utf8()
+  local _, y = assert(uesa.read("spec/parse/数据.csv"))
+  lu.assertEquals(y:totable(), { 2, 4 })
+end
+
+function test.a_bad_archive_is_refused_with_advice()
+  local advice = dialect.IS_WINDOWS and "on this system; unpack the file first" or "get a new copy"
+  reading.assert_refuses { { "\31\139 and no more", false, advice } }
+end
+
 function test.refuses_what_is_no_file()
   local file = files.temporary("1 1:1\n")
   assert_path_refused(file.path .. "\0.bak", "NUL")
   assert_path_refused(file.path .. ".none", file.path .. ".none: No such file")
   assert_path_refused("spec", "directory")
-  assert_path_refused("/dev/zero", "device")
+  assert_path_refused(dialect.IS_WINDOWS and "NUL" or "/dev/zero", "device")
+end
+
+function test.refuses_a_hole_and_a_pipe()
+  local file = files.temporary("1 1:1\n")
   support.run(("truncate -s 100M %s"):format(file.path))
   assert_path_refused(file.path, ":2: found a NUL byte")
   support.run(("rm %s && mkfifo %s"):format(file.path, file.path))

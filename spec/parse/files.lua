@@ -18,6 +18,12 @@ end
 
 local scratch
 
+-- Windows's own temporary names are in the root of the drive.
+local TEMPORARY, SEPARATOR, REMOVE = "", "/", "rm -r "
+if dialect.IS_WINDOWS then
+  TEMPORARY, SEPARATOR, REMOVE = os.getenv("TEMP"), "\\", "rmdir /s /q "
+end
+
 local function make_folder(path)
   local status = os.execute("mkdir " .. path)
   assert(status == true or status == 0)
@@ -27,13 +33,13 @@ end
 -- Temporary files share a folder, which is removed when the Lua state closes.
 local function new_path()
   if not scratch then
-    local path = os.tmpname()
-    assert(os.remove(path))
+    local path = TEMPORARY .. os.tmpname():gsub("%.$", "")
+    os.remove(path)
     scratch = { path = make_folder(path), count = 0 }
-    scratch.remover = dialect.finalizer(function() os.execute("rm -r " .. path) end)
+    scratch.remover = dialect.finalizer(function() os.execute(REMOVE .. path) end)
   end
   scratch.count = scratch.count + 1
-  return ("%s/%d"):format(scratch.path, scratch.count)
+  return scratch.path .. SEPARATOR .. scratch.count
 end
 
 function files.temporary(bytes)

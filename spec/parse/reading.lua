@@ -1,4 +1,5 @@
 -- Assertions about what uesa.read makes of some bytes.
+local dialect = require "spec.support.dialect"
 local files = require "spec.parse.files"
 local lu = require "luaunit"
 local support = require "spec.support"
@@ -53,8 +54,9 @@ end
 -- Runs Lua code in a new process, after `prefix` in the shell; returns all that it prints.
 function reading.run_lua(prefix, code)
   local script = files.temporary('local uesa = require "uesa"\n' .. code)
-  local lua = support.run("command -v " .. interpreter):gsub("\n", "")
-  return (support.run(("%s %s %s"):format(prefix, lua, script.path)))
+  local lua = dialect.IS_WINDOWS and support.built("lua")
+    or support.run("command -v " .. interpreter):gsub("\n", "")
+  return (support.run(("%s %s %s"):format(prefix, lua, script.path):gsub("^ ", "")))
 end
 
 return reading

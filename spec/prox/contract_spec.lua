@@ -3,21 +3,11 @@ local dialect = require "spec.support.dialect"
 local lu = require "luaunit"
 local support = require "spec.support"
 local cases = require "spec.support.prox_cases"
+local probe = require "spec.prox.probe"
 local slow = require "spec.prox.slow"
 local P = require("uesa").prox
 
 local test, huge = {}, math.huge
-
-local function load_probe()
-  local path = os.tmpname()
-  local output, built = support.run("env -u LD_PRELOAD ${CC:-cc} -shared -fPIC -Isrc "
-    .. '-I"${LUA_INCDIR:-/usr/include/lua5.4}" spec/prox/probe.c -o ' .. path)
-  local open = built and package.loadlib(path, "luaopen_probe")
-  os.remove(path)
-  return assert(open, output)()
-end
-
-local probe = load_probe()
 
 -- Returns the least, and the greatest scale of g that it holds for; nil if h has no `lowest`.
 local function lowest(h, g, error)

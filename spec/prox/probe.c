@@ -2,7 +2,7 @@
 #include "bind/compat.h"
 #include "regularizer.h"
 
-int luaopen_probe(lua_State *L);
+__attribute__((visibility("default"))) int luaopen_spec_prox_probe(lua_State *L);
 
 static const regularizer *subject(lua_State *L) {
   return *(const regularizer **)luaL_checkudata(L, 1, "uesa.prox");
@@ -64,7 +64,7 @@ static int revision(lua_State *L) {
   return 1;
 }
 
-int luaopen_probe(lua_State *L) {
+int luaopen_spec_prox_probe(lua_State *L) {
   static const luaL_Reg functions[] = {{"lowest", lowest},
                                        {"reported", reported},
                                        {"separate", separate},

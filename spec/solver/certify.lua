@@ -29,7 +29,7 @@ local function run_batches(count)
   local faults, endings = {}, {}
   parallel.run(commands, function(k, output, status)
     assert(status == 0, ("%s ended with status %d\n%s"):format(commands[k], status, output))
-    for line in output:gmatch("[^\n]+") do
+    for line in output:gmatch("[^\r\n]+") do
       local times, ending = line:match("^(%d+) (.*)")
       if times then
         endings[ending] = (endings[ending] or 0) + tonumber(times)

@@ -2,6 +2,7 @@
 -- the true F(x) − F* is within the `gap` at the end.
 local core = require "uesa.core"
 local dd = require "spec.solver.double_double"
+local dialect = require "spec.support.dialect"
 local known_optimum = require "spec.solver.known_optima"
 local uesa = require "uesa"
 
@@ -26,7 +27,7 @@ local PLANTING_ERROR = 1e-20
 local HAS_THREADS = os.getenv("UESA_PLATFORM") ~= "wasm"
 
 local function count_threads()
-  if package.config:sub(1, 1) == "\\" then return require("spec.host.extension").threads() end
+  if dialect.IS_WINDOWS then return require("spec.host.extension").threads() end
   local status = assert(io.open("/proc/self/status"))
   local count = tonumber(status:read("*a"):match("Threads:%s*(%d+)"))
   status:close()

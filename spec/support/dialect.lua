@@ -5,6 +5,7 @@ local compat = require "uesa.compat"
 local dialect = { unpack = compat.unpack, move = compat.move }
 
 dialect.IS_LUAJIT = jit ~= nil
+dialect.IS_WINDOWS = package.config:sub(1, 1) == "\\"
 dialect.MAX_INTEGER, dialect.MIN_INTEGER = compat.maxinteger, math.mininteger or -2 ^ 53
 
 dialect.HAS_INTEGERS = math.type ~= nil

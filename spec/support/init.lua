@@ -111,8 +111,21 @@ end
 -- Returns the path of a C test program.
 function support.built(name) return (os.getenv("UESA_BUILD") or "build") .. "/" .. name end
 
+-- cmd.exe can stand in for the shell only to start one of our programs, after any NAME=value.
+local function run_on_windows(command)
+  local folder = support.built(""):gsub("%p", "%%%0")
+  local settings, program, arguments =
+    command:gsub("'", ""):match("^([%w_= ]-)(" .. folder .. "%S+)([^;&|<>]*)$")
+  lu.skipIf(not program or settings:find("^[^=]+ "), "needs a POSIX shell")
+  local pipe = assert(io.popen(("%s%s%s 2>&1")
+    :format(settings:gsub("(%S+) ", "set %1&& "), program:gsub("/", "\\"), arguments)))
+  local output = pipe:read("*a")
+  return output, pipe:close() == true
+end
+
 -- Runs a shell command; returns its output and whether it succeeded.
 function support.run(command)
+  if dialect.IS_WINDOWS then return run_on_windows(command) end
   local pipe = assert(io.popen(('(%s 2>&1); echo " $?"'):format(command))) -- 5.1 has no status
   local output, status = pipe:read("*a"):match("^(.*) (%d+)\n$")
   pipe:close()

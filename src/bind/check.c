@@ -21,8 +21,10 @@ void reserve_stack(lua_State *L, int slots) {
 static const char HOME[] = "uesa.home"; // in the registry: how our Lua files' chunk names begin
 
 void set_home(lua_State *L, const char *chunk_name) {
-  const char *last_slash = strrchr(chunk_name, '/');
-  lua_pushlstring(L, chunk_name, last_slash ? (size_t)(last_slash - chunk_name) + 1 : 0);
+  size_t length = strlen(chunk_name);
+  while (length > 0 && !strchr("/" LUA_DIRSEP, chunk_name[length - 1]))
+    length--;
+  lua_pushlstring(L, chunk_name, length);
   lua_setfield(L, LUA_REGISTRYINDEX, HOME);
 }
 

@@ -61,7 +61,7 @@ end
 ---@return number[] multiples, number step
 local function round_numbers(low, high, least_step)
   local rough = max((half(high) - half(low)) / half(MOST_TICKS), least_step)
-  local unit = 10 ^ floor(log10(rough))
+  local unit = tonumber(("1e%d"):format(floor(log10(rough)))) -- 10 ^ k is inexact on Windows
   local step = unit * (rough <= unit and 1 or rough <= 2 * unit and 2 or rough <= 5 * unit and 5
     or 10)
   local multiples = {}
