@@ -10,7 +10,7 @@ windows_PACKAGES = gcc-mingw-w64-x86-64-win32
 aarch64_PACKAGES = gcc-aarch64-linux-gnu libc6-dev-arm64-cross
 wasm_PACKAGES = emscripten
 
-windows_EMULATOR = wine wine64
+windows_EMULATOR = wine
 aarch64_EMULATOR = qemu-user
 wasm_EMULATOR = nodejs
 
@@ -21,11 +21,11 @@ wasm_LUA = node $(BUILD)/wasm/lua.js
 # $(call make_for,platform,targets). Debian's luaconf.h includes a file from the folder for this
 # machine's architecture, which only names where Lua looks for modules.
 make_for = $(MAKE) -s $(IN_PARALLEL) BUILD=$(BUILD)/$(1) CC='$($(1)_CC)' BLAS=none \
-  CPPFLAGS='$(CPPFLAGS) -idirafter /usr/include/$(shell $(CC) -print-multiarch)' \
+  CPPFLAGS='$(CPPFLAGS) '"-idirafter /usr/include/$$($(CC) -print-multiarch)" \
   LUA_SRCDIR='$(LUA_SRCDIR)' $(2)
 
 $(PLATFORMS):
-	@$(NEED) liblua$(LUA_VERSION)-dev $($@_PACKAGES)
+	@$(NEED) gcc libc6-dev liblua$(LUA_VERSION)-dev $($@_PACKAGES)
 	@+$(call make_for,$@,$(if $(filter wasm,$@),static,all))
 
 # The tests need an interpreter for the other machine, and so Lua's source.
@@ -68,7 +68,7 @@ run_on = UESA_JOBS='$(JOBS)' UESA_BUILD='$(BUILD)/$(1)' UESA_BLAS=none UESA_PLAT
   LUA="env LUA_CPATH='$(BUILD)/$(1)/?.$(if $(filter windows,$(1)),dll,so)' \
   LUA_PATH='lua/?.lua;lua/?/init.lua;?.lua;?/init.lua;$(LUAUNIT)' $($(1)_LUA)" \
   $(if $(filter windows,$(1)),WINEPATH='$(abspath $(BUILD))/windows' \
-  sh scripts/with-wine.sh $(BUILD)/wine) env $(RUN_LUA) $(2)
+  sh scripts/with-wine.sh) env $(RUN_LUA) $(2)
 LUAUNIT = /usr/share/lua/$(LUA_VERSION)/?.lua
 
 test-windows: export UESA_DATA := $(or $(value DATA),$(value UESA_DATA))

@@ -23,6 +23,10 @@ is_present() {
     libc6-dev) builds stdio.h 0 -fsyntax-only ;;
     libc6-dev-arm64-cross) test -e /usr/aarch64-linux-gnu/include/stdio.h ;;
     gcc-aarch64-linux-gnu) has aarch64-linux-gnu-gcc ;;
+    gcc-mingw-w64-x86-64-win32) has x86_64-w64-mingw32-gcc ;;
+    emscripten) has emcc ;;
+    nodejs) has node ;;
+    qemu-user) has qemu-aarch64 ;;
     lua5.?) $LUA -e "assert(_VERSION == 'Lua ${1#lua}')" ;;
     liblua5.?-dev)
       version=${1%-dev}

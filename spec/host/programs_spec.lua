@@ -60,6 +60,7 @@ function test.parallel_states_agree_with_a_lone_one()
 end
 
 function test.cpp_hosts_link_statically_or_load_the_module()
+  lu.skipIf(dialect.IS_WINDOWS, "needs a C++ compiler for Windows")
   lu.assertEquals(output(built("spec/host/cpp_static")), "1.000 -0.500\n")
   lu.assertEquals(output(built("spec/host/cpp_dynamic")), "1.000 -0.500\n")
 end

@@ -20,9 +20,12 @@ void reserve_stack(lua_State *L, int slots) {
 
 static const char HOME[] = "uesa.home"; // in the registry: how our Lua files' chunk names begin
 
+// On Windows one path may have both kinds.
+static bool is_separator(char c) { return c == '/' || c == *LUA_DIRSEP; }
+
 void set_home(lua_State *L, const char *chunk_name) {
   size_t length = strlen(chunk_name);
-  while (length > 0 && !strchr("/" LUA_DIRSEP, chunk_name[length - 1]))
+  while (length > 0 && !is_separator(chunk_name[length]))
     length--;
   lua_pushlstring(L, chunk_name, length);
   lua_setfield(L, LUA_REGISTRYINDEX, HOME);
@@ -36,7 +39,8 @@ static void push_caller_position(lua_State *L) {
   lua_Debug frame;
   int level = 1;
   while (lua_getstack(L, level, &frame) && lua_getinfo(L, "Sl", &frame) &&
-         (frame.currentline < 0 || (length > 0 && strncmp(frame.source, home, length) == 0)))
+         (frame.currentline < 0 || (length > 0 && strncmp(frame.source, home, length) == 0 &&
+                                    is_separator(frame.source[length]))))
     level++;
   lua_pop(L, 1);
   luaL_where(L, level);
