@@ -3,6 +3,7 @@
 #include "bind/callback.h"
 #include "bind/check.h"
 #include "bind/report.h"
+#include "solver/constraints/constrained.h"
 #include "solver/explain.h"
 #include "system/file.h"
 
@@ -28,7 +29,10 @@ void restart(lua_State *L, solver *self) {
     lua_newtable(L);
   for (int tries = 0;; tries++) { // finding them allocates, and a finalizer may then change f
     uint64_t revision = smooth_revision(self->problem.f);
-    find_constants(L, &self->problem, &mu, &smoothness);
+    problem p = self->problem;
+    if (p.set.constraints && p.set.mu == 0)
+      p.set.mu = constrained_prove_mu(&self->driver.solve, self->driver.state);
+    find_constants(L, &p, &mu, &smoothness);
     if (revision == smooth_revision(self->problem.f))
       break;
     if (tries == 100)

@@ -198,7 +198,7 @@ route *augmented_lagrangian_open(solve *s, allocator *memory) {
   augmented_lagrangian *a = allocate_zeros(memory, 1, sizeof *a);
   if (!a)
     return NULL;
-  a->base = (route){PATIENCE, begin, advance, describe};
+  a->base = (route){PATIENCE, begin, advance, describe, NULL};
   a->outer = s;
   a->subproblem = (smooth){
       .n = s->n, .intercepts = s->objective->intercepts, .exact = true, .open = open_oracle};

@@ -209,6 +209,13 @@ static const char *describe(void *state) {
   return c->name;
 }
 
+double constrained_prove_mu(solve *s, void *state) {
+  route *first = ((constrained *)state)->plan.routes[0];
+  double mu = first->prove_mu ? first->prove_mu(first, s) : 0;
+  s->objective->proven_mu = greater(s->objective->proven_mu, mu);
+  return mu;
+}
+
 bool constrained_blames_h(const void *state) {
   return ((const constrained *)state)->proposal.evidence.needs_h;
 }

@@ -112,8 +112,7 @@ static void begin(route *self, solve *s, proposal *p) {
 }
 
 static void prepare(dual_active_set *a, solve *s, double *budget) {
-  if (!hessian_prepare(a->H, s, budget) ||
-      !whitening_prepare(&a->whitening, a->H, s->set.mu, budget))
+  if (!hessian_prepare(a->H, s, budget) || !whitening_prepare(&a->whitening, a->H, budget))
     return;
   if (a->hessian_revision != a->H->revision || a->matrix_revision != a->rows->A.revision)
     a->qr.count = 0;
@@ -309,6 +308,17 @@ static progress advance(route *self, solve *s, proposal *p) {
   return a->is_suspicious ? SUSPECTED : PROPOSED;
 }
 
+// The normal equations of least squares are rounded, so they prove nothing.
+static double prove_mu(route *self, solve *s) {
+  dual_active_set *a = (dual_active_set *)self;
+  double budget = INFINITY;
+  if (a->H->sums || !s->objective->exact)
+    return 0;
+  hessian_prepare(a->H, s, &budget);
+  whitening_prepare(&a->whitening, a->H, &budget);
+  return whitening_floor(&a->whitening);
+}
+
 static void describe(const route *self, char *name, size_t size) {
   (void)self;
   snprintf(name, size, "auto (dual active set)");
@@ -319,7 +329,7 @@ route *dual_active_set_open(solve *s, hessian *H, allocator *memory) {
   if (!a)
     return NULL;
   const constraints *rows = s->set.constraints;
-  *a = (dual_active_set){.base = {PATIENCE, begin, advance, describe},
+  *a = (dual_active_set){.base = {PATIENCE, begin, advance, describe, prove_mu},
                          .rows = rows,
                          .m = rows->A.rows,
                          .n = s->n,

@@ -234,7 +234,7 @@ route *interior_point_open(solve *s, condensed_kkt *system, allocator *memory) {
   interior_point *a = allocate(memory, 1, sizeof *a);
   if (!a)
     return NULL;
-  *a = (interior_point){.base = {PATIENCE, begin, advance, describe},
+  *a = (interior_point){.base = {PATIENCE, begin, advance, describe, NULL},
                         .system = system,
                         .m = system->rows->A.rows,
                         .n = s->n};

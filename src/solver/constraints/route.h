@@ -1,5 +1,5 @@
 // A route proposes points and multipliers for a problem with linear constraints. No certificate
-// rests on what it does.
+// rests on its proposals.
 #ifndef UESA_SOLVER_ROUTE_H
 #define UESA_SOLVER_ROUTE_H
 
@@ -31,6 +31,9 @@ struct route {
   progress (*advance)(route *self, solve *s, proposal *p);
 
   void (*describe)(const route *self, char *name, size_t size);
+
+  // May be NULL. Returns a mu that follows from work that the route has to do anyway, or 0.
+  double (*prove_mu)(route *self, solve *s);
 };
 
 // The direct routes do about this much work in a call: some 25 microseconds.

@@ -254,7 +254,7 @@ route *semismooth_newton_open(solve *s, condensed_kkt *system, size_t most_facto
   semismooth_newton *a = allocate(memory, 1, sizeof *a);
   if (!a)
     return NULL;
-  *a = (semismooth_newton){.base = {PATIENCE, begin, advance, describe},
+  *a = (semismooth_newton){.base = {PATIENCE, begin, advance, describe, NULL},
                            .rows = system->rows,
                            .m = system->rows->A.rows,
                            .n = s->n,

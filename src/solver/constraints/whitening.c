@@ -4,6 +4,11 @@
 #include "linalg/product.h"
 #include "linalg/work.h"
 
+// Beyond this a rough mu could cost a certificate, as the gradient's rounding is divided by it.
+static const double WORST_CONDITION = 1e9;
+
+static const double CLEAR_OF_UNDERFLOW = 1e-200;
+
 void whitening_init(whitening *w, size_t n, allocator *memory) {
   *w = (whitening){.n = n, .all = allocate(memory, n, sizeof(size_t))};
   w->W = allocate_doubles(memory, n * n);
@@ -14,13 +19,16 @@ void whitening_init(whitening *w, size_t n, allocator *memory) {
 }
 
 // A sparse Hessian is spread out in W, which is not needed until the factor is whole.
-static void begin(whitening *w, const hessian *H, double floor) {
+static void begin(whitening *w, const hessian *H) {
   bool is_sparse = matrix_is_sparse(H->Q);
   for (size_t i = 0; is_sparse && i < w->n; i++)
     row_unpack(H->Q, i, w->n, w->W + i * w->n);
-  cholesky_begin(&w->factor,
-                 (submatrix){is_sparse ? w->W : H->Q->values, w->n, w->all, w->n, H->ridge, floor});
+  cholesky_begin(&w->factor, (submatrix){is_sparse ? w->W : H->Q->values, w->n, w->all, w->n,
+                                         H->ridge, DBL_MIN});
   w->done = 0;
+  w->trace = w->squares = 0;
+  for (size_t i = 0; i < w->n; i++)
+    w->trace += w->factor.source.values[i * w->n + i] + H->ridge;
   w->revision = H->revision;
 }
 
@@ -35,14 +43,31 @@ static void invert_row(whitening *w, size_t i) {
   row[i] = reciprocal;
 }
 
-bool whitening_prepare(whitening *w, const hessian *H, double floor, double *budget) {
+bool whitening_prepare(whitening *w, const hessian *H, double *budget) {
   if (w->revision != H->revision)
-    begin(w, H, floor);
+    begin(w, H);
   if (!cholesky_continue(&w->factor, budget))
     return false;
+  if (w->done == w->n)
+    return true;
   for (; *budget > 0 && w->done < w->n; w->done++) {
     invert_row(w, w->done);
     *budget -= STREAMED_WORK * (double)(w->done * w->n);
   }
-  return w->done == w->n;
+  if (w->done < w->n)
+    return false;
+  w->squares = vector_dot(w->n * w->n, w->W, w->W);
+  return true;
+}
+
+// With γ the error of n + 4 roundings, UᵀU is within γ·trace of H in norm, and UᵀW is within
+// γ·‖U‖·‖W‖ of I in Frobenius norms (Higham 2002, Theorems 10.5 and 8.5). So
+//     λ ≥ (1 − γ·‖U‖·‖W‖)²/‖W‖² − γ·trace,
+// and both corrections are below 1% where this accepts the condition number.
+double whitening_floor(const whitening *w) {
+  double condition = w->trace * w->squares, gamma = (double)(w->n + 4) * ROUNDOFF;
+  bool is_safe = !w->factor.is_singular && w->trace > CLEAR_OF_UNDERFLOW &&
+                 w->squares > CLEAR_OF_UNDERFLOW && condition < WORST_CONDITION &&
+                 gamma * condition < 0.005;
+  return is_safe ? 0.5 / w->squares : 0;
 }

@@ -12,12 +12,16 @@ typedef struct whitening {
   cholesky factor;
   size_t *all;
   double *W, *scratch;
+  double trace, squares; // of H, and the sum of W's
 } whitening;
 
 void whitening_init(whitening *w, size_t n, allocator *memory);
 
-// Brings W up to date with H, which has no eigenvalue below `floor`. Spends about *budget, and
-// subtracts it. Returns true when done.
-bool whitening_prepare(whitening *w, const hessian *H, double floor, double *budget);
+// Brings W up to date with H. Spends about *budget, and subtracts it. Returns true when done.
+bool whitening_prepare(whitening *w, const hessian *H, double *budget);
+
+// Returns a number proven not to exceed H's least eigenvalue, and within a factor of 2n of it; or 0
+// if H is ill-conditioned. W is up to date.
+double whitening_floor(const whitening *w);
 
 #endif
