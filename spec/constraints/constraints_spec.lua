@@ -149,6 +149,29 @@ function test.set_changes_the_rows_but_not_the_users_matrix()
   lu.assertEquals({ A:get(1, 1), A:get(1, 2) }, { 1, 0 })
 end
 
+function test.set_may_change_Q_or_switch_on_an_l1_term()
+  local f, h = nearest { 3, 1 }, uesa.prox.l1(0)
+  local s = uesa.solver { f = f, h = h, constraints = { A = { { 1, 0 } }, high = 1 } }
+  s:run()
+  f.set { Q = { { 1, 0 }, { 0, 4 } } }
+  lu.assertEquals(s:run(), "certified")
+  assert_close(s.x, { 1, 0.25 }, 1e-12)
+  h.set { lambda = 0.5 }
+  lu.assertEquals(s:run(), "certified")
+  assert_close(s.x, { 1, 0.125 }, 1e-4)
+  f.set { Q = { { 1, 0 }, { 0, -1 } } }
+  assert_misuse("strongly convex", function() s:run() end)
+end
+
+function test.the_mu_from_the_factor_is_never_above_the_least_eigenvalue()
+  for power = 0, 40 do
+    local least = 2 ^ -power -- along (1, -1), where the optimum lies
+    local f = uesa.loss.quadratic { Q = { { 1, 1 - least }, { 1 - least, 1 } }, c = { 1, -1 } }
+    local r = uesa.minimize { f = f, constraints = { A = { { 1, 1 } } }, max_iterations = 0 }
+    lu.assertTrue(r.lower <= -1 / least and r.lower > -5 / least, power)
+  end
+end
+
 function test.a_refused_change_loses_nothing()
   local limits = uesa.constraints { A = { { 1, 0 }, { 0, 1 } }, low = 0, high = 1 }
   assert_misuse("row 2: low must not be above high", function()

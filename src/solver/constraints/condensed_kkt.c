@@ -21,8 +21,8 @@ static bool is_long(const matrix *A, size_t i) {
   return (double)row_length(A, i) * (double)row_length(A, i) > LONG_SQUARE * (double)A->cols;
 }
 
-static bool is_left_out(const condensed_kkt *K, size_t i) {
-  return K->long_count > 0 && is_long(K->A, i);
+bool condensed_kkt_leaves_out(const condensed_kkt *K, size_t i) {
+  return K->long_count > 0 && i < K->A->rows && is_long(K->A, i);
 }
 
 static bool list_long_rows(condensed_kkt *K, allocator *memory) {
@@ -48,7 +48,8 @@ static bool list_columns(condensed_kkt *K, allocator *memory) {
   matrix *T = &K->by_columns;
   double products = 0;
   for (size_t i = 0; i < A->rows; i++)
-    products += is_left_out(K, i) ? 0 : (double)row_length(A, i) * (double)row_length(A, i);
+    products +=
+        condensed_kkt_leaves_out(K, i) ? 0 : (double)row_length(A, i) * (double)row_length(A, i);
   if (products > MOST_PRODUCTS)
     return false;
   K->positions = allocate(memory, matrix_stored(A), sizeof(size_t));
@@ -57,14 +58,14 @@ static bool list_columns(condensed_kkt *K, allocator *memory) {
   for (size_t j = 0; j <= A->cols; j++)
     T->start[j] = 0;
   for (size_t i = 0; i < A->rows; i++)
-    for (size_t k = matrix_row_start(A, i); !is_left_out(K, i) && k < matrix_row_start(A, i + 1);
-         k++)
+    for (size_t k = matrix_row_start(A, i);
+         !condensed_kkt_leaves_out(K, i) && k < matrix_row_start(A, i + 1); k++)
       T->start[matrix_column(A, i, k)]++;
   for (size_t j = 0; j < A->cols; j++)
     T->start[j + 1] += T->start[j];
   for (size_t i = A->rows; i-- > 0;)
-    for (size_t k = matrix_row_start(A, i); !is_left_out(K, i) && k < matrix_row_start(A, i + 1);
-         k++) {
+    for (size_t k = matrix_row_start(A, i);
+         !condensed_kkt_leaves_out(K, i) && k < matrix_row_start(A, i + 1); k++) {
       size_t place = --T->start[matrix_column(A, i, k)];
       T->index[place] = (uint32_t)i;
       K->positions[place] = k;

@@ -36,6 +36,9 @@ typedef struct condensed_kkt {
 // Returns NULL without memory, or if a factorization would be too dear.
 condensed_kkt *condensed_kkt_open(hessian *H, const constraints *rows, allocator *memory);
 
+// Returns true for a row that the Woodbury formula puts back.
+bool condensed_kkt_leaves_out(const condensed_kkt *K, size_t i);
+
 // Returns the work that is worth a call.
 double condensed_kkt_slice(const condensed_kkt *K);
 

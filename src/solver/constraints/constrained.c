@@ -11,6 +11,9 @@ static const double PROGRESS = 0.9;
 // A route has had its chance after so many steps. On an empty set the bound would rise for ever.
 enum { MOST_STEPS = 400 };
 
+// Multipliers are blamed for a bound whose rounding is this many times that of the value.
+static const double SWOLLEN = 1000;
+
 typedef struct constrained {
   itinerary plan;
   size_t turn;
@@ -18,6 +21,7 @@ typedef struct constrained {
   lagrangian lagrangian;
   double *gradient; // the Lagrangian's
   point origin;
+  double origin_h, origin_violation;
   bool has_tried_origin;
 
   double best_gap, best_violation, last_lower;
@@ -84,16 +88,21 @@ static outcome evaluate(solve *s, point *p, double *h) {
 // Points that tend to 0 may all miss a row by as much as their own size. So 0 itself is tried, once
 // feasibility is all that is missing.
 static outcome try_origin(solve *s, constrained *c) {
-  if (c->has_tried_origin || solve_is_feasible(s) ||
-      distance_to_bound(s, s->value) > solve_tolerance(s))
+  if (solve_is_feasible(s) || distance_to_bound(s, s->value) > solve_tolerance(s))
     return SUCCEEDED;
-  c->has_tried_origin = true;
-  vector_fill(s->n, 0, c->origin.x);
-  double h = 0;
-  outcome got = measure_violation(c, c->origin.x) > 0 ? BACK_OFF : evaluate(s, &c->origin, &h);
-  if (got == SUCCEEDED && distance_to_bound(s, c->origin.value + h) <= solve_tolerance(s))
-    offer(s, &c->origin, h, 0);
-  return got;
+  if (!c->has_tried_origin) {
+    vector_fill(s->n, 0, c->origin.x);
+    c->origin_violation = measure_violation(c, c->origin.x);
+    outcome got =
+        c->origin_violation > s->set.feasibility ? BACK_OFF : evaluate(s, &c->origin, &c->origin_h);
+    if (got == ENDED)
+      return ENDED;
+    c->origin.value = got == SUCCEEDED ? c->origin.value : INFINITY;
+    c->has_tried_origin = true;
+  }
+  if (distance_to_bound(s, c->origin.value + c->origin_h) <= solve_tolerance(s))
+    offer(s, &c->origin, c->origin_h, c->origin_violation);
+  return SUCCEEDED;
 }
 
 static outcome certify(solve *s, constrained *c) {
@@ -157,7 +166,7 @@ static bool start(solve *s, void *state) {
   if (return_to_answer(s, c) == ENDED)
     return false;
   test_empty_rows(s, c);
-  begin_route(s, c, s->is_warm ? 0 : c->plan.cold_first);
+  begin_route(s, c, itinerary_first(&c->plan, s));
   s->is_warm = true;
   return true;
 }
@@ -174,14 +183,18 @@ static void review_step(const solve *s, constrained *c) {
   c->steps++;
 }
 
-// The next route takes over, unless only rounding is left.
+// The next route takes over, unless only rounding is left. Where the multipliers are not unique
+// they may have swollen, and their rounding with them; then it starts without them.
 static bool give_up_route(solve *s, constrained *c) {
-  double rounding = s->bound.allowance + s->value_error;
-  if (c->turn + 1 == c->plan.count ||
-      (solve_is_feasible(s) && distance_to_bound(s, s->value) <= 4 * rounding))
+  bool is_rounding = solve_is_feasible(s) &&
+                     distance_to_bound(s, s->value) <= 4 * (s->bound.allowance + s->value_error);
+  bool is_swollen = s->bound.allowance > SWOLLEN * s->value_error;
+  if (c->turn + 1 == c->plan.count || (is_rounding && !is_swollen)) {
     solve_end(s, STALLED);
-  else if (return_to_answer(s, c) != ENDED)
+  } else if (return_to_answer(s, c) != ENDED) {
+    vector_fill(is_rounding ? s->set.constraints->A.rows : 0, 0, c->proposal.y);
     begin_route(s, c, c->turn + 1);
+  }
   return false;
 }
 

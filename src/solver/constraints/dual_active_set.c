@@ -57,6 +57,10 @@ static double limit_of(const dual_active_set *a, size_t row, double sign) {
                     : coordinate(sign > 0 ? a->box.high : a->box.low, row - a->m);
 }
 
+static double length_of(const dual_active_set *a, size_t row) {
+  return row < a->m ? a->rows->lengths[row] : 1;
+}
+
 static bool is_equation(const dual_active_set *a, size_t row) {
   return limit_of(a, row, 1) == limit_of(a, row, -1);
 }
@@ -76,7 +80,8 @@ static void whiten(dual_active_set *a, member *e) {
     for (size_t j = 0; j < a->n; j++)
       a->normal[j] = W[j * a->n + e->row - a->m];
   }
-  vector_scale(a->n, e->sign, a->normal);
+  if (e->sign < 0)
+    vector_scale(a->n, -1, a->normal);
   e->norm = vector_norm(a->n, a->normal);
 }
 
@@ -171,29 +176,21 @@ static void solve_equations(dual_active_set *a, const point *from) {
     a->members[k].multiplier -= t[k];
 }
 
-// Drops the member whose multiplier has most clearly the wrong sign, until there is none.
+// Drops the members whose multipliers have the wrong sign, until there are none.
 static void settle(dual_active_set *a, const point *from) {
   solve_equations(a, from);
-  size_t worst = a->listed;
-  double least = 0;
-  for (size_t k = 0; k < a->listed; k++) {
-    const member *e = &a->members[k];
-    if (e->multiplier * e->norm < least && !is_equation(a, e->row)) {
-      least = e->multiplier * e->norm;
-      worst = k;
-    }
-  }
-  if (worst < a->listed)
-    leave(a, worst);
-  else
-    a->phase = CHOOSING;
+  size_t before = a->listed;
+  for (size_t k = before; k-- > 0;)
+    if (a->members[k].multiplier < 0 && !is_equation(a, a->members[k].row))
+      leave(a, k);
+  a->phase = a->listed < before ? SETTLING : CHOOSING;
 }
 
 // Has the row enter that x is furthest from, or else ends the step.
-static void choose(dual_active_set *a, double feasibility) {
+static void choose(dual_active_set *a, const solve *s) {
   const constraints *c = a->rows;
   double x_norm = vector_norm(a->n, a->x), furthest = 0;
-  double allowed = greater(ENTERING_SHARE * feasibility, LEAST_MISS);
+  double allowed = greater(ENTERING_SHARE * s->set.feasibility, LEAST_MISS);
   rows_multiply(&c->A, 0, a->m, a->x, a->Ax);
   for (size_t i = 0; i < a->m; i++) {
     double over = a->Ax[i] - c->high[i], under = c->low[i] - a->Ax[i];
@@ -207,7 +204,7 @@ static void choose(dual_active_set *a, double feasibility) {
       a->entering = (member){.row = i, .sign = over > under ? 1 : -1};
     }
   }
-  for (size_t j = 0; j < a->n; j++) {
+  for (size_t j = 0; s->h && j < a->n; j++) {
     double over = a->x[j] - coordinate(a->box.high, j), under = coordinate(a->box.low, j) - a->x[j];
     double miss = greater(over, under);
     if (miss > furthest && a->roles[a->m + j] == OUTSIDE &&
@@ -237,11 +234,27 @@ static void pass_over(dual_active_set *a, const solve *s, farkas *evidence, doub
   a->phase = a->is_suspicious ? ANSWERING : CHOOSING;
 }
 
+// At a degenerate vertex a row may miss only by the rounding of the members that make it up.
+// Returns true if mending that by such a step would swamp the multipliers.
+static bool is_chasing_rounding(const dual_active_set *a, double miss, double step) {
+  if (a->listed == 0)
+    return false;
+  double lengths = length_of(a, a->entering.row), change = a->entering.norm, largest = 0;
+  for (size_t k = 0; k < a->listed; k++) {
+    const member *e = &a->members[k];
+    lengths += fabs(a->shares[k]) * length_of(a, e->row);
+    change = greater(change, fabs(a->shares[k]) * e->norm);
+    largest = greater(largest, fabs(e->multiplier) * e->norm);
+  }
+  return step * change > largest && miss <= LEAST_MISS * lengths * vector_norm(a->n, a->x);
+}
+
 // Raises the entering row's multiplier until the row holds, or a member's multiplier reaches 0.
 static void enter(dual_active_set *a, const solve *s, farkas *evidence) {
   double rounding = find_shares(a, a->entering.norm), across = a->qr.across_norm;
   bool moves = is_independent(a, rounding);
-  double step = moves ? greater(0, miss_of(a, &a->entering, a->x)) / across / across : INFINITY;
+  double miss = greater(0, miss_of(a, &a->entering, a->x));
+  double step = moves ? miss / across / across : INFINITY;
   size_t blocking = a->listed;
   for (size_t k = 0; k < a->listed; k++) {
     const member *e = &a->members[k];
@@ -252,7 +265,7 @@ static void enter(dual_active_set *a, const solve *s, farkas *evidence) {
     }
   }
   a->changes++;
-  if (!moves && blocking == a->listed) {
+  if (step == INFINITY || is_chasing_rounding(a, miss, step)) {
     pass_over(a, s, evidence, rounding);
     return;
   }
@@ -297,7 +310,7 @@ static progress advance(route *self, solve *s, proposal *p) {
     else if (a->phase == SETTLING)
       settle(a, &p->at);
     else if (a->phase == CHOOSING)
-      choose(a, s->set.feasibility);
+      choose(a, s);
     else
       enter(a, s, &p->evidence);
     budget -= a->phase == CHOOSING ? product_work(&a->rows->A) + square : square;

@@ -10,8 +10,12 @@
 
 #include <stdio.h>
 
-// That cap, as a multiple of f's curvature across the row. It falls when a factorization fails.
-static const double STIFFEST = 1e13, SOFTENING = 10, SOFTEST = 1e6;
+// That cap, as a multiple of f's curvature across the row. It starts at all that doubles allow,
+// and falls when a factorization fails.
+static const double STIFFEST = 1e16, SOFTENING = 10, SOFTEST = 1e6;
+
+// The Woodbury formula loses as many digits as a long row's weight has.
+static const double STIFFEST_LONG = 1e12;
 
 // Slacks start at this multiple of the start's distance from feasible and from stationary. Too far
 // out costs an iteration or two, and too near many.
@@ -23,7 +27,7 @@ static const double TO_BOUNDARY = 0.995;
 // Below this share of the tolerance, the complementarity is not what keeps a certificate away.
 static const double NEGLIGIBLE = 1e-6;
 
-enum { PATIENCE = 30 }; // neither the gap nor the violation need fall while steps are short
+enum { PATIENCE = 150 }; // neither the gap nor the violation need fall while steps are short
 
 // sign·(aᵀx − limit) + slack = 0, with the slack and the multiplier above 0. An equation has no
 // slack, and a multiplier of either sign.
@@ -106,7 +110,9 @@ static void linearize(interior_point *a, const solve *s, const point *near) {
   for (side *e = a->sides; e < a->sides + a->count; e++) {
     double give = e->is_equation ? 0 : e->slack / e->multiplier;
     e->residual = miss_of(e, a->by_row) + e->slack;
-    e->weight = 1 / (give + 1 / (a->stiffest * K->curvatures[e->row]));
+    double stiffest =
+        condensed_kkt_leaves_out(K, e->row) ? lesser(a->stiffest, STIFFEST_LONG) : a->stiffest;
+    e->weight = 1 / (give + 1 / (stiffest * K->curvatures[e->row]));
     K->weights[e->row] += e->weight;
   }
   vector_fill(a->m + a->n, 0, a->by_row);

@@ -2,24 +2,12 @@
 
 #include "solver/constraints/condensed_kkt.h"
 #include "solver/method.h"
-#include "solver/proposers/separable.h"
 
 // An active-set solve costs about n³, which Newton steps beat from these numbers of variables on.
 enum { MOST_SPARSE = 500, MOST_DENSE = 2000 };
 
 // Up to this many, preparing Newton steps to fall back on would cost as much as the solve.
 enum { MOST_SMALL = 64 };
-
-// Semismooth Newton steps give way once they have cost about as much as an interior-point solve.
-enum { INTERIOR_FACTORS = 30 };
-
-static bool has_l1(const solve *s) {
-  separable h = separable_or_none(s->h);
-  for (size_t j = 0; j < s->n; j++)
-    if (coordinate(h.l1, j) != 0)
-      return true;
-  return false;
-}
 
 static void add(itinerary *plan, route *next) { plan->routes[plan->count++] = next; }
 
@@ -34,11 +22,10 @@ static void add_for_quadratic(itinerary *plan, solve *s, hessian *H, allocator *
     add(plan, augmented_lagrangian_open(s, memory));
     return;
   }
-  route *semismooth =
-      semismooth_newton_open(s, system, is_box ? INTERIOR_FACTORS : SIZE_MAX, memory);
+  route *semismooth = semismooth_newton_open(s, system, memory);
   if (is_box && plan->count == 0) {
     add(plan, semismooth);
-    plan->cold_first = 1;
+    plan->is_first_for_warm = true;
   }
   if (is_box)
     add(plan, interior_point_open(s, system, memory));
@@ -54,4 +41,11 @@ itinerary itinerary_choose(solve *s, allocator *memory) {
   else
     add(&plan, augmented_lagrangian_open(s, memory));
   return plan;
+}
+
+// An ℓ₁ weight may have been 0 when the routes were chosen. The last of them always takes one.
+size_t itinerary_first(const itinerary *plan, const solve *s) {
+  if (plan->count > 1 && has_l1(s))
+    return plan->count - 1;
+  return plan->is_first_for_warm && !s->is_warm;
 }

@@ -9,10 +9,13 @@ enum { MOST_ROUTES = 3 };
 typedef struct itinerary {
   route *routes[MOST_ROUTES];
   size_t count;
-  size_t cold_first; // those before it are only for a warm start
+  bool is_first_for_warm; // a cold start skips it
 } itinerary;
 
 // Without memory, some of its routes are NULL.
 itinerary itinerary_choose(solve *s, allocator *memory);
+
+// Returns the place of the route to start with.
+size_t itinerary_first(const itinerary *plan, const solve *s);
 
 #endif

@@ -4,6 +4,7 @@
 #define UESA_SOLVER_ROUTE_H
 
 #include "solver/constraints/farkas.h"
+#include "solver/proposers/separable.h"
 
 typedef struct proposal {
   point at;  // the route sets at.x; it finds f evaluated there when it is next called
@@ -39,6 +40,15 @@ struct route {
 // The direct routes do about this much work in a call: some 25 microseconds.
 #define ROUTE_SLICE 1e6
 
+// For an h that is separable or absent.
+static inline bool has_l1(const solve *s) {
+  separable h = separable_or_none(s->h);
+  for (size_t j = 0; j < (h.l1.stride > 0 ? s->n : 1); j++)
+    if (coordinate(h.l1, j) != 0)
+      return true;
+  return false;
+}
+
 // These return NULL without memory. The first is for any f and h.
 route *augmented_lagrangian_open(solve *s, allocator *memory);
 
@@ -48,8 +58,7 @@ typedef struct condensed_kkt condensed_kkt;
 route *dual_active_set_open(solve *s, hessian *H, allocator *memory);
 route *interior_point_open(solve *s, condensed_kkt *system, allocator *memory);
 
-// and this one takes an ℓ₁ term too. It gives up after so many factorizations.
-route *semismooth_newton_open(solve *s, condensed_kkt *system, size_t most_factors,
-                              allocator *memory);
+// and this one takes an ℓ₁ term too.
+route *semismooth_newton_open(solve *s, condensed_kkt *system, allocator *memory);
 
 #endif

@@ -30,6 +30,9 @@ enum {
   PATIENCE = 16            // enough for the penalty to run through its range
 };
 
+// Where an interior point applies, these steps give way once they have cost about as much.
+enum { INTERIOR_FACTORS = 30 };
+
 // A line search ends where the slope is this share of the first.
 static const double FLAT = 1e-6;
 
@@ -78,6 +81,7 @@ static void begin(route *self, solve *s, proposal *p) {
   a->stiffest = STIFFEST;
   a->last_misses = INFINITY;
   a->factors = 0;
+  a->most_factors = has_l1(s) ? SIZE_MAX : INTERIOR_FACTORS;
   a->phase = PREPARING;
 }
 
@@ -249,8 +253,7 @@ static void describe(const route *self, char *name, size_t size) {
   snprintf(name, size, "auto (semismooth Newton)");
 }
 
-route *semismooth_newton_open(solve *s, condensed_kkt *system, size_t most_factors,
-                              allocator *memory) {
+route *semismooth_newton_open(solve *s, condensed_kkt *system, allocator *memory) {
   semismooth_newton *a = allocate(memory, 1, sizeof *a);
   if (!a)
     return NULL;
@@ -258,8 +261,7 @@ route *semismooth_newton_open(solve *s, condensed_kkt *system, size_t most_facto
                            .rows = system->rows,
                            .m = system->rows->A.rows,
                            .n = s->n,
-                           .system = system,
-                           .most_factors = most_factors};
+                           .system = system};
   a->pulls = allocate(memory, a->m + a->n, sizeof *a->pulls);
   double **by_row[] = {&a->y, &a->next_y, &a->rates};
   double **by_column[] = {&a->x, &a->gradient, &a->residual, &a->direction, &a->H_direction};
