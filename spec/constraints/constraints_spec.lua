@@ -67,6 +67,31 @@ function test.every_route_finds_an_isotonic_regression()
   end)
 end
 
+function test.least_squares_and_sums_take_the_direct_routes()
+  for n, route in pairs { [12] = "dual active set", [2100] = "interior point" } do
+    local target, weights = wavy(n, 0), uesa.vector(n):fill(3)
+    local function misfit(l2)
+      return uesa.loss.least_squares { A = identity(n), y = target, l2 = l2, weights = weights }
+    end
+    local changing = misfit(1 / n)
+    for _, f in ipairs { changing, uesa.loss.sum { nearest(target), misfit(0) } } do
+      local s = uesa.solver { f = f, constraints = { A = rising(n), high = 0 }, rtol = 1e-11 }
+      local function assert_finds(share)
+        lu.assertEquals(s:run(), "certified")
+        local x = uesa.vector(pool_adjacent_violators(target)):scale(share)
+        assert_close(s.x, x, math.sqrt(2 * s.gap * n) + 1e-7)
+        lu.assertTrue(s.evaluations < 40)
+      end
+      assert_finds(f == changing and 2 / 3 or 1)
+      lu.assertStrContains(s:result().method, route)
+      if f == changing then
+        f.set { A = identity(n):scale_columns(uesa.vector(n):fill(10)) }
+        assert_finds(20 / 201)
+      end
+    end
+  end
+end
+
 function test.every_method_finds_the_point_and_its_multipliers()
   for _, method in ipairs(support.METHODS) do
     local r = uesa.minimize {

@@ -321,11 +321,10 @@ static progress advance(route *self, solve *s, proposal *p) {
   return a->is_suspicious ? SUSPECTED : PROPOSED;
 }
 
-// The normal equations of least squares are rounded, so they prove nothing.
 static double prove_mu(route *self, solve *s) {
   dual_active_set *a = (dual_active_set *)self;
   double budget = INFINITY;
-  if (a->H->sums || !s->objective->exact)
+  if (!a->H->is_exact)
     return 0;
   hessian_prepare(a->H, s, &budget);
   whitening_prepare(&a->whitening, a->H, &budget);

@@ -1,15 +1,18 @@
-// The Hessian Q + ridge·I of a quadratic, or of least squares by its normal equations.
+// The Hessian Q + ridge·I of an f whose terms are all quadratics or least squares.
 #ifndef UESA_SOLVER_HESSIAN_H
 #define UESA_SOLVER_HESSIAN_H
 
 #include "solver/solve.h"
 
 typedef struct hessian {
-  const matrix *Q;
+  const matrix *Q; // a single term's, or `total`
   double ridge;
-  summary *sums;       // NULL for a plain quadratic
-  uint64_t Q_revision; // when it was last prepared
-  uint64_t revision;
+  bool is_exact;     // Q is f's own, and not a rounded sum
+  uint64_t revision; // grows when either changes
+
+  summary **summaries; // each data term's normal equations, if Q is dense
+  matrix total;
+  uint64_t terms_revision; // when it was last prepared
 } hessian;
 
 // Returns NULL if f has no such Hessian, or none that is worth its memory.
