@@ -13,10 +13,10 @@
 
 // A step ends at a gap of this share of Σ (y⁺ᵢ − yᵢ)²/2ρᵢ, where its error is small beside its
 // length.
-static const double ACCURACY = 0.01;
+static const double ACCURACY = 0.3;
 
 // ρ rises by this factor after a step that has not cut the rows' misses to this share.
-static const double PENALTY_RISE = 5, GOOD_STEP = 0.25;
+static const double PENALTY_RISE = 5, GOOD_STEP = 0.5;
 
 // Beyond this multiple of f's curvature, f is lost in the rounding of the penalty.
 static const double STIFFEST = 1e16;
