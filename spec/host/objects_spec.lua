@@ -126,11 +126,11 @@ local function at_each_moment(scene)
     local function sentinel()
       if over then return end
       moment = moment + 1
-      if moment == chosen then pcall(intrude) else dialect.finalizer(sentinel) end
+      if moment == chosen then pcall(intrude) else dialect.at_next_chance(sentinel) end
     end
     dialect.collect_eagerly(true)
     collectgarbage()
-    dialect.finalizer(sentinel)
+    dialect.at_next_chance(sentinel)
     local _, result = pcall(action)
     over = true
     dialect.collect_eagerly(false)

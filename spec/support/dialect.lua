@@ -52,6 +52,12 @@ function dialect.collect_eagerly(eagerly)
   end
 end
 
+-- Has an eager collector call `action` as soon as it can. Lua 5.2's rests unless it is restarted.
+function dialect.at_next_chance(action)
+  dialect.finalizer(action)
+  if _VERSION == "Lua 5.2" then collectgarbage("restart") end
+end
+
 -- Lua 5.1 cannot be asked, so this watches for a collection.
 function dialect.is_collecting()
   local can_ask, answer = pcall(collectgarbage, "isrunning")
