@@ -50,10 +50,9 @@ static void place_words(table *t, const tally *c, const double *cells, size_t st
 
 // Turns the ids of words into their places. A missing cell is the empty word.
 static bool number_categories(table *t, tally *c, double *cells, size_t stride, name_list *names) {
-  static char nothing[1];
   uint32_t empty = 0;
   if (c->missing.count > 0 &&
-      !(empty = add_word(&t->lexicon, &c->values, (span){nothing, nothing}, 0)))
+      !(empty = add_word(&t->lexicon, &c->values, (span){&t->nothing, &t->nothing}, 0)))
     return false;
   for (size_t i = 0; empty && i < t->rows; i++)
     if (isnan(cells[i * stride]))

@@ -41,6 +41,7 @@ typedef struct table {
   // By rows: a number, the id of a word, or NaN for a missing cell.
   double *cells, *labels;
   word **sorted; // room for the words of any column
+  char nothing;  // where the empty word points
 } table;
 
 static inline bool holds_categories(const tally *c) {
