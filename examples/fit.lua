@@ -11,15 +11,15 @@ for _, name in ipairs(info.columns or {}) do
   if name == "Id" then A, y, info = assert(uesa.read(file, { ignore = name })) end
 end
 
-local train, test = uesa.split { A = A, y = y, classes = info.classes, test = 0.2 }
+local train, test = uesa.split { A = A, y = y, info = info, test = 0.2 }
 local model = uesa.fit {
-  A = train.A, y = train.y, classes = train.classes,
+  A = train.A, y = train.y, info = train.info,
   loss = "softmax", l2 = 1e-4, standardize = true,
 }
 assert(model.result.certified, model.result.message)
 
 print(("%d rows, %d columns, %d classes"):format(A.rows, A.cols, #model.classes))
-print(model.result)
+print(model)
 print(("accuracy on %d held-out rows: %.1f%%"):format(test.A.rows, 100 * model:score(test)))
 
 local first = test.A:select_rows { 1 }

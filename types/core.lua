@@ -165,6 +165,44 @@ function core.blocks(x, cols, factors) end
 ---@return uesa.Vector
 function core.margins(A, x, b, y) end
 
+---Returns digits that `parse_real` reads as the same double, or inf, -inf or nan, in any locale.
+---@param x number
+---@return string
+function core.format_real(x) end
+
+---@param text string
+---@return number?
+function core.parse_real(text) end
+
+---Returns the CRC-32 of the first `length` bytes, as eight hexadecimal digits.
+---@param text string
+---@param length integer
+---@return string
+function core.crc32(text, length) end
+
+---@param pass? function io.open, without which it raises
+---@param path string
+---@param most integer bytes
+---@return string? bytes
+---@return string? cause
+function core.read_bytes(pass, path, most) end
+
+---Leaves the old file whole if it fails.
+---@param pass? function as for `read_bytes`
+---@param path string
+---@param bytes string
+---@return string? cause of a failure
+function core.replace_file(pass, path, bytes) end
+
+---Raises what uesa.read would for these options.
+---@param options uesa.ReadOptions
+function core.check_read_options(options) end
+
+---Makes the table print as a result does.
+---@param fields table
+---@return uesa.Result
+function core.as_result(fields) end
+
 ---Checks the problem, and returns its size, mu or L, or else f's; 0 if neither has one.
 ---@param problem uesa.Problem
 ---@param name "n"|"mu"|"L"

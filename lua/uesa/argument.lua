@@ -33,6 +33,16 @@ function argument.boolean(value, name, default)
   return core.check_boolean(value, name)
 end
 
+---@param value any
+---@param name string
+---@return string
+function argument.path(value, name)
+  if type(value) ~= "string" or value:find("\0", 1, true) then
+    argument.refuse(name, "a path", value)
+  end
+  return value
+end
+
 ---Returns a table with the entries of a table or a vector.
 ---@param value any
 ---@param name string

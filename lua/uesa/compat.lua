@@ -7,6 +7,15 @@ compat.unpack = table.unpack or unpack
 ---The largest of the whole numbers that have no gaps between them.
 compat.maxinteger = math.maxinteger or 2 ^ 53
 
+---Returns all the digits of an integer, or nil for a float. Before Lua 5.3 any whole number that
+---fits 64 bits is an integer.
+---@param x number
+---@return string?
+function compat.integer_digits(x)
+  if math.type then return math.type(x) == "integer" and ("%d"):format(x) or nil end
+  return x % 1 == 0 and x >= -2 ^ 63 and x < 2 ^ 63 and ("%.0f"):format(x) or nil
+end
+
 ---@type fun(x: number): number
 compat.log10 = math.log10 or function(x) return math.log(x, 10) end
 

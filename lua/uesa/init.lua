@@ -28,6 +28,8 @@ return namespace {
   fit = require("uesa.models.path").fit,
   path = require("uesa.models.path").path,
   cross_validate = require "uesa.models.cross_validate",
+  load = require("uesa.models.load").file,
+  deserialize = require("uesa.models.load").text,
   split = require("uesa.models.holdout").split,
   standardize = require "uesa.models.standardize",
   plot = require "uesa.plot",

@@ -142,6 +142,9 @@ local SCRIPTS = {
   [[local M = uesa.matrix(A):select_rows { 1, 3 }:scale_columns(A[1])
     return M:tmul(M:mul(A[2])):copy():dot(A[3]) + #S:moments():totable() + P.l1(1).prox(y, 1)[2] ]],
   "local B, _, info = uesa.read(PATH) return B.nnz .. info.classes[1] .. info.columns[1]",
+  [[local B, z, info = uesa.read(PATH)
+    local text = uesa.fit { A = B, y = z, info = info, loss = "softmax", l2 = 1 }:serialize()
+    return assert(uesa.deserialize(text)):predict(B)[1] ]],
 }
 
 -- Each refusal costs a new Lua state, so the quick run tries one request in this many.

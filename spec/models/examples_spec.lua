@@ -14,7 +14,7 @@ local function run(name, ...)
 end
 
 local function accuracy(output)
-  lu.assertStrContains(output, "\ncertified: ")
+  lu.assertStrContains(output, "; certified: ")
   return tonumber(output:match("held%-out rows: ([%d.]+)%%"))
 end
 

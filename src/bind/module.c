@@ -31,6 +31,7 @@ int luaopen_uesa_core(lua_State *L) {
   open_solver(L);
   open_host(L);
   open_read(L);
+  open_saving(L);
   lua_pushcfunction(L, read_clock);
   lua_setfield(L, -2, "clock");
   return 1;

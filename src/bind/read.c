@@ -58,7 +58,15 @@ static int read_file(lua_State *L) {
   return 3;
 }
 
+static int call_check_read_options(lua_State *L) {
+  lua_settop(L, 1);
+  arena temporary = arena_push(L);
+  check_read_options(&temporary, 1);
+  return 0;
+}
+
 void open_read(lua_State *L) {
-  lua_pushcfunction(L, read_file);
-  lua_setfield(L, -2, "read");
+  static const luaL_Reg functions[] = {
+      {"read", read_file}, {"check_read_options", call_check_read_options}, {NULL, NULL}};
+  luaL_setfuncs(L, functions, 0);
 }

@@ -6,8 +6,6 @@
 
 #include <stdio.h>
 
-#define RESULT_TYPE "uesa.result"
-
 static void set_number(lua_State *L, const char *name, double value) {
   lua_pushnumber(L, value);
   lua_setfield(L, -2, name);

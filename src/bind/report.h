@@ -5,6 +5,8 @@
 #include "bind/compat.h"
 #include "solver/driver.h"
 
+#define RESULT_TYPE "uesa.result"
+
 void push_record(lua_State *L, const driver *d);
 
 // Pushes a result that shares nothing with the solve. `history` is a stack index, or 0.

@@ -93,8 +93,6 @@ static const char *tool_for(const char *head) {
 
 static bool read_open_file(file input, span *bytes, allocator *memory, refusal *why) {
   char head[5] = {0};
-  if (!input.is_regular)
-    return REFUSE(why, 0, "this is a device or a pipe, which may never end; save it to a file");
   if (input.size > 0 &&
       (file_read(input.descriptor, head, sizeof head) < 0 || !file_rewind(input.descriptor)))
     return REFUSE(why, 0, "%s", strerror(errno));
@@ -108,12 +106,32 @@ static bool read_open_file(file input, span *bytes, allocator *memory, refusal *
   return read_block(input.descriptor, (size_t)input.size, bytes, memory, why);
 }
 
-bool load_file(const char *path, span *bytes, allocator *memory, refusal *why) {
-  file input;
-  if (!file_open(&input, path))
+static bool open_regular(file *input, const char *path, refusal *why) {
+  if (!file_open(input, path))
     return REFUSE(why, 0, "%s",
                   errno == EISDIR ? "this is a directory; name a file in it" : strerror(errno));
+  if (input->is_regular)
+    return true;
+  file_close(input->descriptor);
+  return REFUSE(why, 0, "this is a device or a pipe, which may never end; save it to a file");
+}
+
+bool load_file(const char *path, span *bytes, allocator *memory, refusal *why) {
+  file input;
+  if (!open_regular(&input, path, why))
+    return false;
   bool loaded = read_open_file(input, bytes, memory, why);
+  file_close(input.descriptor);
+  return loaded;
+}
+
+bool load_plain_file(const char *path, size_t most, span *bytes, allocator *memory, refusal *why) {
+  file input;
+  if (!open_regular(&input, path, why))
+    return false;
+  bool loaded = input.size <= most
+                    ? read_block(input.descriptor, (size_t)input.size, bytes, memory, why)
+                    : REFUSE(why, 0, "the file is larger than the limit of %zu bytes", most);
   file_close(input.descriptor);
   return loaded;
 }

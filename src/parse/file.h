@@ -9,4 +9,7 @@
 // at a run of NUL bytes, which decode_text refuses.
 bool load_file(const char *path, span *bytes, allocator *memory, refusal *why);
 
+// The same for a file of at most `most` bytes, which it does not unpack.
+bool load_plain_file(const char *path, size_t most, span *bytes, allocator *memory, refusal *why);
+
 #endif

@@ -21,6 +21,10 @@ ptrdiff_t file_read(int descriptor, char *buffer, size_t room);
 bool file_rewind(int descriptor);
 void file_close(int descriptor);
 
+// Gives `path` these bytes, by way of a new file beside it, so that a failure or a crash leaves the
+// old file whole. A directory is the error EISDIR, and a device or a pipe EINVAL.
+bool file_replace(const char *path, const char *bytes, size_t size);
+
 bool stderr_is_terminal(void);
 
 // Returns the machine's memory in bytes, or 0 if that is unknown.

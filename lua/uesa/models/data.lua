@@ -8,7 +8,8 @@ local core = require "uesa.core"
 ---@field A uesa.Matrix|number[][]
 ---@field y uesa.Vector|uesa.Label[] one label or target for each row
 ---@field weights? uesa.Vector|number[] a row of weight 0 is as if absent
----@field classes? string[] `classes[k]` is the name of label k, as in uesa.read's info
+---@field classes? string[] `classes[k]` is the name of label k; by default `info`'s
+---@field info? uesa.ReadInfo|{ columns: string[] } what uesa.read gave with A
 
 ---Data with a matrix for A and numbers for y, which are finite where a row has weight.
 ---@class uesa.Rows: uesa.Data
@@ -19,7 +20,7 @@ local core = require "uesa.core"
 ---@field count integer of those that have weight
 ---@field largest number their largest |y|
 
-local data = { FIELDS = { "A", "y", "weights", "classes" } }
+local data = { FIELDS = { "A", "y", "weights", "classes", "info" } }
 
 local NO_LABEL = 0 / 0
 
@@ -56,6 +57,22 @@ function data.number_labels(rows)
   return y, labels
 end
 
+---Numbers text labels as `info` does, since a file that is read like the model will.
+---@param rows uesa.Rows
+local function follow_numbering(rows)
+  local place = {}
+  for k, name in ipairs(rows.info.classes) do place[name] = k end
+  for i, k in ipairs(rows.y) do
+    local name = rows.classes[k]
+    if name and not place[name] then
+      core.fail(("y[%d] is '%s', which is not in info.classes; add it there, or leave info out")
+        :format(i, name))
+    end
+    rows.y[i] = place[name] or NO_LABEL
+  end
+  rows.classes = rows.info.classes
+end
+
 ---Replaces a table of labels by one of numbers, and sets the classes if the labels are text.
 ---@param rows uesa.Data
 local function take_table(rows)
@@ -68,6 +85,7 @@ local function take_table(rows)
       end
     end
     rows.y, rows.classes = data.number_labels(rows)
+    if rows.info and rows.info.classes then follow_numbering(rows) end
   elseif rows.weights then
     rows.y = {}
     for i = 1, #given do
@@ -77,12 +95,31 @@ local function take_table(rows)
   end
 end
 
+---@param info any
+---@param A uesa.Matrix
+local function check_info(info, A)
+  local is_table = type(info) == "table"
+  local cols = is_table and (type(info.columns) == "table" and #info.columns or info.cols)
+  if type(cols) ~= "number" or type(info.columns or {}) ~= "table"
+    or type(info.classes or {}) ~= "table" then
+    argument.refuse("info", "the third value of uesa.read, or { columns = names }", info)
+  end
+  if cols ~= A.cols then
+    core.fail(("info describes %s columns but A has %d; pass the info that came with this A")
+      :format(cols, A.cols))
+  end
+end
+
 ---Checks all but the labels' names, without a copy or a loop in Lua if y is a vector.
 ---@param options uesa.Data
 ---@return uesa.CheckedRows
 function data.check(options)
   local A, y, weights = argument.matrix(options.A, "A"), options.y, options.weights
-  local rows = { A = A, y = y, weights = weights, classes = options.classes }
+  local rows = { A = A, y = y, weights = weights, classes = options.classes, info = options.info }
+  if rows.info ~= nil then
+    check_info(rows.info, A)
+    if rows.classes == nil then rows.classes = rows.info.classes end
+  end
   if weights ~= nil then core.check_weights(weights, A.rows) end
   if type(y) == "table" and #y == A.rows then take_table(rows) end
   rows.count, rows.largest = core.check_targets(rows.y, weights, A.rows)
@@ -111,7 +148,8 @@ function data.select(all, listed)
     y[k] = all.y[i]
     if weights then weights[k] = all.weights[i] end
   end
-  return { A = all.A:select_rows(listed), y = y, weights = weights, classes = all.classes }
+  local A = all.A:select_rows(listed)
+  return { A = A, y = y, weights = weights, classes = all.classes, info = all.info }
 end
 
 ---Returns the weights over the largest, so that no sum of them overflows.

@@ -20,7 +20,7 @@ local function margins(model, A, y)
   local blocks, intercepts, found = model.coefficients, model.intercept, {}
   if type(intercepts) == "number" then blocks, intercepts = { blocks }, { intercepts } end
   if A.cols ~= #blocks[1] then
-    core.fail(("A has %d columns but the model has %d; uesa.read's option cols pads a LIBSVM file")
+    core.fail(("A has %d columns but the model has %d; read its file with uesa.read's option like")
       :format(A.cols, #blocks[1]))
   end
   for k, block in ipairs(blocks) do found[k] = core.margins(A, block, intercepts[k], y) end

@@ -1,9 +1,11 @@
 -- A fitted linear model: its predictions, in the user's own labels, and how good they are.
 local argument = require "uesa.argument"
+local coefficients = require "uesa.models.coefficients"
 local core = require "uesa.core"
 local data = require "uesa.models.data"
 local losses = require "uesa.models.losses"
 local measures = require "uesa.models.measures"
+local saved = require "uesa.models.saved"
 
 local highest, scorer = measures.highest, measures.scorer
 
@@ -12,11 +14,13 @@ local highest, scorer = measures.highest, measures.scorer
 ---@field l1 number
 ---@field l2 number
 ---@field delta? number
+---@field standardize boolean
 ---@field coefficients uesa.Vector|uesa.Vector[] in A's units; softmax has a vector for each class
 ---@field intercept number|number[] 0 if none was fitted; softmax has one for each class
 ---@field classes? uesa.Label[] a classifier's labels
 ---@field names? string[] the `classes` that came with its data
----@field result uesa.Result the solve, with its certificate
+---@field info? uesa.ReadInfo likewise
+---@field result uesa.Result the solve, with its certificate; once loaded, without x and history
 local Model = {}
 
 local metatable = { __index = Model, __name = "uesa.model" }
@@ -24,6 +28,29 @@ local metatable = { __index = Model, __name = "uesa.model" }
 ---@param self any
 local function check_self(self)
   if getmetatable(self) ~= metatable then core.fail("call a model's methods with a colon") end
+end
+
+---Raises if a file that was read on its own has other columns or labels than the model's.
+---@param own uesa.ReadInfo
+---@param other uesa.ReadInfo
+local function check_alike(own, other)
+  local function refuse(difference, ...)
+    core.fail(difference:format(...) .. "; read the file with like = model")
+  end
+  for j, name in ipairs(own.columns and other.columns or {}) do
+    if name ~= own.columns[j] then
+      refuse("column %d of A is '%s', but the model's is '%s'", j, tostring(name),
+        tostring(own.columns[j] or "absent"))
+    end
+  end
+  if own.format == "libsvm" and other.format == "libsvm" and own.zero_based ~= other.zero_based then
+    refuse("A's indices count from %d, but the model's do not", other.zero_based and 0 or 1)
+  end
+  local known = {}
+  for _, name in ipairs(own.classes or {}) do known[name] = true end
+  for _, name in ipairs(own.classes and other.classes or {}) do
+    if not known[name] then refuse("the model does not know the label '%s'", tostring(name)) end
+  end
 end
 
 ---@param self uesa.Model
@@ -35,6 +62,7 @@ local function check_sample(self, options, taker)
   argument.fields(options, taker, data.FIELDS)
   local rows = data.check(options)
   data.check_names(rows)
+  if self.info and rows.info and rows.info ~= self.info then check_alike(self.info, rows.info) end
   if rows.classes and not self.names then
     core.fail("y has text labels, but the model was fitted to numbers")
   end
@@ -97,11 +125,29 @@ function Model:mean_loss(options)
   return measures.mean_loss(self, check_sample(self, options, "model:mean_loss"))
 end
 
+---Returns the text that `save` writes, and that uesa.deserialize takes.
+---@return string
+function Model:serialize()
+  check_self(self)
+  return (saved.write(self))
+end
+
+---Writes the model to a file for uesa.load. If it cannot, it raises and leaves any old file whole.
+---@param path string
+---@return true
+function Model:save(path)
+  check_self(self)
+  argument.path(path, "model:save's argument")
+  local cause = core.replace_file(io and io.open, path, saved.write(self))
+  if cause then core.fail(("cannot save %s: %s; nothing was changed"):format(path, cause)) end
+  return true
+end
+
 ---@param self uesa.Model
 ---@return string
 function metatable.__tostring(self)
   return ("%s model, l1 = %.3g, l2 = %.3g; "):format(self.loss, self.l1, self.l2)
-    .. tostring(self.result)
+    .. tostring(self.result) .. "\n" .. coefficients.summary(self)
 end
 
 ---@param fields table all of a model's fields

@@ -95,7 +95,8 @@ function Objective:model(result, penalty, factors)
   return new_model(argument.forward(self.options, losses.PARAMETERS, {
     loss = self.options.loss, l1 = penalty.l1, l2 = penalty.l2, result = result,
     coefficients = coefficients, intercept = intercept,
-    classes = self.classes, names = self.rows.classes,
+    classes = self.classes, names = self.rows.classes, info = self.rows.info,
+    standardize = self.factors ~= nil,
   }))
 end
 
