@@ -2,6 +2,7 @@
 local argument = require "uesa.argument"
 local core = require "uesa.core"
 local csv = require "uesa.plot.csv"
+local fits = require "uesa.plot.fits"
 local svg = require "uesa.plot.svg"
 
 ---@alias uesa.plot.Style "line"|"points"|"both"
@@ -11,6 +12,7 @@ local svg = require "uesa.plot.svg"
 ---@field y number[]|uesa.Vector
 ---@field label? string without one, the series is not in the legend
 ---@field style? uesa.plot.Style default: "line"
+---@field private faint? boolean drawn thin and grey, behind the others
 
 ---@class uesa.plot.Axis
 ---@field label? string
@@ -196,7 +198,7 @@ end
 ---@param content string
 local function save(path, content)
   if path == nil then return end
-  expect(type(path) == "string" and not path:find("\0", 1, true), "file", "a path", path)
+  argument.path(path, "file")
   if not (io and io.open) then
     core.fail("file needs the io library; leave it out, and use the text that is returned")
   end
@@ -254,6 +256,48 @@ function plot.history(results, options)
   end
   local y_axis = check_axis(options.y, "y", optimum and "true error, F(x) − F*" or "gap", true)
   return (chart(list, check_axis(options.x, "x", abscissa.label), y_axis, options))
+end
+
+---@param figure uesa.plot.Figure
+---@param options uesa.plot.Options
+---@return string
+local function chart_figure(figure, options)
+  local x, y = check_axis(options.x, "x", figure.x, true), check_axis(options.y, "y", figure.y)
+  return (chart(figure.series, x, y,
+    { title = options.title, subtitle = options.subtitle or figure.note, file = options.file }))
+end
+
+---@param path any
+---@return boolean
+local function is_path(path)
+  if type(path) ~= "table" then return false end
+  for _, model in ipairs(path) do
+    if type(model) ~= "table" or not (model.coefficients and model.result) then return false end
+  end
+  return #path > 0
+end
+
+---Plots each coefficient against the penalty, and returns the SVG.
+---@param path uesa.Path|uesa.Validation
+---@param options? uesa.plot.Options
+---@return string
+function plot.path(path, options)
+  options = check_options("plot.path", path, options, "x", "y", "title", "subtitle", "file")
+  path = type(path) == "table" and path.path or path
+  expect(is_path(path), "the path", "what uesa.path or uesa.cross_validate returned", path)
+  return (chart_figure(fits.path(path), options))
+end
+
+---Plots the held-out measure against the penalty, and returns the SVG.
+---@param found uesa.Validation
+---@param options? uesa.plot.Options
+---@return string
+function plot.cross_validation(found, options)
+  options = check_options("plot.cross_validation", found, options, "x", "y", "title", "subtitle",
+    "file")
+  expect(type(found) == "table" and found.means and is_path(found.path),
+    "plot.cross_validation's argument", "what uesa.cross_validate returned", found)
+  return (chart_figure(fits.cross_validation(found), options))
 end
 
 ---Returns the histories as CSV, a row for each record.

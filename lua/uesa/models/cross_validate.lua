@@ -17,6 +17,7 @@ local penalties = require "uesa.models.penalties"
 ---@class uesa.Validation
 ---@field model uesa.Model `path[best]`.
 ---@field path uesa.Path Fitted to all rows.
+---@field measure "loss"|"error"
 ---@field means number[] The measure on held-out rows, at each point.
 ---@field standard_errors number[] Of those means.
 ---@field best integer The point with the least mean.
@@ -128,5 +129,6 @@ return function(options)
   return {
     model = models[best], path = models, means = means, standard_errors = standard_errors,
     best = best, simplest = simplest, fold = fold, certified = certified,
+    measure = options.measure or "loss",
   }
 end

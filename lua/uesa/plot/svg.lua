@@ -12,6 +12,7 @@ local FAR = 1e5 -- renderers fail on coordinates much further out
 -- Okabe and Ito's palette, without its yellow. The lists' lengths are coprime, so series that
 -- meet on one of them differ on the others.
 local COLORS = { "#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9" }
+local FAINT = "#a8a8a8"
 local DASHES = { "none", "9 4", "2 3", "10 3 2 3", "5 5", "14 3 2 3 2 3", "18 4", "2 3 2 8" }
 local MARKERS = {
   "m-2.8 0a2.8 2.8 0 1 0 5.6 0a2.8 2.8 0 1 0 -5.6 0z",
@@ -111,11 +112,12 @@ end
 
 ---Draws runs in the style of series number `k`. A run too short to see gets a marker.
 ---@param runs uesa.plot.Pixel[][]
----@param k integer
+---@param k? integer nil for a faint one
 ---@param style uesa.plot.Style
 ---@return string
 local function draw(runs, k, style)
-  local function pick(list) return list[(k - 1) % #list + 1] end
+  local function pick(list) return list[((k or 1) - 1) % #list + 1] end
+  local color = k and pick(COLORS) or FAINT
   local line, marks, marked = {}, {}, {}
   local function mark(point)
     local cell = floor(point[1] / 2) * 2 * FAR + floor(point[2] / 2)
@@ -132,13 +134,13 @@ local function draw(runs, k, style)
     for _, point in ipairs(style ~= "line" and run or {}) do mark(point) end
   end
   local stroke = '<path fill="none" stroke="%s" stroke-width="%s" stroke-dasharray="%s" d="%s"/>\n'
-  local thickness = style == "both" and 1 or 1.8
-  return (line[1] and fill(stroke, pick(COLORS), thickness, pick(DASHES), table.concat(line)) or "")
-    .. (marks[1] and fill('<path fill="%s" d="%s"/>\n', pick(COLORS), table.concat(marks)) or "")
+  local thickness = (style == "both" or not k) and 1 or 1.8
+  return (line[1] and fill(stroke, color, thickness, pick(DASHES), table.concat(line)) or "")
+    .. (marks[1] and fill('<path fill="%s" d="%s"/>\n', color, table.concat(marks)) or "")
 end
 
 ---Lays the labelled series out in rows.
----@param entries { label: string, k: integer, style: uesa.plot.Style }[]
+---@param entries { label: string, k?: integer, style: uesa.plot.Style }[]
 ---@return string drawing, number width, number height
 local function legend(entries)
   local parts, x, y, width = {}, 0, 0, 0
@@ -196,10 +198,11 @@ end
 ---@return string drawing, table[] entries
 local function curves(list, x, y)
   local function locate(a, b) return { across(x.place(a)), down(y.place(b)) } end
-  local parts, entries = {}, {}
-  for k, series in ipairs(list) do
+  local behind, parts, entries = {}, {}, {}
+  for _, series in ipairs(list) do
     local runs, style = runs_of(series, locate), series.style or "line"
-    parts[k] = draw(runs, k, style)
+    local k = not series.faint and #parts + 1 or nil
+    table.insert(k and parts or behind, draw(runs, k, style))
     if series.label then
       local label = series.label .. (runs[1] and "" or " (no points)")
       entries[#entries + 1] = { label = label, k = k, style = style }
@@ -207,7 +210,7 @@ local function curves(list, x, y)
   end
   -- An inner <svg> clips without an id, so any number of charts can be on one page.
   return fill('<svg width="%s" height="%s" stroke-linejoin="round">\n%s</svg>\n', WIDTH, HEIGHT,
-    table.concat(parts)), entries
+    table.concat(behind) .. table.concat(parts)), entries
 end
 
 ---@param list uesa.plot.Series[]
