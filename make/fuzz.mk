@@ -3,7 +3,7 @@
 FUZZ_CC ?= clang
 FUZZ_SECONDS ?= 600
 FUZZ_BUILD = $(BUILD)/fuzz
-FUZZ_PARSERS = libsvm csv number
+FUZZ_PARSERS = libsvm csv number model
 FUZZ_FLAGS = -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 FUZZ_SOURCES = $(wildcard src/parse/*.c) $(BACKEND) $(wildcard src/linalg/*.c src/system/*.c) \
   spec/fuzz/harness.c
@@ -15,13 +15,19 @@ $(FUZZ_BUILD)/objects/%.o: %.c
 	$(FUZZ_CC) $(FUZZ_FLAGS) -fsanitize=fuzzer-no-link $(REQUIRED) $(WARNINGS) -Wno-pass-failed \
 	  -MMD -MP -c $< -o $@
 
+# The loader of models is Lua. It needs the whole library, of which its own C gets the sanitizers.
+FUZZ_LOADER = src/bind/saving.c src/bind/read_options.c
+$(FUZZ_BUILD)/model: LIBS += $(LUA_LIBS)
+$(FUZZ_BUILD)/model: $(FUZZ_LOADER:%.c=$(FUZZ_BUILD)/objects/%.o) $(EMBEDDED) \
+  $(filter-out $(patsubst %.c,$(BUILD)/%.o,$(FUZZ_SOURCES) $(FUZZ_LOADER)),$(OBJECTS))
+
 $(FUZZ_PARSERS:%=$(FUZZ_BUILD)/%): $(FUZZ_BUILD)/%: $(FUZZ_BUILD)/objects/spec/fuzz/%.o \
   $(FUZZ_OBJECTS)
 	$(FUZZ_CC) $(FUZZ_FLAGS) -fsanitize=fuzzer $^ $(LIBS) -o $@
 
-$(FUZZ_PARSERS:%=fuzz-%): fuzz-%: $(FUZZ_BUILD)/%
+$(FUZZ_PARSERS:%=fuzz-%): fuzz-%: $(FUZZ_BUILD)/% $(MODULE)
 	@mkdir -p $<-corpus
-	$(LUA) spec/fuzz/seeds.lua $* $<-corpus
+	$(RUN_LUA) spec/fuzz/seeds.lua $* $<-corpus
 	$< -max_total_time=$(FUZZ_SECONDS) -timeout=10 -max_len=4096 -artifact_prefix=$<- $<-corpus
 
 fuzz: $(FUZZ_PARSERS:%=fuzz-%)

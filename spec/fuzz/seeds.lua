@@ -1,5 +1,7 @@
 -- Writes first inputs for a fuzz target. Usage: seeds.lua TARGET FOLDER
+local core = require "uesa.core"
 local files = require "spec.parse.files"
+local uesa = require "uesa"
 
 local target, folder = arg[1], arg[2]
 math.randomseed(1)
@@ -53,6 +55,18 @@ function make.csv()
   local options = string.char(0, 0, pick { 0, 8, 16, 19 }, pick { 0, 32 })
   return options .. csv_file(delimiter, labels, words, top)
     .. pick { "", "\f" .. csv_file(delimiter, labels, words, top) }
+end
+
+function make.model()
+  local loss, A, y, info = pick(core.row_losses), nil, nil, nil
+  while not A do
+    local text = pick { libsvm_file(), make.csv():sub(5):match("^[^\f]*") }
+    A, y, info = uesa.read(files.temporary(text).path, pick { {}, { missing = "mean" } })
+  end
+  local options = { A = A, y = y, info = info, loss = loss.name, l2 = 1, max_iterations = 3 }
+  if loss.parameter then options[loss.parameter] = 0.5 end
+  local fitted, model = pcall(uesa.fit, options)
+  return fitted and model:serialize() or make.model() -- the labels may not suit the loss
 end
 
 for k = 1, 100 do files.write(("%s/seed-%d"):format(folder, k), make[target]()) end
