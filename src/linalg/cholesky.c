@@ -4,6 +4,7 @@
 #include "linalg/vector.h"
 
 #include <math.h>
+#include <string.h>
 
 // So many rows of U stay in the cache while they are eliminated from all the rest.
 enum { CACHED_ROWS = 8 * TILE };
@@ -22,6 +23,8 @@ void cholesky_init(cholesky *c, size_t largest_n, allocator *memory) {
   size_t width = whole_tiles(largest_n);
   *c = (cholesky){.simd = kernels_select()};
   c->rows = allocate(memory, width, width * sizeof(double));
+  c->inverses = allocate_doubles(memory, 2 * width);
+  c->padded = c->inverses ? c->inverses + width : NULL;
 }
 
 void cholesky_begin(cholesky *c, submatrix source) {
@@ -29,6 +32,7 @@ void cholesky_begin(cholesky *c, submatrix source) {
   c->width = whole_tiles(source.n);
   c->done = 0;
   c->is_singular = false;
+  vector_fill(c->width - source.n, 0, c->inverses + source.n);
 }
 
 // Copies in the next TILE rows, from their diagonal tile rightwards.
@@ -36,10 +40,12 @@ static void load_panel(cholesky *c) {
   const submatrix M = c->source;
   for (size_t i = c->done; i < c->done + TILE; i++) {
     double *row = c->rows + i * c->width;
-    size_t j = c->done;
-    for (; i < M.n && j < M.n; j++)
-      row[j] = M.values[M.subset[i] * M.stride + M.subset[j]];
-    vector_fill(c->width - j, 0, row + j);
+    memset(row + c->width - TILE, 0, TILE * sizeof *row);
+    if (i >= M.n)
+      continue;
+    const double *from = M.values + M.subset[i] * M.stride;
+    for (size_t j = c->done; j < M.n; j++)
+      row[j] = from[M.subset[j]];
     row[i] += M.shift;
     c->least_pivot[i % TILE] = LOST_PIVOT * row[i];
   }
@@ -47,16 +53,17 @@ static void load_panel(cholesky *c) {
 
 // Eliminates from row i the rows of its own tile, and returns it.
 static double *reduce_row(const cholesky *c, size_t i) {
-  double *row = c->rows + i * c->width;
-  for (const double *above = row - i % TILE * c->width; above < row; above += c->width)
-    vector_axpy(c->source.n - i, -above[i], above + i, row + i);
-  return row;
+  size_t first = i - i % TILE;
+  c->simd->reduce_row(i % TILE, c->width - first, c->width, c->rows + first * c->width + first);
+  return c->rows + i * c->width;
 }
 
 static void divide_row(const cholesky *c, size_t i, double pivot) {
-  double *diagonal = c->rows + i * c->width + i;
-  *diagonal = sqrt(pivot);
-  vector_scale(c->source.n - i - 1, 1 / *diagonal, diagonal + 1);
+  size_t first = i - i % TILE;
+  double root = sqrt(pivot);
+  c->inverses[i] = 1 / root;
+  c->simd->divide_row(i % TILE, c->width - first, root, c->inverses[i],
+                      c->rows + i * c->width + first);
 }
 
 // In a semidefinite matrix a zero pivot has a zero row. Dividing its rounding by the pivot's would
@@ -110,13 +117,9 @@ bool cholesky_factor(cholesky *c, const matrix *M, const double *diagonal) {
 }
 
 void cholesky_solve(const cholesky *c, double *b) {
-  for (size_t i = 0; i < c->source.n; i++) {
-    const double *diagonal = c->rows + i * c->width + i;
-    b[i] /= *diagonal;
-    vector_axpy(c->source.n - i - 1, -b[i], diagonal + 1, b + i + 1);
-  }
-  for (size_t i = c->source.n; i-- > 0;) {
-    const double *diagonal = c->rows + i * c->width + i;
-    b[i] = (b[i] - vector_dot(c->source.n - i - 1, diagonal + 1, b + i + 1)) / *diagonal;
-  }
+  size_t n = c->source.n;
+  vector_copy(n, b, c->padded);
+  vector_fill(c->width - n, 0, c->padded + n);
+  c->simd->solve_factored(c->width, c->rows, c->inverses, c->padded);
+  vector_copy(n, c->padded, b);
 }

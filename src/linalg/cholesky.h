@@ -19,8 +19,9 @@ typedef struct submatrix {
 typedef struct cholesky {
   const kernels *simd;
   submatrix source;
-  size_t width, done; // the distance between the rows of U, and how many there are so far
-  double *rows;
+  size_t width, done;      // the distance between the rows of U, and how many there are so far
+  double *rows, *inverses; // of U's diagonal, and 0 in the padding
+  double *padded;          // a right-hand side, in whole tiles
   double least_pivot[TILE];
   bool is_singular; // a pivot was lost to rounding, so solves are not exact
 } cholesky;

@@ -335,6 +335,73 @@ TARGET static void multiply_add(size_t rows, size_t depth, size_t width, strided
     tile_row(1, 0, depth, width, from_row(a, i), b, 1, c + i * width);
 }
 
+TARGET static void reduce_row(size_t r, size_t length, size_t width, double *corner) {
+  double *row = corner + r * width;
+  for (size_t j = 0; j < length; j += LANES) {
+    lanes left = load(row + j, LANES);
+    for (const double *above = corner; above < row; above += width)
+      left = MULTIPLY_ADD(all(-above[r]), load(above + j, LANES), left);
+    store(row + j, LANES, left);
+  }
+}
+
+TARGET static void divide_row(size_t r, size_t length, double root, double inverse, double *row) {
+  lanes own = all((double)(int)r);
+  for (size_t j = 0; j < TILE; j += LANES) {
+    lanes columns = class_numbers(j), before = choose((bits)(columns == own), all(root), all(0));
+    store(row + j, LANES, choose((bits)(columns > own), inverse * load(row + j, LANES), before));
+  }
+  for (size_t j = TILE; j < length; j += LANES)
+    store(row + j, LANES, inverse * load(row + j, LANES));
+}
+
+// These two solve for the entries of x at one diagonal tile, from which `length` columns are left.
+
+INLINE void substitute_forward(size_t length, size_t width, const double *corner,
+                               const double *inverses, double *x) {
+  double known[TILE];
+  UNROLLED for (size_t i = 0; i < TILE; i++) {
+    double left = x[i];
+    UNROLLED for (size_t k = 0; k < i; k++) { left -= known[k] * corner[k * width + i]; }
+    x[i] = known[i] = left * inverses[i];
+  }
+  for (size_t j = TILE; j < length; j += LANES) {
+    lanes left = load(x + j, LANES);
+    UNROLLED for (size_t i = 0; i < TILE; i++) {
+      left = MULTIPLY_ADD(all(-known[i]), load(corner + i * width + j, LANES), left);
+    }
+    store(x + j, LANES, left);
+  }
+}
+
+INLINE void substitute_back(size_t length, size_t width, const double *corner,
+                            const double *inverses, double *x) {
+  lanes sums[TILE];
+  double known[TILE];
+  UNROLLED for (size_t i = 0; i < TILE; i++) { sums[i] = all(0); }
+  for (size_t j = TILE; j < length; j += LANES) {
+    UNROLLED for (size_t i = 0; i < TILE; i++) {
+      sums[i] = MULTIPLY_ADD(load(corner + i * width + j, LANES), load(x + j, LANES), sums[i]);
+    }
+  }
+  UNROLLED for (size_t done = 0; done < TILE; done++) {
+    size_t i = TILE - 1 - done;
+    double left = x[i] - total(sums[i]);
+    UNROLLED for (size_t k = TILE - 1; k > i; k--) { left -= known[k] * corner[i * width + k]; }
+    x[i] = known[i] = left * inverses[i];
+  }
+}
+
+TARGET static void solve_factored(size_t width, const double *U, const double *inverses,
+                                  double *x) {
+  for (size_t i = 0; i < width; i += TILE)
+    substitute_forward(width - i, width, U + i * width + i, inverses + i, x + i);
+  for (size_t length = TILE; length <= width; length += TILE) {
+    size_t i = width - length;
+    substitute_back(length, width, U + i * width + i, inverses + i, x + i);
+  }
+}
+
 INLINE lanes entry_of(sparse_row a, size_t k) { return all(a.values ? a.values[k] : 1); }
 
 TARGET static void sparse_multiply(sparse_row a, size_t width, const double *b, double *out) {
@@ -362,6 +429,6 @@ TARGET static void sparse_outer(sparse_row a, size_t width, double scale, const 
   }
 }
 
-const kernels KERNELS = {NAME,          logistic,     softmax,         softmax_product,
-                         weigh,         shift_rows,   scale_rows,      measure,
-                         cross_product, multiply_add, sparse_multiply, sparse_outer};
+const kernels KERNELS = {NAME,       logistic,   softmax,        softmax_product, weigh,
+                         shift_rows, scale_rows, measure,        cross_product,   multiply_add,
+                         reduce_row, divide_row, solve_factored, sparse_multiply, sparse_outer};

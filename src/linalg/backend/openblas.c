@@ -1,4 +1,5 @@
 #include "linalg/backend.h"
+#include "linalg/dense.h"
 #include "linalg/vector.h"
 
 #include <cblas.h>
@@ -16,6 +17,9 @@ void dsyevd_(const char *job, const char *triangle, const int *n, double *a, con
 // many entries stay on the calling thread, and give the same bits whatever its settings.
 enum { PIECE = 9000 };
 
+// Up to this length, our own loops are done before OpenBLAS has chosen among its.
+enum { SHORT = 64 };
+
 // For any work on a matrix OpenBLAS maps a buffer of 128 MB, and tries for ever if it cannot. Up to
 // this order our own routines are as fast, so it is spared that.
 enum { SMALL_ORDER = 32 };
@@ -24,6 +28,8 @@ enum { SMALL_ORDER = 32 };
 static const size_t BLOCK = 64;
 
 double vector_dot(size_t n, const double *x, const double *y) {
+  if (n <= SHORT)
+    return dense_select()->dot(n, x, y);
   double sum = 0;
   for (size_t i = 0; i < n; i += PIECE)
     sum += cblas_ddot((int)min_size(n - i, PIECE), x + i, 1, y + i, 1);
@@ -31,7 +37,9 @@ double vector_dot(size_t n, const double *x, const double *y) {
 }
 
 void vector_axpy(size_t n, double a, const double *x, double *y) {
-  for (size_t i = 0; i < n; i += PIECE)
+  if (n <= SHORT && a != 0)
+    dense_select()->axpy(n, a, x, y);
+  for (size_t i = 0; n > SHORT && i < n; i += PIECE)
     cblas_daxpy((int)min_size(n - i, PIECE), a, x + i, 1, y + i, 1);
 }
 
