@@ -111,7 +111,7 @@ function test.a_changed_loss_solves_as_a_new_one_does()
       local best = uesa.minimize(merged(problem, { f = fresh }))
       local size = 1 + math.abs(best.value)
       close(f.value(best.x), fresh.value(best.x), 1e-10 * size)
-      close(f.mu, fresh.mu, 1e-2 * fresh.mu)
+      close(f.mu, fresh.mu, 2e-2 * fresh.mu) -- a proof may have to settle for 98%
       close(f.L, fresh.L, 1e-2 * fresh.L)
       for way, s in pairs(solvers) do
         local what = ("seed %d, frame %d, %s by %s"):format(seed, frame, name, way)
@@ -230,6 +230,18 @@ function test.verdicts_on_mu_and_convexity_are_reached_anew()
   lu.assertEquals(s:run(), "certified")
   g.set { A = { { 3, 0 }, { 0, 1 } } }
   lu.assertEquals(s:run(), "wrong_mu")
+end
+
+-- The least eigenvalue is the damping.
+function test.mu_stays_sharp_whether_the_damping_stays_or_moves()
+  for _, form in ipairs { uesa.matrix, support.sparse } do
+    local f = quadratic { Q = form(grid(9, 9, function() return 1 end)) }
+    for _, damping in ipairs { 1, 1, 1.002, 1.004, 1.006, 0.9999, 0.998, 1.05, 300, 1e-3, 1e-3 } do
+      local a = list(9, function() return math.random(9) end)
+      f.set { Q = grid(9, 9, function(i, j) return a[i] * a[j] + (i == j and damping or 0) end) }
+      lu.assertTrue(f.mu <= damping and f.mu > 0.995 * damping, damping .. ": " .. f.mu)
+    end
+  end
 end
 
 function test.a_change_from_a_callback_ends_the_run_and_the_next_is_right()

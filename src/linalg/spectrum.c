@@ -23,6 +23,10 @@ static const double SHIFT_SHARES[] = {0.999, 0.98, 0.9, 0.5, 0.1, 1e-3};
 // That estimate need be no finer than the first of them.
 static const double ESTIMATE_SETTLED = 1e-3;
 
+// The last proof's floor is kept if so many solves show it to be within this share of the truth.
+enum { GLANCING_STEPS = 2 };
+static const double STILL_SHARP = 4e-3;
+
 // An enclosure aims at this relative width, from an estimate that is settled well within it.
 static const double ENCLOSURE_WIDTH = 1e-9, ENCLOSURE_SETTLED = 1e-11;
 
@@ -129,14 +133,41 @@ static double estimate_least(spectrum *s, double settled) {
   return 1 / largest_eigenvalue(s->inverse, apply_inverse, s, settled);
 }
 
+// Returns whether inverse iteration soon shows that what was last factored has an eigenvalue below
+// `limit`.
+static bool is_seen_below(spectrum *s, double limit) {
+  size_t n = s->M->rows;
+  double *x = s->inverse.basis;
+  fill_start(n, x);
+  double length = vector_norm(n, x);
+  for (int step = 0; step < GLANCING_STEPS; step++) {
+    vector_scale(n, 1 / length, x);
+    apply_inverse(s, x, x);
+    length = vector_norm(n, x);
+    if (length * limit > 1)
+      return true;
+  }
+  return false;
+}
+
+// Raises a floor that the last factorization proved.
+static double raise_floor(spectrum *s, double proven) {
+  if (proven > 0 && is_seen_below(s, STILL_SHARP * proven))
+    return proven;
+  double estimate = proven + estimate_least(s, ESTIMATE_SETTLED);
+  for (size_t k = 0; isfinite(estimate) && k < sizeof SHIFT_SHARES / sizeof *SHIFT_SHARES; k++) {
+    double shift = SHIFT_SHARES[k] * estimate;
+    if (shift <= proven || is_above(s, shift))
+      return greater(proven, shift);
+  }
+  return proven;
+}
+
+// From frame to frame the least eigenvalue often stays, as when it is a damping term's.
 double spectrum_floor(spectrum *s) {
-  if (!is_above(s, 0))
-    return 0;
-  double estimate = estimate_least(s, ESTIMATE_SETTLED);
-  for (size_t k = 0; isfinite(estimate) && k < sizeof SHIFT_SHARES / sizeof *SHIFT_SHARES; k++)
-    if (is_above(s, SHIFT_SHARES[k] * estimate))
-      return SHIFT_SHARES[k] * estimate;
-  return 0;
+  double proven = s->floor > 0 && is_above(s, s->floor) ? s->floor : 0;
+  s->floor = proven > 0 || is_above(s, 0) ? raise_floor(s, proven) : 0;
+  return s->floor;
 }
 
 static double find_ceiling(spectrum *s) {

@@ -25,6 +25,7 @@ typedef struct spectrum {
   size_t eliminated;               // the last so many variables are minimized out, not measured
   double entry_error; // entry (i, j) is within entry_error·√(MᵢᵢMⱼⱼ) of the matrix meant
 
+  double floor;           // the last that spectrum_floor found, or 0
   double *diagonal;       // as it was last factored
   cholesky dense;         // the factor of a dense M,
   sparse_cholesky sparse; // or of a sparse one
@@ -39,7 +40,8 @@ double spectrum_work(const matrix *M, const sparse_analysis *analysis);
 bool spectrum_init(spectrum *s, const matrix *M, const sparse_analysis *analysis,
                    allocator *memory);
 
-// Returns a number proven not to exceed the least eigenvalue, usually within 0.1% of it; or 0.
+// Returns a number proven not to exceed the least eigenvalue, usually within 0.1% of it, and
+// within 0.4% if the last one still holds; or 0.
 double spectrum_floor(spectrum *s);
 
 typedef struct enclosure {
