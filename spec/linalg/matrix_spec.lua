@@ -47,6 +47,26 @@ function test.sparse_entries_come_in_any_order_and_add_up()
     { 4, 3, 6, 7, 5, 0 })
 end
 
+function test.long_rows_are_sorted_too()
+  for _, cols in ipairs { 40, 256, 257, 70000 } do
+    math.randomseed(cols)
+    local entries, x, sums = { rows = 3, cols = cols, i = {}, j = {}, v = {} }, {}, {}
+    for k = 1, 700 do
+      local i, j = math.min(3, math.random(20)), math.random(cols)
+      entries.i[k], entries.j[k], entries.v[k] = i, j, k
+      sums[3 * j + i] = (sums[3 * j + i] or 0) + k
+    end
+    local A = uesa.sparse(entries)
+    for k, i in ipairs(entries.i) do
+      lu.assertEquals(A:get(i, entries.j[k]), sums[3 * entries.j[k] + i])
+    end
+    for j = 1, cols do x[j] = 1 end
+    lu.assertEquals(A:mul(x):dot(uesa.vector { 1, 1, 1 }), 700 * 701 / 2)
+    entries.j[600] = 0.5
+    support.assert_misuse("j[600] must be a whole number", function() uesa.sparse(entries) end)
+  end
+end
+
 function test.rows_are_selected_and_columns_scaled_and_measured()
   math.randomseed(12)
   each_form(6, 2, function(A, rows)

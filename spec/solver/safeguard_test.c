@@ -73,7 +73,7 @@ int main(void) {
   for (size_t j = 0; j < N; j++)
     Q.values[j * N + j] = pow(L, (double)j / (N - 1));
   matrix_finish(&Q);
-  if (!quadratic_init(&f, &Q, &memory, &memory))
+  if (!quadratic_init(&f, &Q, SYMMETRIC, &memory, &memory))
     return 1;
   vector_fill(N, 1, f.c);
 

@@ -32,58 +32,75 @@ size_t array_length(lua_State *L, int index, const char *name) {
   return v->n;
 }
 
-static void check_length(lua_State *L, int index, const char *name, size_t n) {
+void array_check_length(lua_State *L, int index, const char *name, size_t n) {
   size_t length = array_length(L, index, name);
   if (length != n)
     fail(L, "%s must have %I %s, but has %I", name, (lua_Integer)n, n == 1 ? "entry" : "entries",
          (lua_Integer)length);
 }
 
-// Raises that entry i, which is on top of the stack, is out of range.
-_Noreturn static void fail_entry(lua_State *L, const char *name, size_t i, range allowed) {
-  fail(L, "%s[%I] must be %s, got %s", name, (lua_Integer)i + 1, range_text(allowed),
+// Copies entries of the table at the absolute `index`, up to one that is no number. Returns their
+// count.
+static size_t take_numbers(lua_State *L, int index, size_t first, size_t count, double *out) {
+  enum { BATCH = 8 }; // entries are popped together, which spares a third of the calls
+  reserve_stack(L, BATCH);
+  int top = lua_gettop(L);
+  size_t k = 0;
+  for (size_t end = 0; k == end && k < count; lua_settop(L, top))
+    for (end = min_size(k + BATCH, count);
+         k < end && lua_rawgeti(L, index, (lua_Integer)(first + k) + 1) == LUA_TNUMBER; k++)
+      out[k] = lua_tonumber(L, -1);
+  return k;
+}
+
+size_t array_take(lua_State *L, int index, size_t first, size_t count, range allowed, double *out) {
+  if (lua_istable(L, index))
+    return count_in_range(take_numbers(L, lua_absindex(L, index), first, count, out), out, allowed);
+  const vector *v = lua_touserdata(L, index);
+  vector_copy(count, v->data + first, out);
+  bool is_settled = allowed == ANY_NUMBER || (allowed <= FINITE && vector_is_finite(count, out));
+  return is_settled ? count : count_in_range(count, out, allowed);
+}
+
+void array_read_piece(lua_State *L, int index, const char *name, size_t first, size_t count,
+                      range allowed, double *out) {
+  size_t fine = array_take(L, index, first, count, allowed, out);
+  if (fine == count)
+    return;
+  if (lua_istable(L, index))
+    lua_rawgeti(L, index, (lua_Integer)(first + fine) + 1);
+  else
+    lua_pushnumber(L, out[fine]);
+  fail(L, "%s[%I] must be %s, got %s", name, (lua_Integer)(first + fine) + 1, range_text(allowed),
        describe(L, -1));
 }
 
-// With no `out` it only checks.
 void array_read(lua_State *L, int index, const char *name, size_t n, range allowed, double *out) {
-  index = lua_absindex(L, index);
-  check_length(L, index, name, n);
-  const vector *v = test_vector(L, index);
-  if (v) {
-    bool settled = allowed == ANY_NUMBER || (allowed <= FINITE && vector_is_finite(n, v->data));
-    for (size_t i = 0; !settled && i < n; i++)
-      if (!in_range(v->data[i], allowed)) {
-        lua_pushnumber(L, v->data[i]);
-        fail_entry(L, name, i, allowed);
-      }
-    if (out)
-      vector_copy(n, v->data, out);
-    return;
-  }
-  for (size_t i = 0; i < n; i++) {
-    bool is_number = lua_rawgeti(L, index, (lua_Integer)i + 1) == LUA_TNUMBER;
-    double entry = lua_tonumber(L, -1);
-    if (!is_number || !in_range(entry, allowed))
-      fail_entry(L, name, i, allowed);
-    if (out)
-      out[i] = entry;
-    lua_pop(L, 1);
-  }
+  array_check_length(L, index, name, n);
+  array_read_piece(L, index, name, 0, n, allowed, out);
 }
 
 void array_check(lua_State *L, int index, const char *name, size_t n, range allowed) {
-  array_read(L, index, name, n, allowed, NULL);
+  array_check_length(L, index, name, n);
+  if (allowed == ANY_NUMBER && !lua_istable(L, index))
+    return;
+  double piece[PIECE];
+  for (size_t first = 0; first < n; first += PIECE)
+    array_read_piece(L, index, name, first, piece_size(first, n), allowed, piece);
 }
 
 const double *array_view(arena *temporary, int index, const char *name, size_t n, range allowed) {
   lua_State *L = temporary->L;
-  check_length(L, index, name, n);
+  array_check_length(L, index, name, n);
   const vector *v = test_vector(L, index);
   bool stays = v && !vector_is_shared(v); // a host may take its array back in any finalizer
-  double *copy = stays ? NULL : arena_new(temporary, n, sizeof(double));
+  if (stays) {
+    array_check(L, index, name, n, allowed);
+    return v->data;
+  }
+  double *copy = arena_new(temporary, n, sizeof(double));
   array_read(L, index, name, n, allowed, copy);
-  return stays ? v->data : copy;
+  return copy;
 }
 
 void check_one_per_row(lua_State *L, int index, const char *name, size_t rows) {
@@ -104,13 +121,13 @@ const double *check_weights(arena *temporary, int index, size_t n) {
 
 void array_check_not_longer(lua_State *L, int index, const char *name, size_t n) {
   if (array_length(L, index, name) > n)
-    check_length(L, index, name, n);
+    array_check_length(L, index, name, n);
 }
 
 void array_write(lua_State *L, int index, const char *name, size_t n, const double *data) {
   index = lua_absindex(L, index);
   if (!lua_istable(L, index)) {
-    check_length(L, index, name, n);
+    array_check_length(L, index, name, n);
     vector_copy(n, data, test_vector(L, index)->data);
     return;
   }

@@ -4,6 +4,7 @@
 
 #include "bind/arena.h"
 #include "bind/check.h"
+#include "linalg/vector.h"
 
 #define VECTOR_TYPE "uesa.vector"
 
@@ -30,11 +31,26 @@ void push_array(lua_State *L, bool as_table, size_t n, const double *data);
 // Returns the length of the table or vector at `index`.
 size_t array_length(lua_State *L, int index, const char *name);
 
+// Raises unless it has n entries.
+void array_check_length(lua_State *L, int index, const char *name, size_t n);
+
 // Checks that it has n entries, all in range. A change in place checks first, so it loses nothing.
 void array_check(lua_State *L, int index, const char *name, size_t n, range allowed);
 
-// Checks it and copies it to `out`.
+// Checks it and copies it to `out`, which a refusal may spoil.
 void array_read(lua_State *L, int index, const char *name, size_t n, range allowed, double *out);
+
+// A long array can be read so many entries at a time, which spares a copy of it.
+enum { PIECE = 256 };
+
+// Returns the size of the piece that comes after the `first` of n entries.
+static inline size_t piece_size(size_t first, size_t n) { return min_size(PIECE, n - first); }
+
+// These two copy the `count` entries after the `first` so many, from an array that is known to be
+// long enough. The first returns how many are in range before one that is not; the second raises.
+size_t array_take(lua_State *L, int index, size_t first, size_t count, range allowed, double *out);
+void array_read_piece(lua_State *L, int index, const char *name, size_t first, size_t count,
+                      range allowed, double *out);
 
 // Checks it and returns its numbers: a vector's own, or a copy that lives in `temporary`.
 const double *array_view(arena *temporary, int index, const char *name, size_t n, range allowed);

@@ -104,6 +104,13 @@ bool in_range(double value, range allowed) {
   return allowed == ANY_NUMBER || (value >= ranges[allowed].least && value <= ranges[allowed].most);
 }
 
+size_t count_in_range(size_t n, const double *values, range allowed) {
+  size_t k = allowed == ANY_NUMBER ? n : 0;
+  while (k < n && in_range(values[k], allowed))
+    k++;
+  return k;
+}
+
 const char *range_text(range allowed) { return ranges[allowed].text; }
 
 _Noreturn void refuse(lua_State *L, int index, const char *name, const char *wanted) {

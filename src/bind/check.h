@@ -34,6 +34,8 @@ typedef enum range {
 } range;
 
 bool in_range(double value, range allowed);
+size_t count_in_range(size_t n, const double *values,
+                      range allowed); // before the first that is not
 const char *range_text(range allowed);
 
 double check_number(lua_State *L, int index, const char *name, range allowed);

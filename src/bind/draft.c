@@ -4,8 +4,6 @@
 #include "bind/matrix.h"
 #include "linalg/vector.h"
 
-#include <math.h>
-
 // One row of a draft, filled from left to right.
 typedef struct cursor {
   lua_State *L;
@@ -15,9 +13,7 @@ typedef struct cursor {
 } cursor;
 
 static cursor begin_row(lua_State *L, const char *name, matrix *draft, size_t i) {
-  cursor c = {L, name, draft, i, matrix_row_start(draft, i), matrix_row_start(draft, i + 1)};
-  vector_fill(c.end - c.next, 0, draft->values + c.next);
-  return c;
+  return (cursor){L, name, draft, i, matrix_row_start(draft, i), matrix_row_start(draft, i + 1)};
 }
 
 static inline void put(cursor *c, size_t column, double value) {
@@ -40,6 +36,11 @@ static void read_matrix(lua_State *L, const matrix *A, const char *name, matrix 
   if (A->rows != draft->rows || A->cols != draft->cols)
     fail(L, "%s must stay %I x %I, but is %I x %I", name, (lua_Integer)draft->rows,
          (lua_Integer)draft->cols, (lua_Integer)A->rows, (lua_Integer)A->cols);
+  if (!matrix_is_sparse(A) && !matrix_is_sparse(draft)) {
+    vector_copy(matrix_stored(A), A->values, draft->values);
+    return;
+  }
+  vector_fill(matrix_stored(draft), 0, draft->values);
   for (size_t i = 0; i < A->rows; i++) {
     cursor c = begin_row(L, name, draft, i);
     for (size_t k = matrix_row_start(A, i), end = matrix_row_start(A, i + 1); k < end; k++)
@@ -49,24 +50,21 @@ static void read_matrix(lua_State *L, const matrix *A, const char *name, matrix 
 
 // Returns false unless the value on top is an array with a finite number for each column.
 static bool read_row(cursor c) {
-  enum { BATCH = 8 }; // entries are popped together, which spares a third of the calls
   lua_State *L = c.L;
-  int row = lua_gettop(L);
   size_t cols = c.draft->cols;
-  const vector *v = lua_istable(L, row) ? NULL : test_vector(L, row);
-  if (v ? v->n != cols : !lua_istable(L, row) || lua_rawlen(L, row) != cols)
+  if (!is_array(L, -1) || array_length(L, -1, c.name) != cols)
     return false;
-  bool is_fine = true;
-  for (size_t first = 0; is_fine && first < cols; first += BATCH) {
-    for (size_t j = first; is_fine && j < min_size(first + BATCH, cols); j++) {
-      is_fine = v || lua_rawgeti(L, row, (lua_Integer)j + 1) == LUA_TNUMBER;
-      double value = v ? v->data[j] : lua_tonumber(L, -1);
-      is_fine = is_fine && isfinite(value);
-      put(&c, j, is_fine ? value : 0);
-    }
-    lua_settop(L, row);
+  if (!matrix_is_sparse(c.draft))
+    return array_take(L, -1, 0, cols, FINITE, c.draft->values + c.next) == cols;
+  for (size_t first = 0; first < cols; first += PIECE) {
+    double piece[PIECE];
+    size_t count = piece_size(first, cols);
+    if (array_take(L, -1, first, count, FINITE, piece) < count)
+      return false;
+    for (size_t k = 0; k < count; k++)
+      put(&c, first + k, piece[k]);
   }
-  return is_fine;
+  return true;
 }
 
 // Naming a row allocates, so only a faulty one is named.

@@ -193,7 +193,8 @@ static int new_scaled_loss(lua_State *L) {
   const row_loss *const *loss = row_losses;
   while (*loss && strcmp((*loss)->name, name) != 0)
     loss++;
-  luaL_argcheck(L, *loss, 1, "no such loss");
+  if (!*loss)
+    return luaL_argerror(L, 1, "no such loss");
   lua_remove(L, 1);
   return push_data_loss(L, *loss, (*loss)->name);
 }
@@ -202,17 +203,19 @@ static int new_scaled_loss(lua_State *L) {
 static void take_c(lua_State *L, quadratic *f) {
   if (lua_isnil(L, -1))
     return;
-  array_check(L, -1, "c", f->base.n, FINITE);
-  array_read(L, -1, "c", f->base.n, ANY_NUMBER, f->c);
+  array_read(L, -1, "c", f->base.n, FINITE, f->new_c);
+  vector_copy(f->base.n, f->new_c, f->c);
   f->revision++;
 }
 
-static void check_symmetric(lua_State *L, const matrix *Q) {
+static symmetry check_symmetric(lua_State *L, const matrix *Q) {
   size_t i = 0, j = 0;
-  if (!is_nearly_symmetric(Q, &i, &j))
+  symmetry found = symmetry_of(Q, &i, &j);
+  if (found == NOT_SYMMETRIC)
     fail(L, "Q must be symmetric, but Q[%I][%I] is %f and Q[%I][%I] is %f; give both triangles",
          (lua_Integer)i + 1, (lua_Integer)j + 1, matrix_get(Q, i, j), (lua_Integer)j + 1,
          (lua_Integer)i + 1, matrix_get(Q, j, i));
+  return found;
 }
 
 static void set_quadratic(lua_State *L, smooth *base) {
@@ -227,13 +230,12 @@ static void set_quadratic(lua_State *L, smooth *base) {
     f->room = room;
     lua_settop(L, NEW_VECTOR);
   }
-  if (has_Q) {
+  if (has_Q)
     draft_read(L, NEW_MATRIX, "Q", &f->room->draft);
-    check_symmetric(L, &f->room->draft);
-  }
+  symmetry found = has_Q ? check_symmetric(L, &f->room->draft) : SYMMETRIC;
   take_c(L, f); // the last that can refuse
   if (has_Q)
-    quadratic_set_matrix(f);
+    quadratic_set_matrix(f, found);
 }
 
 static int new_quadratic(lua_State *L) {
@@ -245,10 +247,10 @@ static int new_quadratic(lua_State *L) {
   const matrix *Q = matrix_field(&storage, "Q");
   if (Q->rows != Q->cols)
     fail(L, "Q must be square, but is %I x %I", (lua_Integer)Q->rows, (lua_Integer)Q->cols);
-  check_symmetric(L, Q);
+  symmetry found = check_symmetric(L, Q);
   quadratic *f = arena_new(&storage, 1, sizeof *f);
   arena temporary = arena_push(L);
-  quadratic_init(f, Q, &storage.memory, &temporary.memory);
+  quadratic_init(f, Q, found, &storage.memory, &temporary.memory);
   arena_check(&storage);
   arena_check(&temporary);
   lua_pop(L, 2);
@@ -264,8 +266,10 @@ static void set_proximal(lua_State *L, smooth *base) {
   proximal *f = (proximal *)base;
   check_fields(L, 1, "f.set", (const char *const[]){"center", NULL});
   proximal_update(f, f->kappa);
-  if (push_field(L, 1, "center"))
-    array_read(L, -1, "center", base->n, FINITE, f->center);
+  if (!push_field(L, 1, "center"))
+    return;
+  array_check(L, -1, "center", base->n, FINITE);
+  array_read(L, -1, "center", base->n, ANY_NUMBER, f->center);
 }
 
 // proximal(f, n), for uesa.check. Also returns whether f is never negative.

@@ -71,18 +71,17 @@ static int new_dense(lua_State *L) {
   return 1;
 }
 
-// Returns the `count` positions listed at `index`, each from 1 to `most`, counted from 0.
-static const uint32_t *check_positions(arena *temporary, int index, const char *name, size_t count,
-                                       size_t most) {
-  uint32_t *positions = arena_new(temporary, count, sizeof *positions);
-  const double *listed = array_view(temporary, index, name, count, FINITE);
-  for (size_t k = 0; k < count; k++) {
-    if (listed[k] < 1 || listed[k] > (double)most || listed[k] != floor(listed[k]))
-      fail(temporary->L, "%s[%I] must be a whole number from 1 to %I, got %f", name,
-           (lua_Integer)k + 1, (lua_Integer)most, listed[k]);
-    positions[k] = (uint32_t)listed[k] - 1;
+// Reads a piece of the `count` positions listed at `index`, each from 1 to `most`, counted from 0.
+static void read_positions(lua_State *L, int index, const char *name, size_t first, size_t count,
+                           size_t most, uint32_t *out) {
+  double listed[PIECE];
+  array_read_piece(L, index, name, first, piece_size(first, count), FINITE, listed);
+  for (size_t k = 0; k < piece_size(first, count); k++) {
+    if (listed[k] < 1 || listed[k] > (double)most || listed[k] != (uint32_t)listed[k])
+      fail(L, "%s[%I] must be a whole number from 1 to %I, got %f", name,
+           (lua_Integer)(first + k) + 1, (lua_Integer)most, listed[k]);
+    out[k] = (uint32_t)listed[k] - 1;
   }
-  return positions;
 }
 
 // Pushes a matrix whose entries were computed, and so may have overflowed.
@@ -107,12 +106,20 @@ static int new_sparse(lua_State *L) {
   size_t cols = check_count(L, COLS, "cols", 1, MAX_DIMENSION);
   size_t count = array_length(L, V, "v");
   arena temporary = arena_push(L), storage = arena_push(L);
-  const uint32_t *i = check_positions(&temporary, I, "i", count, rows);
-  const uint32_t *j = check_positions(&temporary, J, "j", count, cols);
-  entry *entries = arena_new(&temporary, 2 * count, sizeof *entries);
-  const double *v = array_view(&temporary, V, "v", count, FINITE);
-  for (size_t k = 0; k < count; k++)
-    entries[k] = (entry){i[k], j[k], v[k]};
+  entry *entries = allocate(&temporary.memory, count, 2 * sizeof *entries);
+  arena_check(&temporary);
+  array_check_length(L, I, "i", count);
+  array_check_length(L, J, "j", count);
+  array_check_length(L, V, "v", count); // a finalizer may have changed it
+  for (size_t first = 0; first < count; first += PIECE) {
+    uint32_t i[PIECE], j[PIECE];
+    double v[PIECE];
+    read_positions(L, I, "i", first, count, rows, i);
+    read_positions(L, J, "j", first, count, cols, j);
+    array_read_piece(L, V, "v", first, piece_size(first, count), FINITE, v);
+    for (size_t k = 0; k < piece_size(first, count); k++)
+      entries[first + k] = (entry){i[k], j[k], v[k]};
+  }
   matrix A;
   matrix_from_entries(&A, rows, cols, entries, count, &storage.memory);
   return return_computed(&storage, &A);
@@ -161,9 +168,12 @@ static int select_rows(lua_State *L) {
   if (count == 0)
     fail(L, "rows is empty; a matrix needs one or more");
   arena temporary = arena_push(L), storage = arena_push(L);
+  uint32_t *rows = arena_new(&temporary, count, sizeof *rows);
+  array_check_length(L, 2, "rows", count); // a finalizer may have changed it
+  for (size_t first = 0; first < count; first += PIECE)
+    read_positions(L, 2, "rows", first, count, A->rows, rows + first);
   matrix selected;
-  matrix_select_rows(&selected, A, check_positions(&temporary, 2, "rows", count, A->rows), count,
-                     &storage.memory);
+  matrix_select_rows(&selected, A, rows, count, &storage.memory);
   push_matrix(&storage, &selected);
   return 1;
 }

@@ -15,6 +15,45 @@ static void order_by_byte(const entry *from, entry *to, size_t count, int shift)
     to[next[from[k].column >> shift & 255]++] = from[k];
 }
 
+static void insertion_sort(size_t count, uint32_t *index, double *values) {
+  for (size_t k = 1; k < count; k++) {
+    uint32_t column = index[k];
+    double value = values[k];
+    size_t place = k;
+    for (; place > 0 && index[place - 1] > column; place--) {
+      index[place] = index[place - 1];
+      values[place] = values[place - 1];
+    }
+    index[place] = column;
+    values[place] = value;
+  }
+}
+
+// Sorts row i by column, keeping ties in order. `room` has twice as many entries.
+static void sort_row(matrix *A, size_t i, entry *room) {
+  enum { SHORT_ROW = 48 }; // does not repay a radix sort's tables
+  uint32_t *index = A->index + A->start[i];
+  double *values = A->values + A->start[i];
+  size_t count = A->start[i + 1] - A->start[i];
+  if (count <= SHORT_ROW) {
+    insertion_sort(count, index, values);
+    return;
+  }
+  entry *from = room, *to = room + count;
+  for (size_t k = 0; k < count; k++)
+    from[k] = (entry){.column = index[k], .value = values[k]};
+  for (int shift = 0; shift < 32 && A->cols >> shift > 0; shift += 8) {
+    entry *sorted = to;
+    order_by_byte(from, sorted, count, shift);
+    to = from;
+    from = sorted;
+  }
+  for (size_t k = 0; k < count; k++) {
+    index[k] = from[k].column;
+    values[k] = from[k].value;
+  }
+}
+
 // Adds up the neighbours in a row that share a column, and closes the gaps.
 static void merge_repeats(matrix *A) {
   size_t kept = 0;
@@ -36,10 +75,6 @@ bool matrix_from_entries(matrix *A, size_t rows, size_t cols, entry *entries, si
                          allocator *memory) {
   if (!matrix_init_sparse(A, rows, cols, count, false, memory))
     return false;
-  for (int shift = 0; shift < 32; shift += 16) {
-    order_by_byte(entries, entries + count, count, shift);
-    order_by_byte(entries + count, entries, count, shift + 8);
-  }
   memset(A->start, 0, (rows + 1) * sizeof *A->start);
   for (size_t k = 0; k < count; k++)
     A->start[entries[k].row]++;
@@ -50,6 +85,8 @@ bool matrix_from_entries(matrix *A, size_t rows, size_t cols, entry *entries, si
     A->index[place] = entries[k].column;
     A->values[place] = entries[k].value;
   }
+  for (size_t i = 0; i < rows; i++)
+    sort_row(A, i, entries);
   merge_repeats(A);
   matrix_finish(A);
   return true;

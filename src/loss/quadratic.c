@@ -146,7 +146,26 @@ static double find_L(smooth *base, allocator *temporary) {
 
 static uint64_t revision(const smooth *f) { return ((const quadratic *)f)->revision; }
 
-bool is_nearly_symmetric(const matrix *Q, size_t *row, size_t *column) {
+// Returns true if Q equals its transpose, in pattern too.
+static bool is_symmetric(const matrix *Q) {
+  size_t n = Q->rows, unmatched = 0; // entries below the diagonal, less those above
+  for (size_t i = 0; !matrix_is_sparse(Q) && i < n; i++)
+    for (size_t j = 0; j < i; j++)
+      if (Q->values[i * n + j] != Q->values[j * n + i])
+        return false;
+  for (size_t i = 0; matrix_is_sparse(Q) && i < n; i++)
+    for (size_t k = Q->start[i]; k < Q->start[i + 1]; k++) {
+      unmatched += (size_t)((Q->index[k] < i) - (Q->index[k] > i));
+      size_t mirror = Q->index[k] < i ? matrix_find(Q, Q->index[k], i) : k;
+      if (mirror == SIZE_MAX || matrix_value(Q, k) != matrix_value(Q, mirror))
+        return false;
+    }
+  return unmatched == 0;
+}
+
+symmetry symmetry_of(const matrix *Q, size_t *row, size_t *column) {
+  if (is_symmetric(Q))
+    return SYMMETRIC;
   for (size_t i = 0; i < Q->rows; i++)
     for (size_t k = matrix_row_start(Q, i); k < matrix_row_start(Q, i + 1); k++) {
       size_t j = matrix_column(Q, i, k);
@@ -155,21 +174,10 @@ bool is_nearly_symmetric(const matrix *Q, size_t *row, size_t *column) {
           difference > 1e-10 * sqrt(fabs(matrix_get(Q, i, i))) * sqrt(fabs(matrix_get(Q, j, j)))) {
         *row = i;
         *column = j;
-        return false;
+        return NOT_SYMMETRIC;
       }
     }
-  return true;
-}
-
-// Replaces f->Q by (Q + Qᵀ)/2, which gives the same f, unless they are equal, in pattern too.
-static bool symmetrize(quadratic *f, const matrix *Q, allocator *memory) {
-  bool symmetric = true;
-  for (size_t i = 0; symmetric && i < Q->rows; i++)
-    for (size_t k = matrix_row_start(Q, i); k < matrix_row_start(Q, i + 1); k++) {
-      size_t mirror = matrix_find(Q, matrix_column(Q, i, k), i);
-      symmetric &= mirror != SIZE_MAX && matrix_value(Q, k) == matrix_value(Q, mirror);
-    }
-  return symmetric || matrix_symmetric_part(&f->Q, Q, memory);
+  return NEARLY_SYMMETRIC;
 }
 
 // Sets all that is known of Q before any proof.
@@ -180,9 +188,15 @@ static void measure_rows(quadratic *f) {
   f->largest_row_sum = f->largest_diagonal = 0;
   for (size_t i = 0; i < Q->rows; i++) {
     double sum = 0, total = 0, diagonal = matrix_get(Q, i, i);
-    for (size_t k = matrix_row_start(Q, i); k < matrix_row_start(Q, i + 1); k++) {
-      sum += fabs(matrix_value(Q, k));
-      total += matrix_value(Q, k);
+    size_t first = matrix_row_start(Q, i), end = matrix_row_start(Q, i + 1);
+    if (Q->values) {
+#pragma omp simd reduction(+ : sum, total)
+      for (size_t k = first; k < end; k++) {
+        sum += fabs(Q->values[k]);
+        total += Q->values[k];
+      }
+    } else {
+      sum = total = (double)(end - first);
     }
     f->mean_row_total += total / (double)Q->rows;
     double rounding = 2 * (double)(Q->longest_row + 4) * ROUNDOFF * sum;
@@ -198,7 +212,8 @@ static void measure_rows(quadratic *f) {
   f->is_verified = f->is_convex = false;
 }
 
-bool quadratic_init(quadratic *f, const matrix *Q, allocator *memory, allocator *temporary) {
+bool quadratic_init(quadratic *f, const matrix *Q, symmetry found, allocator *memory,
+                    allocator *temporary) {
   *f = (quadratic){.Q = *Q};
   f->base = (smooth){.n = Q->rows,
                      .work = matrix_stored(Q) + Q->rows,
@@ -213,8 +228,9 @@ bool quadratic_init(quadratic *f, const matrix *Q, allocator *memory, allocator 
                      .lacking_mu = "Q could not be proven positive definite; add a multiple of the "
                                    "identity to it, or give mu if you know it"};
   f->c = allocate_zeros(memory, Q->rows, sizeof(double));
-  f->row_sums = allocate_zeros(memory, Q->rows, sizeof(double));
-  if (memory->failed || !symmetrize(f, Q, memory))
+  f->new_c = allocate_doubles(memory, Q->rows);
+  f->row_sums = allocate_doubles(memory, Q->rows);
+  if (memory->failed || (found != SYMMETRIC && !matrix_symmetric_part(&f->Q, Q, memory)))
     return false;
   measure_rows(f);
   if (matrix_is_sparse(Q))
@@ -235,10 +251,11 @@ quadratic_room *quadratic_room_open(const quadratic *f, allocator *memory) {
   return memory->failed ? NULL : room;
 }
 
-void quadratic_set_matrix(quadratic *f) {
+void quadratic_set_matrix(quadratic *f, symmetry found) {
   const matrix *Q = &f->room->draft;
   double *values = f->room->values;
-  for (size_t i = 0; i < Q->rows; i++)
+  vector_copy(matrix_stored(Q), Q->values, values);
+  for (size_t i = 0; found != SYMMETRIC && i < Q->rows; i++)
     for (size_t k = matrix_row_start(Q, i); k < matrix_row_start(Q, i + 1); k++) {
       double own = Q->values[k], mirror = matrix_get(Q, matrix_column(Q, i, k), i);
       values[k] = own == mirror ? own : own / 2 + mirror / 2;

@@ -18,6 +18,7 @@ typedef struct quadratic {
   matrix Q;
   const sparse_analysis *analysis; // of a sparse Q, unless it is too large to factor
   double *c;                       // whoever changes it raises `revision`
+  double *new_c;                   // where the user's next c goes, to be looked over
   double *row_sums;                // of |Q|
   double mean_row_total;           // of Q itself
   double largest_row_sum, least_diagonal, largest_diagonal;
@@ -29,11 +30,15 @@ typedef struct quadratic {
   quadratic_room *room; // NULL in a large one, until its Q changes
 } quadratic;
 
-// Returns true if the square Q is symmetric up to rounding; otherwise sets a place where it is not.
-bool is_nearly_symmetric(const matrix *Q, size_t *row, size_t *column);
+// Nearly means up to rounding. f then takes (Q + Qᵀ)/2, which gives the same values.
+typedef enum symmetry { SYMMETRIC, NEARLY_SYMMETRIC, NOT_SYMMETRIC } symmetry;
 
-// Sets f up with c = 0. Q is nearly symmetric, and must outlive f.
-bool quadratic_init(quadratic *f, const matrix *Q, allocator *memory, allocator *temporary);
+// For a square Q. If it is not symmetric, sets a place that shows it.
+symmetry symmetry_of(const matrix *Q, size_t *row, size_t *column);
+
+// Sets f up with c = 0. Q was found symmetric, or nearly, and must outlive f.
+bool quadratic_init(quadratic *f, const matrix *Q, symmetry found, allocator *memory,
+                    allocator *temporary);
 
 // Returns at most about how many numbers f's room takes.
 double quadratic_room_size(const quadratic *f);
@@ -41,7 +46,7 @@ double quadratic_room_size(const quadratic *f);
 // Returns NULL without memory.
 quadratic_room *quadratic_room_open(const quadratic *f, allocator *memory);
 
-// Takes the entries in the room's draft, which is nearly symmetric.
-void quadratic_set_matrix(quadratic *f);
+// Takes the entries in the room's draft, which was found symmetric, or nearly.
+void quadratic_set_matrix(quadratic *f, symmetry found);
 
 #endif
