@@ -104,8 +104,8 @@ static void check_same(const dataset *a, const dataset *b) {
   }
 }
 
-// Read like itself, from the same line on, a file gives the same. It may be refused, as for a label
-// that only a dropped row has.
+// Read like itself, from the same line on, a file gives the same. It may be refused, as for a
+// category that only a dropped row has, and that resembles another.
 static void check_like_itself(const reading *first, const uint8_t *bytes, size_t size) {
   heap h = {0};
   reading again = {.options = first->options};

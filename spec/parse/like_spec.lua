@@ -53,6 +53,13 @@ function test.labels_spelt_differently_are_shown_beside_the_known_ones()
   assert_reads(TRAIN, ROWS, { 2, 2, 1, 1 }, { classes = { "q", "p" } })
 end
 
+function test.a_label_that_only_dropped_rows_have_is_no_fault()
+  local text = "a,y\n1,p\nNA,rare\n2,q\n"
+  local like = info_of(text, { missing = "drop" })
+  assert_reads(text, { { 1 }, { 2 } }, { 1, 2 }, { like = like })
+  assert_refuses { { text, 3, "put the column in ignore", { like = like, missing = "mean" } } }
+end
+
 function test.drops_unseen_indices_and_keeps_the_base()
   local model, like = fitted("1 1:1\n-1 2:1\n")
   local B, _, info = reading.read("1 1:1 3:1\n-1 2:1\n", { like = like })

@@ -29,14 +29,14 @@ function T.a_path_has_a_line_through_each_coefficient_by_rising_penalty()
     support.assert_close(value(lines[1][i][2]), path[p].coefficients[1], 0.01)
   end
   support.assert_close(lines[1][2][1], (lines[1][1][1] + lines[1][3][1]) / 2, 0.1)
-  lu.assertEquals(reading.xpath(svg, 'count(//*[text()="<b>&" or text()="l1"])'), "2")
+  lu.assertEquals(reading.xpath(svg, 'count(//*[text()="<b>&" or text()="penalty l1"])'), "2")
 end
 
 function T.a_standardized_ridge_path_is_drawn_in_those_units_against_l2()
   local path = uesa.path(options { l1 = 0, l2 = { 0.01, 1 }, standardize = true })
   local svg = uesa.plot.path(path)
   support.assert_close(scale(svg)(reading.shapes(svg)[2][1][2]), path[1].result.x[2], 0.01)
-  lu.assertStrContains(svg, ">l2<")
+  lu.assertStrContains(svg, ">penalty l2<")
   lu.assertStrContains(svg, ">column 2<")
 end
 

@@ -165,14 +165,14 @@ static fault find_feature_fault(const table *t, const tally *c) {
                                  : find_look_alikes(t, c, AS_CATEGORIES);
 }
 
+// A row that is dropped may have any label, as it could in the file that gave the classes.
 static fault find_unknown_label(const table *t, const tally *c) {
-  fault found = NO_FAULT;
-  for (uint32_t id = c->values.latest; id; id = t->lexicon.words[id].previous) {
-    const word *w = &t->lexicon.words[id];
-    if (!w->place)
-      found = (fault){.kind = UNKNOWN_LABELS, .line = w->line, .text = w->text};
+  for (size_t i = 0; c->kind == CATEGORIES && i < t->rows; i++) {
+    const word *w = is_dropped(t, i) ? NULL : word_in(t, t->labels[i]);
+    if (w && !w->place)
+      return (fault){.kind = UNKNOWN_LABELS, .line = w->line, .text = w->text};
   }
-  return found;
+  return NO_FAULT;
 }
 
 // The first label decides whether all are numbers or text.

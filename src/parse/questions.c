@@ -137,8 +137,10 @@ static void say_unknown_labels(message *m) {
   say_labels(m, false);
   say(m, ", where those known are ");
   say_labels(m, true);
-  say(m, " (if they are the same, list this file's spellings in classes, in the order of the "
-         "known ones)");
+  say(m,
+      " (if they are the same, list this file's spellings in classes, in the order of the "
+      "known ones%s)",
+      t->r->options.like ? "; to predict only, put the column in ignore" : "");
 }
 
 static void say_question(message *m, const question *q) {

@@ -12,11 +12,9 @@ static bool drop_rows(table *t) {
   if (!(data->kept = allocate_doubles(t->r->scratch, t->rows)))
     return false;
   for (size_t i = 0; i < t->rows; i++) {
-    const double *row = t->cells + i * count;
-    if ((t->labels && isnan(t->labels[i])) ||
-        (t->r->options.missing == DROP_ROW && !vector_is_finite(count, row)))
+    if (is_dropped(t, i))
       continue;
-    memmove(t->cells + kept * count, row, count * sizeof *row);
+    memmove(t->cells + kept * count, t->cells + i * count, count * sizeof *t->cells);
     if (t->labels)
       t->labels[kept] = t->labels[i];
     data->kept[kept++] = (double)i + 1;

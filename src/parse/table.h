@@ -2,9 +2,12 @@
 #ifndef UESA_PARSE_TABLE_H
 #define UESA_PARSE_TABLE_H
 
+#include "linalg/vector.h"
 #include "parse/dataset.h"
 #include "parse/decimal.h"
 #include "parse/lexicon.h"
+
+#include <math.h>
 
 typedef enum column_kind {
   UNDECIDED, // its cells will tell
@@ -49,5 +52,11 @@ static inline bool holds_categories(const tally *c) {
 }
 
 static inline word *word_in(const table *t, double id) { return &t->lexicon.words[(size_t)id]; }
+
+static inline bool is_dropped(const table *t, size_t row) {
+  return (t->labels && isnan(t->labels[row])) ||
+         (t->r->options.missing == DROP_ROW &&
+          !vector_is_finite(t->feature_count, t->cells + row * t->feature_count));
+}
 
 #endif

@@ -94,7 +94,7 @@ function fits.path(path)
   if nonzero == 0 then
     series[1], note = { x = x, y = core.vector(#x):totable() }, "every coefficient is 0"
   end
-  return { series = series, x = penalty, y = quantity, note = note or nil }
+  return { series = series, x = "penalty " .. penalty, y = quantity, note = note or nil }
 end
 
 ---@param found uesa.Validation
@@ -124,7 +124,7 @@ function fits.cross_validation(found)
       label = ("%s, %s = %s"):format(choice, penalty, text.number("%.3g", at)) })
   end
   local quantity = found.measure == "error" and "share of wrong labels" or "loss"
-  return { series = series, x = penalty, y = "held-out " .. quantity }
+  return { series = series, x = "penalty " .. penalty, y = "held-out " .. quantity }
 end
 
 return fits
