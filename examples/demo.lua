@@ -1,5 +1,5 @@
 -- Fits a linear model, and shows the proven gap as it closes.
--- Usage: demo.lua [FILE [OPTION=VALUE ...]], with uesa.read's options in capitals, as in
+-- Usage: demo.lua [FILE [OPTION=VALUE ...]], with uesa.read's options in either case, as in
 -- LABEL=sold IGNORE=id,seller MISSING=drop. Without a file it generates its data.
 local uesa = require "uesa"
 
@@ -23,16 +23,17 @@ end
 local function read_options()
   local options = {}
   for k = 2, #arg do
-    local name, text = arg[k]:match("^([%u_]+)=(.*)$")
+    local name, text = arg[k]:match("^([%a_]+)=(.*)$")
     if not name then quit("expected an option such as LABEL=sold, got " .. arg[k]) end
+    name = name:lower()
     local value = value_of(text)
-    if name == "IGNORE" or name == "CATEGORIES" then
+    if name == "ignore" or name == "categories" then
       value = {}
       for column in text:gmatch("[^, ][^,]*") do value[#value + 1] = value_of(column) end
-    elseif name == "DELIMITER" then
+    elseif name == "delimiter" then
       value = ({ [""] = " ", ["\\t"] = "\t" })[text] or text -- make strips a blank
     end
-    options[name:lower()] = value
+    options[name] = value
   end
   return options
 end

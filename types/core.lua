@@ -194,6 +194,11 @@ function core.read_bytes(pass, path, most) end
 ---@return string? cause of a failure
 function core.replace_file(pass, path, bytes) end
 
+---Returns the info of a matrix that uesa.read made.
+---@param A any
+---@return uesa.ReadInfo?
+function core.info_of(A) end
+
 ---Raises what uesa.read would for these options.
 ---@param options uesa.ReadOptions
 function core.check_read_options(options) end

@@ -15,8 +15,8 @@ local function problem(text, options)
 end
 
 local function score(model, text, options)
-  local A, y, info = assert(reading.read(text, options))
-  return (model:score { A = A, y = y, info = info })
+  local A, y = assert(reading.read(text, options))
+  return (model:score { A = A, y = y })
 end
 
 function T.every_function_takes_its_classes_and_keeps_it()
@@ -45,10 +45,15 @@ end
 function T.a_file_that_differs_scores_right_or_gets_a_message()
   local model, swapped = uesa.fit(problem(TRAIN)), "b,a,y\n0,1,p\n1,0,q\n"
   lu.assertEquals(score(model, swapped, { like = model }), 1)
-  lu.assertEquals(score(model, "a,b,y\n0,1,q\n0,2,q\n"), 1)
+  lu.assertEquals(score(model, TRAIN), 1)
+  local A, y, info = reading.read("a,b,y\n0,1,q\n0,2,q\n")
+  lu.assertEquals(model:score { A = A, y = y, classes = info.classes }, 1)
+  support.assert_misuse("label 1 of the file is 'q'", function() model:score { A = A, y = y } end)
+  support.assert_misuse("use model:predict", function() model:score { A = A } end)
+  support.assert_misuse("like = model", function() model:predict((reading.read(swapped))) end)
   support.assert_misuse("column 1 of A is 'b', but the model's is 'a'; read the file with like",
     function() score(model, swapped) end)
-  support.assert_misuse("does not know the label 'p.'",
+  support.assert_misuse("label 1 of the file is 'p.', but the model's is 'p'",
     function() score(model, (TRAIN:gsub("[pq]", "%0."))) end)
   support.assert_misuse("indices count from 0",
     function() score(uesa.fit(problem("1 1:1\n-1 2:1\n")), "1 0:1\n-1 1:1\n") end)
@@ -73,6 +78,15 @@ function T.a_wrong_info_is_refused()
   given.info = nil
   support.assert_misuse("a model fitted with info",
     function() uesa.read("any", { like = uesa.fit(given) }) end)
+  support.assert_misuse("{ like = ... }", function() uesa.read("any", uesa.fit(given)) end)
+  support.assert_misuse("the field model",
+    function() uesa.read("any", { like = uesa.cross_validate(given) }) end)
+end
+
+function T.an_info_goes_with_its_matrix()
+  local held = setmetatable({ select(3, reading.read(TRAIN)) }, { __mode = "v" })
+  for _ = 1, 3 do collectgarbage() end
+  lu.assertNil(held[1])
 end
 
 function T.printing_shows_the_largest_coefficients_by_name()

@@ -153,7 +153,8 @@ end
 
 function T.line_ends_and_a_byte_order_mark_do_no_harm()
   local text = trees_text()
-  lu.assertEquals(uesa.deserialize(files.BOM .. text:gsub("\n", "\r\n")):serialize(), text)
+  local loaded = assert(uesa.deserialize(files.BOM .. text:gsub("\n", "\r\n") .. "\n"))
+  lu.assertEquals(loaded:serialize(), text)
 end
 
 function T.every_cut_and_every_changed_byte_is_refused_by_line()
@@ -279,6 +280,8 @@ end
 function T.misuse_says_what_to_do()
   local model, folder = classifier { 0, 1 }, files.temporary_folder().path
   support.assert_misuse("with a colon", function() model.save(folder) end)
+  support.assert_misuse("with a dot", function() uesa:load(TREES) end)
+  lu.assertStrContains(select(2, uesa.read(TREES)), "open it with uesa.load")
   support.assert_misuse("must be a path, got nil", function() model:save() end)
   support.assert_misuse("this is a directory", function() model:save(folder) end)
   support.assert_misuse("its folder does not exist", function() model:save(folder .. "/a/b") end)

@@ -12,6 +12,10 @@
 
 enum { PATH = 1, OPTIONS };
 
+// The upvalue of this file's functions: a table from each matrix that was read to its info, with
+// weak keys. By it a model notices a file that was read without `like`.
+#define INFOS lua_upvalueindex(1)
+
 static int return_refusal(lua_State *L, const char *path, const refusal *why) {
   lua_pushnil(L);
   if (why->line > 0)
@@ -55,7 +59,16 @@ static int read_file(lua_State *L) {
   else
     lua_pushnil(L);
   push_info(L, &r);
+  lua_pushvalue(L, -3);
+  lua_pushvalue(L, -2);
+  lua_rawset(L, INFOS);
   return 3;
+}
+
+static int info_of(lua_State *L) {
+  lua_settop(L, 1);
+  lua_rawget(L, INFOS);
+  return 1;
 }
 
 static int call_check_read_options(lua_State *L) {
@@ -66,7 +79,14 @@ static int call_check_read_options(lua_State *L) {
 }
 
 void open_read(lua_State *L) {
-  static const luaL_Reg functions[] = {
-      {"read", read_file}, {"check_read_options", call_check_read_options}, {NULL, NULL}};
-  luaL_setfuncs(L, functions, 0);
+  static const luaL_Reg functions[] = {{"read", read_file},
+                                       {"info_of", info_of},
+                                       {"check_read_options", call_check_read_options},
+                                       {NULL, NULL}};
+  lua_newtable(L);
+  lua_newtable(L);
+  lua_pushliteral(L, "k");
+  lua_setfield(L, -2, "__mode");
+  lua_setmetatable(L, -2);
+  luaL_setfuncs(L, functions, 1);
 }

@@ -184,6 +184,8 @@ static void check_table_recipe(arena *memory, recipe *like) {
 
 static const recipe *pop_like(arena *memory) {
   lua_State *L = memory->L;
+  if (lua_istable(L, -1) && push_field(L, -1, "model"))
+    fail(L, "like takes one model; pass the field model of this cross-validation");
   if (lua_istable(L, -1) && push_field(L, -1, "info"))
     lua_remove(L, -2);
   if (!lua_istable(L, -1) || !push_field(L, -1, "format"))
@@ -254,6 +256,8 @@ read_options check_read_options(arena *memory, int index) {
   if (!lua_istable(L, index))
     refuse(L, index, "the options of uesa.read", "a table");
   reserve_stack(L, 16);
+  if (push_field(L, index, "coefficients") || push_field(L, index, "skipped"))
+    fail(L, "uesa.read takes a model or an info as an option: { like = ... }");
   check_fields(L, index, "uesa.read", fields);
   if (push_field(L, index, "format"))
     options.format = (file_format)pop_either(L, "format", format_names);

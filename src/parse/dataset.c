@@ -12,6 +12,11 @@ static bool is_empty(span text) {
   return text.start == text.end;
 }
 
+static bool is_saved_model(span text) {
+  static const char start[] = "uesa model 1\nloss \"";
+  return span_length(text) >= strlen(start) && memcmp(text.start, start, strlen(start)) == 0;
+}
+
 // Returns the name of an option that was given but means nothing for `format`, or NULL.
 static const char *foreign_option(const read_options *options, file_format format) {
   if (format == CSV)
@@ -52,6 +57,8 @@ bool parse_dataset(reading *r, span bytes) {
     return false;
   if (is_empty(text))
     return REFUSE(&r->why, 1, "the file is empty");
+  if (is_saved_model(text))
+    return REFUSE(&r->why, 1, "this is a saved model, not data; open it with uesa.load");
   if (r->options.like)
     follow_recipe(r);
   file_format format = r->options.format;

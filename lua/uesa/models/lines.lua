@@ -210,7 +210,8 @@ end
 local function open(self)
   local text = self.text
   if text:sub(1, #SIGNATURE) ~= SIGNATURE:sub(1, #text) then
-    self:refuse("this is not a saved model", "name a file that model:save wrote")
+    self:refuse("this is not a saved model", "uesa.load takes a file from model:save, and "
+      .. "uesa.deserialize the text of one")
   end
   local version = text:match("^([1-9][0-9]*)\n", #SIGNATURE + 1)
   if version and tonumber(version) > VERSION then
@@ -233,8 +234,11 @@ local function close(self)
   if stated ~= core.crc32(self.text, length) then
     self:refuse("the checksum does not match the lines above")
   end
-  self.line = self.line + 1
-  if after <= #self.text then self:refuse("text follows the checksum") end
+  local extra = self.text:find("[^\n]", after)
+  if extra then
+    self.line = self.line + 1 + extra - after
+    self:refuse("text follows the checksum")
+  end
 end
 
 ---Returns what `read_body` makes of the lines between the first and the last.

@@ -7,11 +7,20 @@ local saved = require "uesa.models.saved"
 
 local load = {}
 
+---@param first any the first argument of a call
+---@param name string
+local function check_dot(first, name)
+  if type(first) == "table" and first.load == load.file then
+    core.fail(("call %s with a dot, not a colon"):format(name))
+  end
+end
+
 ---@param text string as from model:serialize
 ---@param name? string what messages call it. Default: "model".
 ---@return uesa.Model? model
 ---@return string? message
 function load.text(text, name)
+  check_dot(text, "uesa.deserialize")
   if type(text) ~= "string" then
     argument.refuse("uesa.deserialize's argument", "the text of a saved model", text)
   end
@@ -25,6 +34,7 @@ end
 ---@return uesa.Model? model
 ---@return string? message
 function load.file(path)
+  check_dot(path, "uesa.load")
   if argument.path(path, "uesa.load's argument"):find("^uesa model .*\n") then
     core.fail("uesa.load takes a path; give a model's text to uesa.deserialize")
   end

@@ -20,7 +20,7 @@ local function margins(model, A, y)
   local blocks, intercepts, found = model.coefficients, model.intercept, {}
   if type(intercepts) == "number" then blocks, intercepts = { blocks }, { intercepts } end
   if A.cols ~= #blocks[1] then
-    core.fail(("A has %d columns but the model has %d; read its file with uesa.read's option like")
+    core.fail(("A has %d columns but the model has %d; give uesa.read the option like, or cols")
       :format(A.cols, #blocks[1]))
   end
   for k, block in ipairs(blocks) do found[k] = core.margins(A, block, intercepts[k], y) end

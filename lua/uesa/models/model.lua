@@ -30,27 +30,44 @@ local function check_self(self)
   if getmetatable(self) ~= metatable then core.fail("call a model's methods with a colon") end
 end
 
----Raises if a file that was read on its own has other columns or labels than the model's.
----@param own uesa.ReadInfo
----@param other uesa.ReadInfo
-local function check_alike(own, other)
-  local function refuse(difference, ...)
-    core.fail(difference:format(...) .. "; read the file with like = model")
-  end
+---@param difference string between a file's info and the model's, as a format
+---@param ... string|integer
+local function refuse_unlike(difference, ...)
+  core.fail(difference:format(...) .. "; read the file with like = model")
+end
+
+---@param own? uesa.ReadInfo the model's
+---@param other? uesa.ReadInfo
+local function check_columns(own, other)
+  if not (own and other) or own == other then return end
   for j, name in ipairs(own.columns and other.columns or {}) do
     if name ~= own.columns[j] then
-      refuse("column %d of A is '%s', but the model's is '%s'", j, tostring(name),
+      refuse_unlike("column %d of A is '%s', but the model's is '%s'", j, tostring(name),
         tostring(own.columns[j] or "absent"))
     end
   end
   if own.format == "libsvm" and other.format == "libsvm" and own.zero_based ~= other.zero_based then
-    refuse("A's indices count from %d, but the model's do not", other.zero_based and 0 or 1)
+    refuse_unlike("A's indices count from %d, but the model's do not", other.zero_based and 0 or 1)
   end
-  local known = {}
-  for _, name in ipairs(own.classes or {}) do known[name] = true end
-  for _, name in ipairs(own.classes and other.classes or {}) do
-    if not known[name] then refuse("the model does not know the label '%s'", tostring(name)) end
+end
+
+---@param own uesa.ReadInfo
+---@param other uesa.ReadInfo
+local function check_labels(own, other)
+  for k, name in ipairs(own.classes and other.classes or {}) do
+    if name ~= own.classes[k] then
+      refuse_unlike("label %d of the file is '%s', but the model's is '%s'", k, tostring(name),
+        tostring(own.classes[k] or "absent"))
+    end
   end
+end
+
+---@param self uesa.Model
+---@param A any
+---@return uesa.Matrix
+local function check_rows(self, A)
+  check_columns(self.info, core.info_of(A))
+  return (argument.matrix(A, "A"))
 end
 
 ---@param self uesa.Model
@@ -60,9 +77,13 @@ end
 local function check_sample(self, options, taker)
   check_self(self)
   argument.fields(options, taker, data.FIELDS)
-  local rows = data.check(options)
+  if options.y == nil then
+    core.fail(taker .. " needs the labels y, got nil; for a file without any, use model:predict")
+  end
+  local rows, info = data.check(options), options.info or core.info_of(options.A)
   data.check_names(rows)
-  if self.info and rows.info and rows.info ~= self.info then check_alike(self.info, rows.info) end
+  check_columns(self.info, info)
+  if self.info and info and not options.classes then check_labels(self.info, info) end
   if rows.classes and not self.names then
     core.fail("y has text labels, but the model was fitted to numbers")
   end
@@ -83,7 +104,7 @@ end
 ---@return uesa.Label[]
 function Model:predict(A)
   check_self(self)
-  A = argument.matrix(A, "A")
+  A = check_rows(self, A)
   local scores, classes, predictions = scorer(self, A), self.classes, {}
   for i = 1, A.rows do
     predictions[i] = classes and classes[highest(scores(i))] or scores(i)[1]
@@ -99,7 +120,7 @@ function Model:probabilities(A)
   if not losses.named(self.loss).has_probabilities then
     core.fail(("a %s model has no probabilities; logistic and softmax do"):format(self.loss))
   end
-  A = argument.matrix(A, "A")
+  A = check_rows(self, A)
   local scores, rows = scorer(self, A), {}
   for i = 1, A.rows do
     local z, row = scores(i), {}
