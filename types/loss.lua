@@ -10,7 +10,7 @@
 ---@field classes? number[] a classifier's labels, ascending
 ---@field value fun(x: uesa.Array): number
 ---@field gradient fun(x: uesa.Array, g: uesa.Array): number fills in g, and returns the value
----@field set fun(parameters: table<string, number|uesa.Array|uesa.Array[]|uesa.Matrix>) changes it
+---@field set fun(parameters: table<string, number|uesa.Array|table|uesa.Matrix>) changes it
 
 ---@class uesa.LossData
 ---@field A uesa.Matrix|uesa.Array[]

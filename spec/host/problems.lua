@@ -19,9 +19,10 @@ local function wide()
   return uesa.sparse(entries)
 end
 
-local function springs(n)
+local function springs(n, diagonal)
+  diagonal = diagonal or 2.2
   return list(n, function(i)
-    return list(n, function(j) return i == j and 2.2 or math.abs(i - j) == 1 and -1 or 0 end)
+    return list(n, function(j) return i == j and diagonal or math.abs(i - j) == 1 and -1 or 0 end)
   end)
 end
 
@@ -51,6 +52,20 @@ local kinds = {
   function()
     local f = loss.quadratic { Q = support.sparse(springs(40)), c = wave(40, 1) }
     return "obstacle", { f = f, h = P.box(-0.3, 0.2) }, { c = wave(40, 3) }, { low = -0.2 }
+  end,
+  function()
+    local f = loss.quadratic { Q = support.sparse(springs(12)), c = wave(12, 1) }
+    local cones = P.blocks(list(4, function() return { 3, P.second_order_cone(0.5) } end))
+    return "cones", { f = f, h = cones }, { Q = support.entries(springs(12, 2.5)) }
+  end,
+  function()
+    local f = loss.least_squares { A = rows(3, 6), y = wave(3, 7), l2 = 0.2 }
+    return "arm", { f = f, h = P.box(-0.1, 0.1) }, { A = { wave(6, 4), wave(6, 5), wave(6, 6) } }
+  end,
+  function()
+    local fit = loss.logistic { A = rows(20, 6), y = labels(20, 2, 1), l2 = 0.05 }
+    local f = loss.sum { fit, loss.quadratic { Q = springs(6) } }
+    return "sum", { f = f, h = P.sum { P.l1(0.01), P.box(-0.1, 0.1) } }
   end,
   function()
     local f = loss.logistic { A = rows(20, 6), y = labels(20, 2, 1), l2 = 0.05, intercept = true }

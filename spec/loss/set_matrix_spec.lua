@@ -7,6 +7,7 @@ local uesa = require "uesa"
 local gaussian, list, pick = support.gaussian, support.list, support.pick
 local misuse, close = support.assert_misuse, support.assert_close
 local least_squares, quadratic = uesa.loss.least_squares, uesa.loss.quadratic
+local garbage_of = support.garbage_of
 local test = {}
 
 local function merged(old, new)
@@ -23,7 +24,8 @@ end
 
 local function in_any_form(rows)
   local function as_vectors() return list(#rows, function(i) return uesa.vector(rows[i]) end) end
-  return pick { uesa.matrix, support.sparse, as_vectors, function() return rows end } (rows)
+  return pick { uesa.matrix, support.sparse, support.entries, as_vectors,
+    function() return rows end } (rows)
 end
 
 -- A family returns a loss's name, its first options, and a function that makes the next change.
@@ -87,15 +89,6 @@ local function all_solvers(problem, turn)
   return solvers
 end
 
-local function garbage_of(action)
-  collectgarbage("stop")
-  local before = collectgarbage("count")
-  action()
-  local made = collectgarbage("count") - before
-  collectgarbage("restart")
-  return made
-end
-
 function test.a_changed_loss_solves_as_a_new_one_does()
   local seen = {}
   for seed = 1, support.EXHAUSTIVE and 2000 or 120 do
@@ -138,6 +131,11 @@ function test.a_changed_loss_solves_as_a_new_one_does()
       local change = next_change()
       f.set(change)
       options = merged(options, change)
+      for _, field in ipairs { "A", "Q" } do
+        if type(change[field]) == "table" and change[field].v then
+          options[field] = uesa.sparse(change[field])
+        end
+      end
     end
   end
   for _, way in ipairs { "Newton", "Newton-CG", "dual Newton", "row-space Newton-CG",
@@ -189,6 +187,11 @@ function test.a_refused_change_leaves_f_as_it_was()
     { f, "A[2][2] must be", { A = { { 3, 0 }, { 1, 0 / 0 } }, y = { 1, 0 } } },
     { f, "A[2][1] must be", { A = { { 3, 0 }, { "1", 1 } } } },
     { f, "the sparse A has no entry there", { A = { { 3, 2 }, { 1, 1 } } } },
+    { f, "A[1][2] is 2", { A = support.entries { { 3, 2 }, { 1, 1 } } } },
+    { f, "A must stay 2 x 2, but is 1 x 2", { A = support.entries { { 3, 0 } } } },
+    { f, "j must have 1 entry", { A = { rows = 2, cols = 2, i = { 1 }, j = {}, v = { 1 } } } },
+    { g, "overflows", { Q = { rows = 2, cols = 2, i = { 1, 1 }, j = { 1, 1 },
+      v = { 1e308, 1e308 } } } },
     { f, "squares overflow", { A = { { 1e200, 0 }, { 1, 1 } }, l2 = 2 } },
     { f, "y has 1 entries", { A = good, y = { 1 } } },
     { f, "l2 must be", { A = good, l2 = -1 } },

@@ -82,6 +82,45 @@ function test.a_solver_follows_its_terms_without_garbage()
   assert_close(solver:result().x, { 100, 0 }, 1e-3)
 end
 
+-- Q's least eigenvalue is −2⁻⁵⁰, which no factorization can tell from 0.
+function test.a_term_that_is_convex_only_up_to_rounding_lends_no_mu()
+  local off, ridge = 1 + 2 ^ -50, 2 ^ -49
+  for _, Q in ipairs {
+    { { 1, off, 0 }, { off, 1, 0 }, { 0, 0, 1 } },
+    { { 1, off, 1 }, { off, 1, 1 }, { 1, 1, 4 } },
+  } do
+    for _, mass in ipairs { ridge, 2 ^ -40, 1 } do
+      local masses = uesa.loss.quadratic { Q = { { mass, 0, 0 }, { 0, mass, 0 }, { 0, 0, mass } } }
+      local f = sum { uesa.loss.quadratic { Q = Q }, masses }
+      lu.assertTrue(f.mu <= mass - 2 ^ -50 and (mass == ridge or f.mu > 0.7 * mass))
+    end
+  end
+end
+
+function test.a_new_matrix_in_a_term_changes_mu_and_the_answer_without_garbage()
+  for _, form in ipairs { uesa.matrix, support.sparse } do
+    local springs = uesa.loss.quadratic { Q = form { { 2, 1 }, { 1, 2 } }, c = { -1, 1 } }
+    local fit = uesa.loss.least_squares { A = form { { 1, 0 }, { 0, 1 } }, y = { 0, 0 } }
+    local f = sum { springs, sum { fit } }
+    local solver = uesa.solver { f = f, h = uesa.prox.l2_ball(100), tol = 1e-10 }
+    solver:run()
+    for _, scales in ipairs { { 100, 1 }, { 0, 0.25 }, { 0.125, 0 }, { 1, 8 } } do
+      local k, a = scales[1], scales[2]
+      local Q, A = { Q = { { 1 + k, 1 }, { 1, 1 + k } } }, { A = { { a, 0 }, { 0, a } } }
+      lu.assertEquals(support.garbage_of(function()
+        springs.set(Q)
+        fit.set(A)
+        solver:run()
+      end), 0)
+      local mu = k + a * a
+      lu.assertTrue(f.mu <= mu and f.mu > 0.99 * mu and solver.lower <= -1 / mu)
+      assert_close(solver.value, -1 / mu, 1e-10)
+    end
+    springs.set { Q = { { 1, 2 }, { 2, 1 } } }
+    support.assert_misuse("must be convex", function() solver:run() end)
+  end
+end
+
 function test.an_intercept_is_reported()
   local fit = uesa.loss.least_squares { A = { { -1 }, { 1 } }, y = { 4, 8 }, intercept = true }
   local r = uesa.minimize { f = sum { stating(1, bowl({ 1 }, { 0 })), fit }, tol = 1e-12 }

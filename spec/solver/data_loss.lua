@@ -122,7 +122,7 @@ local function make_loss(data, extras)
   end
   local A = (data.sparse and sparse_matrix or dense_matrix)(rows, data.cols):select_rows(chosen)
   return uesa.loss[data.name] { A = A, y = y, weights = weighted and weights or nil,
-    l2 = data.l2, delta = data.delta, intercept = data.intercept }
+    l2 = data.l2, delta = data.delta, intercept = data.intercept }, A
 end
 
 -- Any intercepts give a value that is not below f(x), so it does no harm that uesa finds these.
@@ -132,10 +132,11 @@ local function intercepts_without_offsets(data, x)
   return type(b) == "number" and { b } or b
 end
 
--- Returns the loss, and its value as a function of x and a list of intercepts. Offsets round the
--- intercepts that a solve reports, so it then has a third result, which finds those for an x.
+-- Returns the loss, its matrix, and its value as a function of x and a list of intercepts. Offsets
+-- round the intercepts that a solve reports, so a fourth result then finds those for an x.
 return function(data)
-  return make_loss(data, data), function(x, intercepts) return value(data, x, intercepts) end,
+  local f, A = make_loss(data, data)
+  return f, A, function(x, intercepts) return value(data, x, intercepts) end,
     (data.offsets or data.target_offset)
     and function(x) return intercepts_without_offsets(data, x) end
 end

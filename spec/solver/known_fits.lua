@@ -232,8 +232,9 @@ end
 
 -- Returns what a family does.
 local function complete(data, known, h, h_value, scale_h)
-  local f
-  f, known.f, known.find_intercepts = data_loss(data)
+  local f, A
+  f, A, known.f, known.find_intercepts = data_loss(data)
+  known.matrix = { loss = f, name = "A", own = A }
   known.problem, known.h = { f = f, h = h, threads = data.repeats and 2 }, h_value
   known.is_fit, known.lacks_mu = true, data.l2 == 0
   function known.scale_penalties(l2_factor, h_factor)

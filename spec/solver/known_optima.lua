@@ -6,6 +6,7 @@
 --   f(x, intercepts)      f in double-double, worked out without uesa
 --   h(x)                  likewise
 --   doubt                 how far F there may be above F*, if x is not exact
+--   matrix                if f has one: the `loss` that holds it, its `name`, and its `own` value
 -- A fit adds:
 --   is_fit, lacks_mu      the second if it has no ridge
 --   find_intercepts(x)    if those that a solve reports will not do for f
@@ -111,5 +112,7 @@ return function(seed)
   known.forced = has_plan and random(4) <= (known.problem.threads and 3 or 2) and random() or nil
   traits.in_sum = known.is_fit and random(6) == 1 or nil
   if traits.in_sum then known.problem.f = uesa.loss.sum { known.problem.f } end
+  local may_change = known.matrix and not known.problem.L and random(3) == 1
+  traits.earlier_scale = may_change and pick { 0.25, 1 + 2 ^ -9, 1 + 2 ^ -6, 64 } or nil
   return known, traits
 end

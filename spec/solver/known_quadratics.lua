@@ -120,6 +120,11 @@ end
 
 function families.any_prox(traits) return with_doubt(callback(traits, any_prox(traits))) end
 
+local function with_matrix(Q, c)
+  local f = uesa.loss.quadratic { Q = Q, c = c }
+  return f, { loss = f, name = "Q", own = Q }
+end
+
 local function quadratic(traits, best, s, h, h_value)
   local n, scale = #best, traits.scale
   local D, reflect = spectrum(n, scale, traits.condition)
@@ -133,9 +138,9 @@ local function quadratic(traits, best, s, h, h_value)
     for j = 1, n do value = value + (dd.dot(Q[j], x) * 0.5 + c[j]) * x[j] end
     return value
   end
-  local f = uesa.loss.quadratic { Q = random(3) == 1 and support.sparse(Q) or Q, c = c }
+  local f, matrix = with_matrix(random(3) == 1 and support.sparse(Q) or uesa.matrix(Q), c)
   return { problem = { f = f, h = h, mu = random(2) == 1 and scale or nil },
-    x = best, f = f_value, h = h_value }
+    x = best, f = f_value, h = h_value, matrix = matrix }
 end
 
 -- Q is a sum of terms w·aaᵀ: masses, springs between any two vertices, which may be twisted so that
@@ -174,9 +179,9 @@ local function springs(traits, n, clique)
     end
     return value
   end
-  local f = uesa.loss.quadratic { Q = uesa.sparse(Q), c = c }
+  local f, matrix = with_matrix(uesa.sparse(Q), c)
   return { problem = { f = f, h = h, mu = random(4) == 1 and scale or nil },
-    x = best, f = f_value, h = h_value }
+    x = best, f = f_value, h = h_value, matrix = matrix }
 end
 
 function families.springs(traits) return springs(traits, pick { 5, 20, 60 }, pick { 1, 4 }) end
@@ -211,7 +216,8 @@ function families.sum(traits)
   local f = uesa.loss.sum { first.problem.f, term }
   return { problem = { f = f, h = h, mu = traits.scale,
     L = traits.scale * traits.condition + second.problem.L },
-    x = best, f = function(x) return first.f(x) + second.f(x) end, h = h_value }
+    x = best, f = function(x) return first.f(x) + second.f(x) end, h = h_value,
+    matrix = first.matrix }
 end
 
 return families

@@ -79,6 +79,15 @@ function test.a_heavy_solid_is_not_factored_for_its_mu()
   lu.assertTrue(mu <= 1 and mu > 0.999)
 end
 
+function test.a_heavy_mesh_is_analysed_only_once_it_changes()
+  local f = uesa.loss.quadratic { Q = grid(270, 2, nil, 1) }
+  lu.assertEquals(core.proposers(uesa.solver { f = f }), { "L-BFGS" })
+  local light, least = grid(270, 2)
+  f.set { Q = light }
+  lu.assertTrue(f.mu <= least and f.mu > 0.99 * least)
+  lu.assertEquals(core.proposers(uesa.solver { f = f }), { "L-BFGS", "sparse Newton" })
+end
+
 function test.auto_takes_newton_steps_on_a_membrane()
   for _, h in ipairs { false, P.box(bump(0.1), math.huge) } do
     local result = finish(uesa.solver { f = membrane(), h = h or nil })

@@ -52,6 +52,14 @@ local function follow_path(solver, known, budget)
   known.scale_penalties(1, 1)
 end
 
+-- A solve with a multiple of the matrix leaves a mu, factors and sums that would not do for it.
+local function solve_scaled(solver, matrix, factor, budget)
+  local own = matrix.own
+  matrix.loss.set { [matrix.name] = own:scale_columns(uesa.vector(own.cols):fill(factor)) }
+  solver:run(budget)
+  matrix.loss.set { [matrix.name] = own }
+end
+
 -- Returns the result, what went wrong on the way, and whether a thread was seen at work.
 local function solve(known, traits, optimum)
   local problem, is_checked, fault, threaded = known.problem, false, nil, false
@@ -69,6 +77,7 @@ local function solve(known, traits, optimum)
   end
   local solver, budget = uesa.solver(problem), { max_iterations = problem.max_iterations }
   traits.forced = known.forced and force_proposer(solver, known.forced)
+  if traits.earlier_scale then solve_scaled(solver, known.matrix, traits.earlier_scale, budget) end
   if known.path then follow_path(solver, known, budget) end
   is_checked = true
   solver:run(budget)

@@ -41,7 +41,7 @@ function support.gaussian()
 end
 
 -- Returns the sparse form of a list of rows.
-function support.sparse(rows)
+function support.entries(rows)
   local entries = { rows = #rows, cols = #rows[1], i = {}, j = {}, v = {} }
   for i, row in ipairs(rows) do
     for j, value in ipairs(row) do
@@ -49,7 +49,19 @@ function support.sparse(rows)
       if value ~= 0 then entries.i[k], entries.j[k], entries.v[k] = i, j, value end
     end
   end
-  return uesa.sparse(entries)
+  return entries
+end
+
+function support.sparse(rows) return uesa.sparse(support.entries(rows)) end
+
+-- Returns the kilobytes that an action allocates.
+function support.garbage_of(action)
+  collectgarbage("stop")
+  local before = collectgarbage("count")
+  action()
+  local made = collectgarbage("count") - before
+  collectgarbage("restart")
+  return made
 end
 
 -- Returns f = ½Σ curvatures[j]·(x[j] − center[j])² as a callback.

@@ -6,8 +6,8 @@
 #include "bind/compat.h"
 #include "linalg/matrix.h"
 
-// Fills the draft from the matrix or list of rows at `index`, which must be 0 outside the pattern.
-// Unless it raises, it allocates nothing and runs no Lua code.
+// Fills the draft from the matrix, list of rows or table for uesa.sparse at `index`, which must be
+// 0 outside the pattern. Unless it raises, it allocates nothing and runs no Lua code.
 void draft_read(lua_State *L, int index, const char *name, matrix *draft);
 
 #endif

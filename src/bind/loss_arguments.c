@@ -224,8 +224,9 @@ static void set_quadratic(lua_State *L, smooth *base) {
   push_changes(L, "Q", "c");
   bool has_Q = !lua_isnil(L, NEW_MATRIX);
   if (has_Q && !f->room) {
-    arena more = arena_push(L);
-    quadratic_room *room = quadratic_room_open(f, &more.memory);
+    arena more = arena_push(L), temporary = arena_push(L);
+    quadratic_room *room = quadratic_room_open(f, &more.memory, &temporary.memory);
+    arena_check(&temporary);
     keep_with_loss(&more);
     f->room = room;
     lua_settop(L, NEW_VECTOR);
@@ -257,7 +258,7 @@ static int new_quadratic(lua_State *L) {
   lua_getfield(L, 1, "c");
   take_c(L, f);
   if (quadratic_room_size(f) <= SMALL_ROOM)
-    f->room = quadratic_room_open(f, &storage.memory);
+    f->room = quadratic_room_open(f, &storage.memory, &storage.memory);
   push_smooth(&storage, &f->base, "quadratic", &kind);
   return 1;
 }

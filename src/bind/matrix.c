@@ -26,6 +26,8 @@ const matrix *push_matrix(arena *storage, const matrix *A) {
 
 // Pushes the dense matrix that the list of rows at `index` spells.
 static void push_rows(lua_State *L, int index, const char *name) {
+  if (lua_istable(L, index) && push_field(L, index, "v"))
+    fail(L, "%s lists entries; make a matrix of them with uesa.sparse", name);
   if (!lua_istable(L, index) || lua_rawlen(L, index) == 0)
     fail(L, "%s must be a matrix or a list of one or more rows, got %s", name, describe(L, index));
   if (lua_rawgeti(L, index, 1) == LUA_TNUMBER)
@@ -75,6 +77,7 @@ static int new_dense(lua_State *L) {
 static void read_positions(lua_State *L, int index, const char *name, size_t first, size_t count,
                            size_t most, uint32_t *out) {
   double listed[PIECE];
+  array_check_length(L, index, name, count); // a finalizer may have changed it
   array_read_piece(L, index, name, first, piece_size(first, count), FINITE, listed);
   for (size_t k = 0; k < piece_size(first, count); k++) {
     if (listed[k] < 1 || listed[k] > (double)most || listed[k] != (uint32_t)listed[k])
@@ -94,34 +97,44 @@ static int return_computed(arena *storage, const matrix *A) {
   return 1;
 }
 
+const char *const SPARSE_FIELDS[] = {"rows", "cols", "i", "j", "v", NULL};
+enum { ROWS, COLS, I, J, V };
+
+entry_lists check_entry_lists(lua_State *L, int fields) {
+  size_t rows = check_count(L, fields + ROWS, "rows", 1, MAX_DIMENSION);
+  size_t cols = check_count(L, fields + COLS, "cols", 1, MAX_DIMENSION);
+  size_t count = array_length(L, fields + V, "v");
+  array_check_length(L, fields + I, "i", count);
+  array_check_length(L, fields + J, "j", count);
+  return (entry_lists){fields, rows, cols, count};
+}
+
+void read_entries(lua_State *L, const entry_lists *lists, size_t first, entry *out) {
+  size_t count = piece_size(first, lists->count);
+  uint32_t i[PIECE], j[PIECE];
+  double v[PIECE];
+  read_positions(L, lists->fields + I, "i", first, lists->count, lists->rows, i);
+  read_positions(L, lists->fields + J, "j", first, lists->count, lists->cols, j);
+  array_check_length(L, lists->fields + V, "v", lists->count);
+  array_read_piece(L, lists->fields + V, "v", first, count, FINITE, v);
+  for (size_t k = 0; k < count; k++)
+    out[k] = (entry){i[k], j[k], v[k]};
+}
+
 static int new_sparse(lua_State *L) {
-  enum { ROWS = 2, COLS, I, J, V };
-  static const char *const fields[] = {"rows", "cols", "i", "j", "v", NULL};
   check_dot_call(L, "uesa.sparse");
-  check_fields(L, 1, "uesa.sparse", fields);
+  check_fields(L, 1, "uesa.sparse", SPARSE_FIELDS);
   lua_settop(L, 1);
-  for (const char *const *field = fields; *field; field++)
+  for (const char *const *field = SPARSE_FIELDS; *field; field++)
     lua_getfield(L, 1, *field);
-  size_t rows = check_count(L, ROWS, "rows", 1, MAX_DIMENSION);
-  size_t cols = check_count(L, COLS, "cols", 1, MAX_DIMENSION);
-  size_t count = array_length(L, V, "v");
+  entry_lists lists = check_entry_lists(L, 2);
   arena temporary = arena_push(L), storage = arena_push(L);
-  entry *entries = allocate(&temporary.memory, count, 2 * sizeof *entries);
+  entry *entries = allocate(&temporary.memory, lists.count, 2 * sizeof *entries);
   arena_check(&temporary);
-  array_check_length(L, I, "i", count);
-  array_check_length(L, J, "j", count);
-  array_check_length(L, V, "v", count); // a finalizer may have changed it
-  for (size_t first = 0; first < count; first += PIECE) {
-    uint32_t i[PIECE], j[PIECE];
-    double v[PIECE];
-    read_positions(L, I, "i", first, count, rows, i);
-    read_positions(L, J, "j", first, count, cols, j);
-    array_read_piece(L, V, "v", first, piece_size(first, count), FINITE, v);
-    for (size_t k = 0; k < piece_size(first, count); k++)
-      entries[first + k] = (entry){i[k], j[k], v[k]};
-  }
+  for (size_t first = 0; first < lists.count; first += PIECE)
+    read_entries(L, &lists, first, entries + first);
   matrix A;
-  matrix_from_entries(&A, rows, cols, entries, count, &storage.memory);
+  matrix_from_entries(&A, lists.rows, lists.cols, entries, lists.count, &storage.memory);
   return return_computed(&storage, &A);
 }
 
@@ -169,7 +182,6 @@ static int select_rows(lua_State *L) {
     fail(L, "rows is empty; a matrix needs one or more");
   arena temporary = arena_push(L), storage = arena_push(L);
   uint32_t *rows = arena_new(&temporary, count, sizeof *rows);
-  array_check_length(L, 2, "rows", count); // a finalizer may have changed it
   for (size_t first = 0; first < count; first += PIECE)
     read_positions(L, 2, "rows", first, count, A->rows, rows + first);
   matrix selected;

@@ -3,7 +3,7 @@
 #define UESA_BIND_MATRIX_H
 
 #include "bind/arena.h"
-#include "linalg/matrix.h"
+#include "linalg/reshape.h"
 
 // Pushes a finished matrix whose arrays live in `storage`; raises if that ran out of memory.
 const matrix *push_matrix(arena *storage, const matrix *A);
@@ -13,5 +13,19 @@ const matrix *test_matrix(lua_State *L, int index);
 
 // Returns the matrix at `index`. A list of rows is first replaced there by a dense matrix.
 const matrix *check_matrix(lua_State *L, int index, const char *name);
+
+// What uesa.sparse takes. The list ends with NULL.
+enum { SPARSE_FIELD_COUNT = 5 };
+extern const char *const SPARSE_FIELDS[SPARSE_FIELD_COUNT + 1];
+
+typedef struct entry_lists {
+  int fields; // where those are on the stack, in that order
+  size_t rows, cols, count;
+} entry_lists;
+
+entry_lists check_entry_lists(lua_State *L, int fields);
+
+// Reads the piece that comes after the `first` so many entries.
+void read_entries(lua_State *L, const entry_lists *lists, size_t first, entry *out);
 
 #endif

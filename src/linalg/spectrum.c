@@ -114,7 +114,7 @@ static bool factor(spectrum *s, double shift, double margins) {
 }
 
 // With a margin taken off, success proves that M − shift·I is positive definite.
-static bool is_above(spectrum *s, double shift) { return factor(s, shift, -1); }
+bool spectrum_is_above(spectrum *s, double shift) { return factor(s, shift, -1); }
 
 static void apply_inverse(void *context, const double *x, double *out) {
   const spectrum *s = context;
@@ -157,7 +157,7 @@ static double raise_floor(spectrum *s, double proven) {
   double estimate = proven + estimate_least(s, ESTIMATE_SETTLED);
   for (size_t k = 0; isfinite(estimate) && k < sizeof SHIFT_SHARES / sizeof *SHIFT_SHARES; k++) {
     double shift = SHIFT_SHARES[k] * estimate;
-    if (shift <= proven || is_above(s, shift))
+    if (shift <= proven || spectrum_is_above(s, shift))
       return greater(proven, shift);
   }
   return proven;
@@ -165,8 +165,8 @@ static double raise_floor(spectrum *s, double proven) {
 
 // From frame to frame the least eigenvalue often stays, as when it is a damping term's.
 double spectrum_floor(spectrum *s) {
-  double proven = s->floor > 0 && is_above(s, s->floor) ? s->floor : 0;
-  s->floor = proven > 0 || is_above(s, 0) ? raise_floor(s, proven) : 0;
+  double proven = s->floor > 0 && spectrum_is_above(s, s->floor) ? s->floor : 0;
+  s->floor = proven > 0 || spectrum_is_above(s, 0) ? raise_floor(s, proven) : 0;
   return s->floor;
 }
 
@@ -181,12 +181,14 @@ static double find_ceiling(spectrum *s) {
 
 enclosure spectrum_enclose(spectrum *s) {
   double ceiling = find_ceiling(s), floor = ceiling * (1 - ENCLOSURE_WIDTH);
-  return (enclosure){floor == 0 || is_above(s, floor) ? floor : spectrum_floor(s), ceiling};
+  return (enclosure){floor == 0 || spectrum_is_above(s, floor) ? floor : spectrum_floor(s),
+                     ceiling};
 }
 
-bool spectrum_is_nearly_semidefinite(spectrum *s) {
+double spectrum_concavity(spectrum *s) {
   double largest = 0;
   for (size_t i = 0; i < s->M->rows; i++)
     largest = greater(largest, margin(s, i) * matrix_get(s->M, i, i));
-  return factor(s, -LIFT * (largest + UNDERFLOW_MARGIN), 0);
+  double most_margin = largest + UNDERFLOW_MARGIN;
+  return factor(s, -LIFT * most_margin, 0) ? (LIFT + 1) * most_margin : INFINITY;
 }

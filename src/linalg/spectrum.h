@@ -52,7 +52,11 @@ typedef struct enclosure {
 // Neither is below 0.
 enclosure spectrum_enclose(spectrum *s);
 
-// Returns whether M has no eigenvalue further below 0 than factoring it could hide.
-bool spectrum_is_nearly_semidefinite(spectrum *s);
+// Returns true if that proves the least eigenvalue to be above `shift`.
+bool spectrum_is_above(spectrum *s, double shift);
+
+// If M has no eigenvalue further below 0 than factoring it could hide, returns a bound on how far
+// that is. Otherwise returns INFINITY.
+double spectrum_concavity(spectrum *s);
 
 #endif

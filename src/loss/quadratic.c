@@ -65,21 +65,24 @@ static oracle *open_oracle(smooth *f, size_t n, team *threads, allocator *memory
 
 static double proof_work(const quadratic *f) { return spectrum_work(&f->Q, f->analysis); }
 
-// Returns NULL if Q is too large to factor, or without memory.
-static spectrum *spectrum_of(const quadratic *f, allocator *memory) {
-  if (f->room)
-    return f->room->proof;
-  spectrum *s = proof_work(f) < INFINITY ? allocate(memory, 1, sizeof *s) : NULL;
-  return s && spectrum_init(s, &f->Q, f->analysis, memory) ? s : NULL;
+// These two return NULL if Q is too large to factor, or without memory.
+
+static spectrum *open_spectrum(const matrix *Q, const sparse_analysis *analysis,
+                               allocator *memory) {
+  spectrum *s = spectrum_work(Q, analysis) < INFINITY ? allocate(memory, 1, sizeof *s) : NULL;
+  return s && spectrum_init(s, Q, analysis, memory) ? s : NULL;
 }
 
-// Returns true if proving more than Gershgorin's bound would take longer than a solve with it,
+static spectrum *spectrum_of(const quadratic *f, allocator *memory) {
+  return f->room ? f->room->proof : open_spectrum(&f->Q, f->analysis, memory);
+}
+
+// Returns true if `work` would be noticed, and take longer than a solve with Gershgorin's bound,
 // which is some passes for each unit of the root of the condition number.
-static bool is_proof_too_dear(const quadratic *f) {
-  const double passes_per_root = 16;
-  double work = proof_work(f), pass = product_work(&f->Q);
-  return f->analysis && f->gershgorin > 0 && !is_cheap_to_verify(work, pass) &&
-         work > passes_per_root * sqrt(f->largest_row_sum / f->gershgorin) * pass;
+static bool outlasts_solve(const quadratic *f, double work) {
+  const double passes_per_root = 16, unnoticed_work = 1e9;
+  return matrix_is_sparse(&f->Q) && f->gershgorin > 0 && work > unnoticed_work &&
+         work > passes_per_root * sqrt(f->largest_row_sum / f->gershgorin) * product_work(&f->Q);
 }
 
 // Gershgorin's bound is enough when it is close to what mu cannot pass: the least diagonal entry,
@@ -87,17 +90,18 @@ static bool is_proof_too_dear(const quadratic *f) {
 static double prove_mu(const quadratic *f, allocator *temporary) {
   bool is_enough = f->least_diagonal <= 0 ||
                    f->gershgorin >= 0.99 * lesser(f->least_diagonal, f->mean_row_total);
-  spectrum *s = is_enough || is_proof_too_dear(f) ? NULL : spectrum_of(f, temporary);
-  return s ? greater(f->gershgorin, spectrum_floor(s)) : f->gershgorin;
+  spectrum *s = is_enough || outlasts_solve(f, proof_work(f)) ? NULL : spectrum_of(f, temporary);
+  return greater(f->gershgorin, s ? spectrum_floor(s) : 0);
 }
 
 static bool is_refuted(smooth *base, allocator *temporary) {
   quadratic *f = (quadratic *)base;
-  spectrum *s = f->is_convex || base->proven_mu > 0 ? NULL : spectrum_of(f, temporary);
+  bool is_known = f->concavity < INFINITY || base->proven_mu > 0;
+  spectrum *s = is_known ? NULL : spectrum_of(f, temporary);
   if (!s)
     return false;
-  f->is_convex = spectrum_is_nearly_semidefinite(s);
-  return !f->is_convex;
+  f->concavity = spectrum_concavity(s);
+  return f->concavity == INFINITY;
 }
 
 static double find_mu(smooth *base, allocator *temporary) {
@@ -185,6 +189,7 @@ static void measure_rows(quadratic *f) {
   const matrix *Q = &f->Q;
   f->gershgorin = f->least_diagonal = INFINITY;
   f->mean_row_total = 0;
+  bool is_dominant = true; // as far as rounding can tell
   f->largest_row_sum = f->largest_diagonal = 0;
   for (size_t i = 0; i < Q->rows; i++) {
     double sum = 0, total = 0, diagonal = matrix_get(Q, i, i);
@@ -200,16 +205,19 @@ static void measure_rows(quadratic *f) {
     }
     f->mean_row_total += total / (double)Q->rows;
     double rounding = 2 * (double)(Q->longest_row + 4) * ROUNDOFF * sum;
-    f->gershgorin = lesser(f->gershgorin, greater(0, diagonal - (sum - fabs(diagonal)) - rounding));
+    f->gershgorin = lesser(f->gershgorin, diagonal - (sum - fabs(diagonal)) - rounding);
+    is_dominant &= diagonal - (sum - fabs(diagonal)) >= -rounding;
     f->row_sums[i] = sum;
     f->largest_row_sum = greater(f->largest_row_sum, sum);
     f->least_diagonal = lesser(f->least_diagonal, diagonal);
     f->largest_diagonal = greater(f->largest_diagonal, diagonal);
   }
-  f->base.proven_mu = f->gershgorin;
+  f->concavity =
+      is_dominant && isfinite(f->largest_row_sum) ? greater(0, -f->gershgorin) : INFINITY;
+  f->base.proven_mu = f->gershgorin = isfinite(f->largest_row_sum) ? greater(0, f->gershgorin) : 0;
   f->most_mu = greater(0, f->least_diagonal);
   f->mu = f->L = -1;
-  f->is_verified = f->is_convex = false;
+  f->is_verified = false;
 }
 
 bool quadratic_init(quadratic *f, const matrix *Q, symmetry found, allocator *memory,
@@ -233,22 +241,40 @@ bool quadratic_init(quadratic *f, const matrix *Q, symmetry found, allocator *me
   if (memory->failed || (found != SYMMETRIC && !matrix_symmetric_part(&f->Q, Q, memory)))
     return false;
   measure_rows(f);
-  if (matrix_is_sparse(Q))
+  bool holds_places = f->Q.nnz < matrix_stored(&f->Q); // for a Q to come, which may be stiffer
+  f->is_analysis_put_off = !holds_places && outlasts_solve(f, sparse_analysis_work(&f->Q));
+  if (matrix_is_sparse(Q) && !f->is_analysis_put_off)
     f->analysis = sparse_analyse(&f->Q, INFINITY, memory, temporary);
   return !memory->failed && !temporary->failed;
 }
 
+// A factor's errors are largest in its few longest rows, which a proof for one shift tells apart.
+double quadratic_concavity(smooth *base, double spare, allocator *temporary) {
+  static const double shares[] = {1e-3, 0.25};
+  quadratic *f = (quadratic *)base;
+  if (base->open != open_oracle || base->proven_mu > 0 || f->concavity == INFINITY)
+    return 0;
+  for (size_t k = 0; k < sizeof shares / sizeof *shares; k++) {
+    spectrum *s = f->concavity > shares[k] * spare ? spectrum_of(f, temporary) : NULL;
+    if (s && spectrum_is_above(s, -shares[k] * spare))
+      f->concavity = shares[k] * spare;
+  }
+  return f->concavity;
+}
+
 double quadratic_room_size(const quadratic *f) { return 2 * (double)f->Q.rows * (double)f->Q.rows; }
 
-quadratic_room *quadratic_room_open(const quadratic *f, allocator *memory) {
+quadratic_room *quadratic_room_open(const quadratic *f, allocator *memory, allocator *temporary) {
   quadratic_room *room = allocate(memory, 1, sizeof *room);
   if (!room)
     return NULL;
   matrix_init_like(&room->draft, &f->Q, memory);
   room->values = allocate_doubles(memory, matrix_stored(&f->Q));
-  room->proof = spectrum_of(f, memory);
+  room->analysis =
+      f->is_analysis_put_off ? sparse_analyse(&f->Q, INFINITY, memory, temporary) : f->analysis;
+  room->proof = open_spectrum(&f->Q, room->analysis, memory);
   room->largest = eigenvalue_room(f->Q.rows, memory);
-  return memory->failed ? NULL : room;
+  return memory->failed || temporary->failed ? NULL : room;
 }
 
 void quadratic_set_matrix(quadratic *f, symmetry found) {
@@ -261,6 +287,7 @@ void quadratic_set_matrix(quadratic *f, symmetry found) {
       values[k] = own == mirror ? own : own / 2 + mirror / 2;
     }
   matrix_replace_values(&f->Q, values);
+  f->analysis = f->room->analysis;
   measure_rows(f);
   f->revision++;
 }

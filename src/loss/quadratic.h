@@ -9,6 +9,7 @@
 typedef struct quadratic_room {
   matrix draft; // where the user's new entries go, to be looked over
   double *values;
+  const sparse_analysis *analysis;
   spectrum *proof; // NULL if Q is too large to factor
   lanczos largest;
 } quadratic_room;
@@ -17,6 +18,7 @@ typedef struct quadratic {
   smooth base;
   matrix Q;
   const sparse_analysis *analysis; // of a sparse Q, unless it is too large to factor
+  bool is_analysis_put_off;        // until Q changes, as it would cost more than a solve
   double *c;                       // whoever changes it raises `revision`
   double *new_c;                   // where the user's next c goes, to be looked over
   double *row_sums;                // of |Q|
@@ -25,7 +27,8 @@ typedef struct quadratic {
   double gershgorin, most_mu; // bounds on the least eigenvalue
   bool is_verified;           // verify_mu has done all that it will
   double mu, L;               // negative until needed
-  bool is_convex;             // as far as is_not_convex can tell; false until it is asked
+  double concavity; // no eigenvalue is further below 0; infinite unless Q is known to be convex up
+                    // to rounding
   uint64_t revision;
   quadratic_room *room; // NULL in a large one, until its Q changes
 } quadratic;
@@ -40,11 +43,15 @@ symmetry symmetry_of(const matrix *Q, size_t *row, size_t *column);
 bool quadratic_init(quadratic *f, const matrix *Q, symmetry found, allocator *memory,
                     allocator *temporary);
 
+// For any f that is_not_convex has passed. If it is a quadratic that is convex only up to rounding,
+// returns how far below 0 its curvature may be, trying for a small share of `spare`. Otherwise 0.
+double quadratic_concavity(smooth *f, double spare, allocator *temporary);
+
 // Returns at most about how many numbers f's room takes.
 double quadratic_room_size(const quadratic *f);
 
 // Returns NULL without memory.
-quadratic_room *quadratic_room_open(const quadratic *f, allocator *memory);
+quadratic_room *quadratic_room_open(const quadratic *f, allocator *memory, allocator *temporary);
 
 // Takes the entries in the room's draft, which was found symmetric, or nearly.
 void quadratic_set_matrix(quadratic *f, symmetry found);

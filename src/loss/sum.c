@@ -2,6 +2,8 @@
 // not linear in x, an image that is handed in goes unused.
 #include "loss/sum.h"
 
+#include "loss/quadratic.h"
+
 // Each term's image starts on a cache line, as one of its own would.
 enum { LINE = 8 };
 
@@ -123,7 +125,12 @@ static double find_mu(smooth *base, allocator *temporary) {
   for (size_t k = 0; k < f->count; k++)
     total = add_rounding_down(total, smooth_mu(f->terms[k], temporary));
   gather_proofs(f);
-  return is_not_convex(base, temporary) ? 0 : total;
+  if (is_not_convex(base, temporary))
+    return 0;
+  double spare = total;
+  for (size_t k = 0; k < f->count && total > 0; k++)
+    total = add_rounding_down(total, -quadratic_concavity(f->terms[k], spare, temporary));
+  return greater(0, total);
 }
 
 static void verify_mu(smooth *base, double claim, allocator *temporary) {
