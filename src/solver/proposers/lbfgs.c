@@ -7,6 +7,7 @@
 #include "solver/proposers/lbfgs_memory.h"
 #include "solver/proposers/proposer.h"
 #include "solver/proposers/scaling.h"
+#include "solver/proposers/separable.h"
 #include "solver/step.h"
 
 enum {
@@ -156,6 +157,14 @@ static bool is_progress(const lbfgs *q, const solve *s, const position *at, doub
   return vector_dot(s->n, q->trial.residual, q->direction) <= -WOLFE * slope;
 }
 
+// Beyond an edge the envelope has the curvature L, a wall for a coordinate of a far larger scale.
+// So a scaled step is projected, as in Bertsekas's two-metric method (1982).
+static void keep_to_face(const solve *s, const double *plus, double *trial) {
+  separable h = separable_or_none(s->h);
+  for (size_t j = 0; j < s->n; j++)
+    trial[j] = is_free(&h, j, plus[j]) ? stop_at_edge(&h, j, plus[j], trial[j]) : plus[j];
+}
+
 static void try_direction(lbfgs *q, solve *s, position *at) {
   if (q->t == 0) {
     const double *scales = scaling_at(&q->first, s, q->here.plus, q->L);
@@ -165,6 +174,8 @@ static void try_direction(lbfgs *q, solve *s, position *at) {
   const double *x = at->here.x, *plus = q->here.plus;
   for (size_t j = 0; j < s->n; j++)
     at->trial.x[j] = plus[j] + q->t * (x[j] - plus[j] + q->direction[j]);
+  if (q->first.scales && s->h)
+    keep_to_face(s, plus, at->trial.x);
   double slope = vector_dot(s->n, q->here.residual, q->direction);
   outcome got = solve_evaluate(s, &at->trial, true);
   if (got == SUCCEEDED)
