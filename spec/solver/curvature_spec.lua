@@ -64,10 +64,19 @@ end
 
 function test.lbfgs_is_preconditioned_by_the_built_in_terms()
   local centred = uesa.loss.logistic { A = A, y = y, l2 = 1e-3, intercept = true }
-  local solver = uesa.solver { f = uesa.loss.sum { centred, spring } }
-  core.force_proposer(solver, "L-BFGS")
-  solver:run { max_iterations = 300 }
-  lu.assertTrue(solver:result().certified)
+  for _, h in ipairs { false, box, l1, P.nonnegative() } do
+    local solver = uesa.solver { f = uesa.loss.sum { centred, spring }, h = h or nil }
+    core.force_proposer(solver, "L-BFGS")
+    lu.assertEquals(solver:run { max_iterations = 200 }, "certified")
+  end
+end
+
+function test.a_large_gradient_against_a_set_does_not_stall_the_bound()
+  local squares, simplex = uesa.loss.least_squares { A = A, y = y, l2 = 1e-3 }, P.simplex()
+  support.assert_close(certify({ f = squares, h = { project = simplex.project } }, 200).value,
+    certify({ f = squares, h = simplex }, 200).value, 1e-8)
+  math.randomseed(3)
+  certify(contacts(10, 5, 0.1, 1e-8), 1000)
 end
 
 function test.lbfgs_finds_its_step_in_tiny_units()

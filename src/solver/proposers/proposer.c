@@ -7,13 +7,16 @@
 // on.
 static const double DUAL_WORTH_TRYING = 0.1;
 
+// An allowance for rounding is worth another prox once it is this share of the gap.
+static const double FELT_SHARE = 0.1;
+
 // Under a large gradient, a prox that rounds can cost the pointwise bound the whole tolerance.
-static bool is_prox_too_rough(const solve *s) {
-  return s->h && !s->h->separate && s->f->describe && s->bound.allowance > solve_tolerance(s) / 2;
+static bool is_prox_too_rough(const solve *s, const bound *b) {
+  return s->h && !s->h->separate && s->f->describe && b->allowance > solve_tolerance(s) / 2;
 }
 
 static bool is_dual_worth_trying(const solve *s, const point *p) {
-  if (is_prox_too_rough(s))
+  if (is_prox_too_rough(s, &s->bound))
     return true;
   if (s->set.mu == 0 || !s->entry_errors)
     return s->set.mu == 0;
@@ -22,11 +25,27 @@ static bool is_dual_worth_trying(const solve *s, const point *p) {
          gap > DUAL_WORTH_TRYING * s->set.mu * vector_dot(s->n, p->x, p->x);
 }
 
+// The pointwise bound takes the prox at g/μ away, and pays for rounding in that proportion. Any
+// shorter step gives a bound too, which is as good once p is accurate.
+static outcome learn_from_shorter_step(solve *s, const point *p) {
+  prox_step step;
+  outcome got = solve_step(s, p, sqrt(s->set.mu) * sqrt(s->L), s->long_x, &step);
+  if (got == SUCCEEDED) {
+    bound_from_step(&s->fresh, &step, step.model);
+    bound_average_optimally(&s->bound, &s->fresh);
+  }
+  return got;
+}
+
 outcome learn_from(solve *s, position *at, const point *p) {
   if (s->set.mu > 0) {
     if (solve_pointwise(s, p) == ENDED)
       return ENDED;
     bound_average_optimally(&s->bound, &s->fresh);
+    bool is_rounding_felt = s->fresh.allowance > FELT_SHARE * solve_raw_gap(s);
+    if (is_prox_too_rough(s, &s->fresh) && is_rounding_felt &&
+        learn_from_shorter_step(s, p) == ENDED)
+      return ENDED;
   }
   at->is_dual_used = is_dual_worth_trying(s, p);
   if (at->is_dual_used)
