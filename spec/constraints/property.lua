@@ -17,7 +17,7 @@ local function violation(case, x)
     for _, j in ipairs(row.columns) do
       terms, squares = terms + math.abs(row.at[j] * x[j]), squares + row.at[j] ^ 2
     end
-    local least = squares > 0 and 1e-5 * math.sqrt(squares) * x_norm or 1
+    local least = squares > 0 and math.min(1, math.sqrt(squares) * math.min(1, 1e-5 * x_norm)) or 1
     for sign, limit in pairs { [1] = case.high[i], [-1] = case.low[i] } do
       local miss = math.abs(limit) < math.huge and sign * dd.round(value - limit) or 0
       if miss > 0 then worst = math.max(worst, miss / math.max(terms, math.abs(limit), least)) end

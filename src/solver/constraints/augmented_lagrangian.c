@@ -75,7 +75,7 @@ static bool evaluate(oracle *self, void *host, point *p) {
   }
   double proximity = find_next_y(a, p->x);
   p->value_error = solve_noise(s, p);
-  lagrangian_add(&a->lagrangian, a->next_y, p);
+  lagrangian_add(&a->lagrangian, a->next_y, INFINITY, p);
   p->value_error += 4 * ROUNDOFF * (fabs(p->value) + proximity);
   p->value -= proximity;
   p->gradient_error += a->rho * ROUNDOFF * vector_norm(s->n, p->x);

@@ -14,15 +14,19 @@ enum { MOST_STEPS = 400 };
 // Multipliers are blamed for a bound whose rounding is this many times that of the value.
 static const double SWOLLEN = 1000;
 
+// The rows' rounding may cost the bound this share of the tolerance.
+static const double NEGLIGIBLE = 0.05;
+
+// Entries of x within each of these shares of its norm may be meant as 0.
+static const double NEARLY_ZERO[] = {1e-13, 1e-10, 1};
+
 typedef struct constrained {
   itinerary plan;
   size_t turn;
   proposal proposal;
   lagrangian lagrangian;
   double *gradient; // the Lagrangian's
-  point origin;
-  double origin_h, origin_violation;
-  bool has_tried_origin;
+  point rounded;
 
   double best_gap, best_violation, last_lower;
   size_t steps, idle_steps;
@@ -36,7 +40,7 @@ static void *open_state(solve *s, allocator *memory) {
     return NULL;
   c->plan = itinerary_choose(s, memory);
   point_init(&c->proposal.at, s->n, s->f, memory);
-  point_init(&c->origin, s->n, s->f, memory);
+  point_init(&c->rounded, s->n, s->f, memory);
   c->proposal.y = allocate_doubles(memory, rows->A.rows);
   c->gradient = allocate_doubles(memory, s->n);
   farkas_init(&c->proposal.evidence, rows, memory);
@@ -55,7 +59,7 @@ static outcome raise_bound(solve *s, constrained *c) {
   tangent.gradient = c->gradient;
   vector_copy(s->n, p->at.gradient, c->gradient);
   constraints_admit(s->set.constraints, p->y);
-  lagrangian_add(&c->lagrangian, p->y, &tangent);
+  lagrangian_add(&c->lagrangian, p->y, NEGLIGIBLE * solve_tolerance(s), &tangent);
   if (!isfinite(tangent.value + tangent.value_error + tangent.gradient_error))
     return SUCCEEDED;
   if (solve_pointwise(s, &tangent) == ENDED)
@@ -85,23 +89,35 @@ static outcome evaluate(solve *s, point *p, double *h) {
   return got == SUCCEEDED ? solve_evaluate(s, p, true) : got;
 }
 
-// Points that tend to 0 may all miss a row by as much as their own size. So 0 itself is tried, once
-// feasibility is all that is missing.
-static outcome try_origin(solve *s, constrained *c) {
+// Returns true if that changes x.
+static bool round_to_zero(size_t n, double threshold, double *x) {
+  bool has_changed = false;
+  for (size_t j = 0; j < n; j++)
+    if (x[j] != 0 && fabs(x[j]) <= threshold) {
+      x[j] = 0;
+      has_changed = true;
+    }
+  return has_changed;
+}
+
+// A row whose terms tend to 0 may always be missed by as much as their size. So once feasibility is
+// all that is lacking, 0 itself is tried for the small entries of x.
+static outcome try_zeros(solve *s, constrained *c) {
   if (solve_is_feasible(s) || distance_to_bound(s, s->value) > solve_tolerance(s))
     return SUCCEEDED;
-  if (!c->has_tried_origin) {
-    vector_fill(s->n, 0, c->origin.x);
-    c->origin_violation = measure_violation(c, c->origin.x);
-    outcome got =
-        c->origin_violation > s->set.feasibility ? BACK_OFF : evaluate(s, &c->origin, &c->origin_h);
-    if (got == ENDED)
-      return ENDED;
-    c->origin.value = got == SUCCEEDED ? c->origin.value : INFINITY;
-    c->has_tried_origin = true;
+  point *p = &c->rounded;
+  double x_norm = vector_norm(s->n, s->x), h = 0;
+  vector_copy(s->n, s->x, p->x);
+  for (size_t k = 0; k < sizeof NEARLY_ZERO / sizeof *NEARLY_ZERO; k++) {
+    double violation =
+        round_to_zero(s->n, NEARLY_ZERO[k] * x_norm, p->x) ? measure_violation(c, p->x) : INFINITY;
+    if (violation > s->set.feasibility)
+      continue;
+    outcome got = evaluate(s, p, &h);
+    if (got == SUCCEEDED && distance_to_bound(s, p->value + h) <= solve_tolerance(s))
+      offer(s, p, h, violation);
+    return got == ENDED ? ENDED : SUCCEEDED;
   }
-  if (distance_to_bound(s, c->origin.value + c->origin_h) <= solve_tolerance(s))
-    offer(s, &c->origin, c->origin_h, c->origin_violation);
   return SUCCEEDED;
 }
 
@@ -115,7 +131,7 @@ static outcome certify(solve *s, constrained *c) {
   if (raise_bound(s, c) == ENDED)
     return ENDED;
   offer(s, at, h, violation);
-  return try_origin(s, c) == ENDED ? ENDED : SUCCEEDED;
+  return try_zeros(s, c);
 }
 
 static void test_evidence(solve *s, constrained *c) {
@@ -162,7 +178,6 @@ static outcome return_to_answer(solve *s, constrained *c) {
 
 static bool start(solve *s, void *state) {
   constrained *c = state;
-  c->has_tried_origin = false;
   if (return_to_answer(s, c) == ENDED)
     return false;
   test_empty_rows(s, c);

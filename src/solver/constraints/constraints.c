@@ -2,7 +2,7 @@
 
 // A row whose terms all vanish at the solution can only be met as closely as x as a whole is known.
 // So it counts as at least this share of ‖aᵢ‖·‖x‖, of which the default feasibility is 45
-// roundings.
+// roundings. But that is never more than ‖aᵢ‖, or 1: large variables elsewhere excuse no miss.
 static const double LEAST_SIZE = 1e-5;
 
 bool constraints_init(constraints *c, const matrix *A, allocator *memory) {
@@ -83,7 +83,8 @@ double row_terms(const matrix *A, size_t i, const double *x) {
 
 // A row of zeros has no scale of its own, and its limit is often a 0 that was rounded.
 double row_size(double terms, double limit, double length, double x_norm) {
-  return greater(greater(terms, fabs(limit)), length > 0 ? LEAST_SIZE * length * x_norm : 1);
+  double least = length > 0 ? lesser(1, length * lesser(1, LEAST_SIZE * x_norm)) : 1;
+  return greater(greater(terms, fabs(limit)), least);
 }
 
 // By Cauchy and Schwarz, most rows are clear of their limits without a look at their terms.

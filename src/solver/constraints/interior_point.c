@@ -17,9 +17,14 @@ static const double STIFFEST = 1e16, SOFTENING = 10, SOFTEST = 1e6;
 // The Woodbury formula loses as many digits as a long row's weight has.
 static const double STIFFEST_LONG = 1e12;
 
-// Slacks start at this multiple of the start's distance from feasible and from stationary. Too far
-// out costs an iteration or two, and too near many.
-static const double START_MARGIN = 100;
+// Slacks and multipliers start at a multiple of the start's distance from feasible and from
+// stationary. Too far out, multipliers that are not unique stay so large that their rounding costs
+// the certificate. Too near, the steps jam; then it starts again further out.
+static const double FIRST_MARGIN = 10, MARGIN_RISE = 100, LAST_MARGIN = 1e7;
+
+// The steps have jammed after so many in a row that go less than this share of the way.
+static const double SHORT_STEP = 0.1;
+enum { JAMMED = 4 };
 
 // A step goes this share of the way to where a slack or a multiplier would be 0.
 static const double TO_BOUNDARY = 0.995;
@@ -49,7 +54,8 @@ typedef struct interior_point {
   size_t count, inequalities;
   double *x, *residual, *direction; // the residual is the Lagrangian's gradient
   double *by_row;                   // m + n numbers
-  double stiffest;
+  double stiffest, margin;
+  size_t short_steps;
   enum { PREPARING, LINEARIZING, FACTORING, PREDICTING, CORRECTING } phase;
 } interior_point;
 
@@ -58,6 +64,7 @@ static void begin(route *self, solve *s, proposal *p) {
   a->box = separable_or_none(s->h);
   vector_copy(a->n, p->at.x, a->x);
   a->stiffest = STIFFEST;
+  a->margin = FIRST_MARGIN;
   a->phase = PREPARING;
 }
 
@@ -94,7 +101,8 @@ static void choose_start(interior_point *a, const point *from) {
     double miss = miss_of(e, a->by_row);
     reach = greater(reach, (e->is_equation ? fabs(miss) : miss) * sqrt(curvatures[e->row]));
   }
-  reach *= START_MARGIN;
+  reach *= a->margin;
+  a->short_steps = 0;
   for (side *e = a->sides; e < a->sides + a->count; e++)
     if (!e->is_equation) {
       e->slack = greater(-miss_of(e, a->by_row), reach / sqrt(curvatures[e->row]));
@@ -173,6 +181,7 @@ static void predict(interior_point *a) {
 // A row that is further from its limit than its multiplier could push it is proposed as slack.
 static void correct(interior_point *a, proposal *p) {
   double t = lesser(1, TO_BOUNDARY * find_direction(a));
+  a->short_steps = t < SHORT_STEP ? a->short_steps + 1 : 0;
   vector_axpy(a->n, t, a->direction, a->x);
   for (size_t j = 0; j < a->n; j++)
     p->at.x[j] = clamp(a->x[j], coordinate(a->box.low, j), coordinate(a->box.high, j));
@@ -214,6 +223,10 @@ static progress advance(route *self, solve *s, proposal *p) {
   case LINEARIZING:
     if (is_spent(a, s))
       return EXHAUSTED;
+    if (a->short_steps >= JAMMED && a->margin < LAST_MARGIN) {
+      a->margin *= MARGIN_RISE;
+      choose_start(a, &p->at);
+    }
     linearize(a, s, &p->at);
     a->phase = FACTORING;
     return ITERATED;

@@ -10,25 +10,39 @@ void lagrangian_multiply(lagrangian *l, const double *x) {
   rows_multiply(&l->rows->A, 0, l->rows->A.rows, x, l->Ax);
 }
 
+// Returns aᵢᵀx − limit, or NaN after an overflow. With γ the error of twice as many roundings as it
+// has terms, it is off by a rounding and γ² of their magnitudes (Ogita, Rump and Oishi 2005).
+static double precise_miss(const matrix *A, size_t i, const double *x, double limit) {
+  compensated_sum miss = {0, 0};
+  for (size_t k = matrix_row_start(A, i); k < matrix_row_start(A, i + 1); k++)
+    compensated_add_product(&miss, matrix_value(A, k), x[matrix_column(A, i, k)]);
+  compensated_add(&miss, -limit);
+  return miss.high + miss.low;
+}
+
 // The value is summed as Σ yᵢ·(aᵢᵀx − limitᵢ), whose terms vanish at the solution.
-void lagrangian_add(lagrangian *l, const double *y, point *p) {
+void lagrangian_add(lagrangian *l, const double *y, double tolerable, point *p) {
   const matrix *A = &l->rows->A;
   double share = constraints_combine(l->rows, y, l->sum, l->sizes);
-  compensated_sum value = {p->value, 0};
   double misses = 0, products = 0, y_total = 0;
+#pragma omp simd reduction(+ : products)
+  for (size_t j = 0; j < A->cols; j++)
+    products += l->sizes[j] * fabs(p->x[j]);
+  double rounding = (product_depth(A) + 1) * ROUNDOFF * products;
+  bool is_precise = rounding > tolerable;
+  compensated_sum value = {p->value, 0};
   for (size_t i = 0; i < A->rows; i++)
     if (y[i] != 0) {
-      double term = y[i] * (l->Ax[i] - pressed_limit(l->rows, i, y[i]));
+      double limit = pressed_limit(l->rows, i, y[i]);
+      double term = y[i] * (is_precise ? precise_miss(A, i, p->x, limit) : l->Ax[i] - limit);
       compensated_add(&value, term);
       misses += fabs(term);
       y_total += fabs(y[i]);
     }
-#pragma omp simd reduction(+ : products)
-  for (size_t j = 0; j < A->cols; j++)
-    products += l->sizes[j] * fabs(p->x[j]);
+  double gamma = 2 * (double)(A->longest_row + 2) * ROUNDOFF;
+  rounding = is_precise ? gamma * gamma * (2 * products + misses) : rounding;
   double underflow = (1 + y_total) * (double)(A->rows + A->cols) * DBL_MIN;
-  p->value_error += (product_depth(A) + 1) * ROUNDOFF * products +
-                    4 * ROUNDOFF * (misses + fabs(p->value)) + underflow;
+  p->value_error += rounding + 4 * ROUNDOFF * (misses + fabs(p->value)) + underflow;
   p->value = compensated_total(value);
   if (!p->has_gradient)
     return;

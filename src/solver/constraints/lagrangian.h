@@ -19,7 +19,8 @@ void lagrangian_init(lagrangian *l, const constraints *rows, allocator *memory);
 void lagrangian_multiply(lagrangian *l, const double *x);
 
 // Turns what f says at p, errors included, into what the Lagrangian says. p->x was the last to be
-// multiplied, and y presses on no infinite limit.
-void lagrangian_add(lagrangian *l, const double *y, point *p);
+// multiplied, and y presses on no infinite limit. If the rounding of Ax would add more than
+// `tolerable` to the value's error, the rows are summed again in twice the precision.
+void lagrangian_add(lagrangian *l, const double *y, double tolerable, point *p);
 
 #endif
