@@ -245,11 +245,40 @@ function test.nearly_parallel_rows_are_no_contradiction()
   lu.assertNotEquals(r.status, "infeasible")
 end
 
+function test.a_large_variable_excuses_no_miss_of_another_row()
+  for _, method in ipairs { "auto", "acuesa+" } do
+    local function solve(unit, most)
+      return uesa.minimize { f = nearest { 1e12, 0.9995 }, x0 = { 1e12, 0.9995 }, method = method,
+        constraints = { A = { { 0, unit }, { 0, -unit } }, low = { unit, -unit * most } } }
+    end
+    for _, unit in ipairs { 1e-12, 1, 1e12 } do
+      lu.assertFalse(solve(unit, 0.999).certified)
+      local r = solve(unit, 2)
+      lu.assertTrue(not r.certified or r.x[2] >= 1 - 1e-9)
+      lu.assertTrue(r.certified or method ~= "auto")
+    end
+  end
+end
+
 function test.a_row_of_zeros_may_have_a_limit_that_was_rounded()
   local function status(high)
     return uesa.minimize { f = nearest { 1 }, constraints = { A = { { 0 } }, high = high } }.status
   end
   lu.assertEquals({ status(-1e-17), status(-1e-3) }, { "certified", "infeasible" })
+end
+
+function test.a_hosts_f_and_h_take_constraints()
+  local extension = require "spec.host.extension"
+  local center, lambda = extension.array(2), extension.array(1)
+  extension.poke(center, 1, 4)
+  extension.poke(center, 2, 3)
+  extension.poke(lambda, 1, 1)
+  local r = uesa.minimize { f = extension.bowl(center, 2, 1, 2), h = extension.l1(lambda, 2),
+    constraints = { A = { { 1, 1 } }, high = 4 } }
+  extension.release(center)
+  extension.release(lambda)
+  lu.assertTrue(r.certified and r.lower <= 7)
+  assert_close({ r.x[1], r.x[2], r.multipliers[1] }, { 2, 2, 1 }, 1e-3)
 end
 
 function test.false_claims_are_still_caught()

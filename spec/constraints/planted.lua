@@ -24,6 +24,10 @@ local function add_row(row, other, factor)
   return row
 end
 
+local function scaled(rows, factor)
+  return list(#rows, function(i) return add_row(new_row(), rows[i], factor(i)) end)
+end
+
 local function dot(row, x)
   local sum = 0
   for _, j in ipairs(row.columns) do sum = sum + row.at[j] * x[j] end
@@ -151,13 +155,15 @@ end
 function F.quadratic(case)
   local Q = draw_hessian(case)
   local c = list(case.n, function(j) return case.gradient[j] - dot(Q[j], case.x) end)
-  return uesa.loss.quadratic { Q = to_matrix(Q, case.n, case.is_sparse), c = c },
-    function(x) return quadratic_form(Q, c, x) end
+  local f = uesa.loss.quadratic { Q = to_matrix(Q, case.n, case.is_sparse), c = c }
+  function case.scale_Q(factor)
+    f.set { Q = to_matrix(scaled(Q, function() return factor end), case.n, case.is_sparse) }
+  end
+  return f, function(x) return quadratic_form(Q, c, x) end
 end
 
 function F.callback(case)
   local Q, center, slope, d = draw_hessian(case), case.x, case.gradient, {}
-  case.is_foreign = true
   return function(x, g)
     local value = 0
     for j = 1, #center do d[j] = x[j] - center[j] end
@@ -169,6 +175,18 @@ function F.callback(case)
   end, function(x)
     return quadratic_form(Q, slope, list(#center, function(j) return dd.new(x[j]) - center[j] end))
   end
+end
+
+-- Each term takes half of the gradient. The second may be Lua's, with or without its mu.
+function F.sum(case)
+  for j, slope in ipairs(case.gradient) do case.gradient[j] = slope / 2 end
+  local first, first_value = F.quadratic(case)
+  local second, second_value = pick { F.quadratic, F.callback }(case)
+  if type(second) == "function" and chance(0.5) then
+    local both, unused = second, {}
+    second = { value = function(x) return both(x, unused) end, gradient = both, mu = case.mu }
+  end
+  return uesa.loss.sum { first, second }, function(x) return first_value(x) + second_value(x) end
 end
 
 -- The residuals come in opposite pairs, so the best intercept is 0. One more equation takes up
@@ -234,7 +252,25 @@ end
 local function choose_method(case, problem)
   if not case.is_gentle then return end
   problem.method = pick(problem.h and support.COMPOSITE_METHODS or support.METHODS)
-  if case.is_foreign and not problem.method:find "%+$" then problem.L = case.L end
+  if problem.method:find "%+$" then return end
+  if case.kind == "callback" then problem.L = case.L end
+  if case.kind == "sum" then problem.method = nil end
+end
+
+-- The solver first works on a problem with a higher mu and other rows, and `set` undoes that.
+local function draw_past(case, problem, is_sparse)
+  local present, iterations = problem.constraints, pick { 0, 1, 3, 100 }
+  local A = to_matrix(scaled(case.rows, function() return pick { 1, 1, 1, 0.5, -1 } end), case.n,
+    is_sparse)
+  local scale_Q = chance(0.5) and case.scale_Q or function() end
+  problem.constraints = uesa.constraints { A = A, low = present.low,
+    high = pick { present.high, math.huge } }
+  function case.live_past(s)
+    scale_Q(64)
+    s:run { max_iterations = iterations }
+    scale_Q(1)
+    problem.constraints.set(present)
+  end
 end
 
 local planted = { exact_dot = exact_dot }
@@ -244,12 +280,12 @@ function planted.draw(seed)
   math.randomseed(seed)
   local is_large = seed % 500 == 0
   local kind = is_large and "quadratic"
-    or pick { "quadratic", "quadratic", "quadratic", "least_squares", "callback" }
+    or pick { "quadratic", "quadratic", "quadratic", "least_squares", "callback", "sum" }
   local h_kind = is_large and pick { "none", "box", "l1" }
     or pick { "none", "none", "none", "box", "box", "box", "l1", "l1", "lua_l1", "l1_ball" }
   local is_scaled = kind ~= "least_squares" and chance(0.5)
   local case = {
-    name = kind .. " + " .. h_kind, n = is_large and 520 or random(7),
+    kind = kind, name = kind .. " + " .. h_kind, n = is_large and 520 or random(7),
     rows = {}, low = {}, high = {},
     unit = is_scaled and scale(12) or 1, x_unit = is_scaled and scale(12) or 1,
     is_sparse = is_large or chance(0.3), is_gentle = not is_large and chance(0.1),
@@ -265,16 +301,18 @@ function planted.draw(seed)
   scale_rows(case, pick { 0, 0, 4, 40 })
 
   local distance = case.x_unit * pick { 0, 0, 1, 1e4 }
+  local is_A_sparse = is_large or chance(0.3)
   local problem = {
-    f = f, h = h, mu = case.is_foreign and case.mu or nil,
+    f = f, h = h, mu = kind == "callback" and case.mu or nil,
     x0 = list(case.n, function() return distance * support.gaussian() end),
-    constraints = { A = to_matrix(case.rows, case.n, is_large or chance(0.3)),
+    constraints = { A = to_matrix(case.rows, case.n, is_A_sparse),
       low = case.low, high = case.high },
     tol = case.unit * case.x_unit * pick { 1e-8, 1e-8, 1e-8, 1e-3, 0 },
     feasibility = pick { 1e-9, 1e-9, 1e-9, 1e-6 },
   }
   problem.rtol = problem.tol > 0 and 1e-8 or 0
   choose_method(case, problem)
+  if chance(0.3) then draw_past(case, problem, is_A_sparse) end
   return problem, case
 end
 

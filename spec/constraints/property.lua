@@ -73,6 +73,7 @@ function property.check_one(seed)
   local problem, case = planted.draw(seed)
   problem.max_iterations = case.n > 100 and 1e5 or property.MOST_ITERATIONS
   local s, highest_lower = uesa.solver(problem), -math.huge
+  if case.live_past then case.live_past(s) end
   repeat
     local goes_on = s:step()
     highest_lower = math.max(highest_lower, s.lower)

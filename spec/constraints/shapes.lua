@@ -162,8 +162,8 @@ function shapes.spline_in_band(n, ridge)
     for a = 1, 3 do
       for b = 1, 3 do add(qp.Q, first + a, first + b, bend[a] * bend[b]) end
     end
-    local middle = 100 * sin(20 * first / n) + sin(first * first)
-    add_row(qp, { first + 1, first + 2, first + 3 }, { 1 / 6, 2 / 3, 1 / 6 }, middle - 1, middle + 1)
+    local seen = 100 * sin(20 * first / n) + sin(first * first)
+    add_row(qp, { first + 1, first + 2, first + 3 }, { 1 / 6, 2 / 3, 1 / 6 }, seen - 1, seen + 1)
   end
   return qp
 end

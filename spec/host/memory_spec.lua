@@ -141,6 +141,12 @@ local SCRIPTS = {
     return #tostring(s:result()) * 0 + f.L + f.value(s.x) + #f.classes + s.v[1] ]],
   [[local M = uesa.matrix(A):select_rows { 1, 3 }:scale_columns(A[1])
     return M:tmul(M:mul(A[2])):copy():dot(A[3]) + #S:moments():totable() + P.l1(1).prox(y, 1)[2] ]],
+  [[local limits = uesa.constraints { A = A, high = -1 }
+    limits.set { low = -9 }
+    return solve { f = loss.least_squares { A = A, y = y }, h = P.l1(0.1), constraints = limits }]],
+  [[return solve { f = loss.least_squares { A = S, y = y, l2 = 1 },
+    constraints = { A = S, low = 9 } }]],
+  "return solve { f = loss.least_squares { A = A, y = y }, constraints = { A = A, high = -1 } }",
   "local B, _, info = uesa.read(PATH) return B.nnz .. info.classes[1] .. info.columns[1]",
   [[local B, z, info = uesa.read(PATH)
     local text = uesa.fit { A = B, y = z, info = info, loss = "softmax", l2 = 1 }:serialize()

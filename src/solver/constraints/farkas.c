@@ -15,7 +15,7 @@ static const double ROUGHLY_CANCELLED = 1e-2;
 static const double NOISE = 1e-14, NOISE_OF_ROUND[] = {1e-7, 1e-9, 1e-11};
 
 // In one round. It keeps the pause short; a later guess will be closer.
-enum { MOST_STEPS = 100 };
+enum { MOST_STEPS = 200 };
 
 // Beside a slope of this size the finite values of h count for nothing, and only its set is left.
 static const double STEEP = 0x1p200;
@@ -25,7 +25,8 @@ void farkas_init(farkas *e, const constraints *rows, allocator *memory) {
   *e = (farkas){.y = allocate_doubles(memory, m)};
   e->sum = allocate_doubles(memory, n);
   e->sizes = allocate_doubles(memory, n);
-  e->must_vanish = allocate(memory, n, sizeof *e->must_vanish);
+  e->emphasis = allocate_doubles(memory, n);
+  e->guess = allocate_doubles(memory, m);
   e->descent = allocate_doubles(memory, m);
   e->direction = allocate_doubles(memory, m);
   e->scaled = allocate_doubles(memory, m);
@@ -95,7 +96,8 @@ static quality weigh(farkas *e, const solve *s, const double *x) {
   for (size_t j = 0; j < s->n; j++) {
     double w = e->sum[j], error = share * e->sizes[j];
     double corner = coordinate(w > 0 ? h.low : h.high, j);
-    e->must_vanish[j] = !isfinite(corner) || fabs(w) <= NOISE_OF_ROUND[0] * e->sizes[j];
+    bool must_vanish = !isfinite(corner) || fabs(w) <= NOISE_OF_ROUND[0] * e->sizes[j];
+    e->emphasis[j] = must_vanish && e->sizes[j] >= DBL_MIN ? 1 / e->sizes[j] : 0;
     if (fabs(w) <= CANCELLED * e->sizes[j] + error)
       continue;
     if (isfinite(corner)) {
@@ -114,30 +116,34 @@ static quality weigh(farkas *e, const solve *s, const double *x) {
   return is_cancelled ? PROOF : is_close ? CLOSE : USELESS;
 }
 
-static void keep_vanishing(const farkas *e, size_t n, double *sum) {
+static void emphasize(const farkas *e, size_t n, const double *sum, double *out) {
   for (size_t j = 0; j < n; j++)
-    sum[j] = e->must_vanish[j] ? sum[j] : 0;
+    out[j] = e->emphasis[j] * sum[j];
 }
 
 // Changes the multipliers in use, as little as it can, to cancel the entries that must vanish. It
-// is CGLS on the rows scaled to length 1.
+// is CGLS, with each change and each entry measured against its own size.
 static void sharpen(farkas *e, const constraints *c) {
   size_t m = c->A.rows, n = c->A.cols;
-  double before = INFINITY, floor = ROUNDOFF * vector_norm(n, e->sizes) / (double)n;
-  keep_vanishing(e, n, e->sum);
+  double before = INFINITY;
+  vector_copy(m, e->y, e->guess);
+  emphasize(e, n, e->sum, e->sum);
   vector_fill(m, 0, e->direction);
   for (size_t step = 0; step < MOST_STEPS; step++) {
+    emphasize(e, n, e->sum, e->image);
     for (size_t i = 0; i < m; i++)
-      e->descent[i] = e->y[i] != 0 ? -row_dot(&c->A, i, e->sum) / c->lengths[i] : 0;
+      e->descent[i] = e->guess[i] != 0 ? -e->guess[i] * row_dot(&c->A, i, e->image) : 0;
     double squares = vector_dot(m, e->descent, e->descent);
-    if (!(sqrt(squares) > floor))
+    if (!(sqrt(squares) > ROUNDOFF))
       return;
+    vector_fill(n, 0, e->image);
     for (size_t i = 0; i < m; i++) {
       e->direction[i] = e->descent[i] + squares / before * e->direction[i];
-      e->scaled[i] = e->direction[i] != 0 ? e->direction[i] / c->lengths[i] : 0;
+      e->scaled[i] = e->guess[i] * e->direction[i];
+      if (e->scaled[i] != 0)
+        row_axpy(&c->A, i, e->scaled[i], e->image);
     }
-    constraints_combine(c, e->scaled, e->image, e->sizes);
-    keep_vanishing(e, n, e->image);
+    emphasize(e, n, e->image, e->image);
     double length = squares / vector_dot(n, e->image, e->image);
     vector_axpy(m, length, e->scaled, e->y);
     vector_axpy(n, length, e->image, e->sum);

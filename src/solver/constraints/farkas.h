@@ -8,11 +8,11 @@
 #include "solver/solve.h"
 
 typedef struct farkas {
-  double *y;                                    // a guess goes here
-  double *sum, *sizes;                          // Aᵀy, and the magnitudes of its terms
-  bool *must_vanish;                            // for each entry of that sum
-  double *descent, *direction, *scaled, *image; // of the conjugate gradients
-  bool needs_h;                                 // the rows alone may well agree
+  double *y;           // a guess goes here
+  double *sum, *sizes; // Aᵀy, and the magnitudes of its terms
+  double *emphasis;    // for an entry of that sum that must vanish, 1/size; or 0
+  double *guess, *descent, *direction, *scaled, *image; // of the conjugate gradients
+  bool needs_h;                                         // the rows alone may well agree
 } farkas;
 
 void farkas_init(farkas *e, const constraints *rows, allocator *memory);

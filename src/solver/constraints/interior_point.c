@@ -3,31 +3,43 @@
 // sides, but cannot use a good start.
 //
 // A proximal term on the multipliers (Friedlander and Orban 2012) caps each row's weight in the
-// Newton system, so equations and dependent rows need nothing special.
+// Newton system, so equations and dependent rows need nothing special. Where rows are nearly
+// dependent that term holds the multipliers back, and conjugate gradients take most of it out
+// again.
 #include "solver/constraints/condensed_kkt.h"
 #include "solver/constraints/route.h"
+#include "solver/mehrotra.h"
 #include "solver/proposers/separable.h"
 
 #include <stdio.h>
 
-// That cap, as a multiple of f's curvature across the row. It starts at all that doubles allow,
-// and falls when a factorization fails.
-static const double STIFFEST = 1e16, SOFTENING = 10, SOFTEST = 1e6;
+typedef struct attempt {
+  double margin;      // of the first slacks and multipliers, over the start's distance from optimal
+  double stiffest;    // that cap, as a multiple of f's curvature across the row
+  size_t most_solves; // for one direction
+} attempt;
 
-// The Woodbury formula loses as many digits as a long row's weight has.
-static const double STIFFEST_LONG = 1e12;
-
-// Slacks and multipliers start at a multiple of the start's distance from feasible and from
-// stationary. Too far out, multipliers that are not unique stay so large that their rounding costs
-// the certificate. Too near, the steps jam; then it starts again further out.
-static const double FIRST_MARGIN = 10, MARGIN_RISE = 100, LAST_MARGIN = 1e7;
+// From too far out, multipliers that are not unique stay so large that their rounding costs the
+// certificate. From too near, the steps jam, and the next attempt begins. On an empty set all jam
+// but the last, whose proximal term stays whole: its multipliers then grow along Farkas's ray.
+static const attempt ATTEMPTS[] = {{10, 1e16, 20}, {1e3, 1e16, 20}, {1e6, 1e16, 20}, {10, 1e12, 1}};
+enum { LAST_ATTEMPT = sizeof ATTEMPTS / sizeof *ATTEMPTS - 1 };
 
 // The steps have jammed after so many in a row that go less than this share of the way.
 static const double SHORT_STEP = 0.1;
 enum { JAMMED = 4 };
 
-// A step goes this share of the way to where a slack or a multiplier would be 0.
-static const double TO_BOUNDARY = 0.995;
+static const double MUCH_NEARER = 0.01;
+
+// The cap falls when a factorization fails.
+static const double SOFTENING = 10, SOFTEST = 1e6;
+
+// The Woodbury formula loses as many digits as a long row's weight has.
+static const double STIFFEST_LONG = 1e12;
+
+// The conjugate gradients leave this share of the proximal term. They end when the misses that it
+// causes are below a share of those at x, or of x itself.
+static const double PROXIMAL_SHARE = 1e-4, SMALL_BESIDE_MISSES = 0.1, SMALL_BESIDE_X = 1e-15;
 
 // Below this share of the tolerance, the complementarity is not what keeps a certificate away.
 static const double NEGLIGIBLE = 1e-6;
@@ -42,7 +54,9 @@ typedef struct side {
   bool is_equation;
   double slack, multiplier, slack_step, multiplier_step;
   double residual, weight;
-  double aim; // the change in slack·multiplier that the step is to make
+  double proximal;          // the miss that the proximal term allows, for each unit of a step
+  double remainder, search; // of the conjugate gradients
+  double aim;               // the change in slack·multiplier that the step is to make
 } side;
 
 typedef struct interior_point {
@@ -53,19 +67,24 @@ typedef struct interior_point {
   side *sides;
   size_t count, inequalities;
   double *x, *residual, *direction; // the residual is the Lagrangian's gradient
-  double *by_row;                   // m + n numbers
-  double stiffest, margin;
-  size_t short_steps;
-  enum { PREPARING, LINEARIZING, FACTORING, PREDICTING, CORRECTING } phase;
+  double *correction;
+  double *by_row; // m + n numbers
+  bool is_prepared;
+  mehrotra_phase phase;
+
+  size_t attempt, short_steps;
+  double reach; // the start's distance from feasible and from stationary, in f's own metric
+  double stiffest;
+
+  size_t solves;            // for the direction at hand
+  double remainder, enough; // Σ miss²/proximal, for the misses that the proximal term causes
 } interior_point;
 
 static void begin(route *self, solve *s, proposal *p) {
   interior_point *a = (interior_point *)self;
   a->box = separable_or_none(s->h);
   vector_copy(a->n, p->at.x, a->x);
-  a->stiffest = STIFFEST;
-  a->margin = FIRST_MARGIN;
-  a->phase = PREPARING;
+  a->is_prepared = false;
 }
 
 static void list_sides(interior_point *a) {
@@ -89,25 +108,32 @@ static double miss_of(const side *e, const double *values) {
   return e->sign * (values[e->row] - e->limit);
 }
 
-// Starts on the central path's scale: every product of a slack and its multiplier is the same.
-static void choose_start(interior_point *a, const point *from) {
+static void measure_reach(interior_point *a, const point *from) {
   const double *curvatures = a->system->curvatures;
-  double reach = sqrt(DBL_MIN);
+  a->reach = sqrt(DBL_MIN);
   list_sides(a);
   condensed_kkt_rows(a->system, a->x, a->by_row);
   for (size_t j = 0; j < a->n; j++)
-    reach = greater(reach, fabs(from->gradient[j]) / sqrt(curvatures[a->m + j]));
+    a->reach = greater(a->reach, fabs(from->gradient[j]) / sqrt(curvatures[a->m + j]));
   for (side *e = a->sides; e < a->sides + a->count; e++) {
     double miss = miss_of(e, a->by_row);
-    reach = greater(reach, (e->is_equation ? fabs(miss) : miss) * sqrt(curvatures[e->row]));
+    a->reach = greater(a->reach, (e->is_equation ? fabs(miss) : miss) * sqrt(curvatures[e->row]));
   }
-  reach *= a->margin;
+}
+
+// Starts on the central path's scale: every product of a slack and its multiplier is the same.
+static void begin_attempt(interior_point *a, size_t number) {
+  double reach = ATTEMPTS[number].margin * a->reach;
+  a->attempt = number;
+  a->stiffest = ATTEMPTS[number].stiffest;
   a->short_steps = 0;
-  for (side *e = a->sides; e < a->sides + a->count; e++)
-    if (!e->is_equation) {
-      e->slack = greater(-miss_of(e, a->by_row), reach / sqrt(curvatures[e->row]));
-      e->multiplier = reach / e->slack * reach;
-    }
+  a->phase = MEHROTRA_WEIGHING;
+  condensed_kkt_rows(a->system, a->x, a->by_row);
+  for (side *e = a->sides; e < a->sides + a->count; e++) {
+    double room = reach / sqrt(a->system->curvatures[e->row]);
+    e->slack = e->is_equation ? 0 : greater(-miss_of(e, a->by_row), room);
+    e->multiplier = e->is_equation ? 0 : reach / e->slack * reach;
+  }
 }
 
 static void linearize(interior_point *a, const solve *s, const point *near) {
@@ -115,12 +141,19 @@ static void linearize(interior_point *a, const solve *s, const point *near) {
   hessian_gradient(K->H, near, a->x, a->direction, a->residual);
   condensed_kkt_rows(K, a->x, a->by_row);
   vector_fill(a->m + a->n, 0, K->weights);
+  a->enough = 0;
+  a->solves = 0;
   for (side *e = a->sides; e < a->sides + a->count; e++) {
     double give = e->is_equation ? 0 : e->slack / e->multiplier;
     e->residual = miss_of(e, a->by_row) + e->slack;
     double stiffest =
         condensed_kkt_leaves_out(K, e->row) ? lesser(a->stiffest, STIFFEST_LONG) : a->stiffest;
-    e->weight = 1 / (give + 1 / (stiffest * K->curvatures[e->row]));
+    e->proximal = 1 / (stiffest * K->curvatures[e->row]);
+    e->weight = 1 / (give + e->proximal);
+    e->aim = -e->slack * e->multiplier;
+    double small =
+        greater(SMALL_BESIDE_MISSES * fabs(e->residual), SMALL_BESIDE_X * fabs(a->by_row[e->row]));
+    a->enough += small * small / e->proximal;
     K->weights[e->row] += e->weight;
   }
   vector_fill(a->m + a->n, 0, a->by_row);
@@ -136,26 +169,77 @@ static double response(const side *e, double change) {
          (e->sign * change + e->residual + (e->is_equation ? 0 : e->aim / e->multiplier));
 }
 
-// Solves the Newton equations for the sides' aims. Returns the longest step that stays interior.
-static double find_direction(interior_point *a) {
+// Sets `step` to what balances it and the forces in by_row, and by_row to the rows' changes.
+static void balance(interior_point *a, double *step) {
+  condensed_kkt_add_rows(a->system, a->by_row, step);
+  vector_scale(a->n, -1, step);
+  condensed_kkt_solve(a->system, step);
+  condensed_kkt_rows(a->system, step, a->by_row);
+}
+
+static void solve_with_proximal_term(interior_point *a) {
   vector_fill(a->m + a->n, 0, a->by_row);
   for (side *e = a->sides; e < a->sides + a->count; e++)
     a->by_row[e->row] += e->sign * response(e, 0);
   vector_copy(a->n, a->residual, a->direction);
-  condensed_kkt_add_rows(a->system, a->by_row, a->direction);
-  vector_scale(a->n, -1, a->direction);
-  condensed_kkt_solve(a->system, a->direction);
-  condensed_kkt_rows(a->system, a->direction, a->by_row);
+  balance(a, a->direction);
+  a->remainder = 0;
+  for (side *e = a->sides; e < a->sides + a->count; e++) {
+    e->remainder = e->search = e->multiplier_step = response(e, a->by_row[e->row]);
+    a->remainder += e->proximal * e->remainder * e->remainder;
+  }
+}
+
+// Returns the step of the side's multiplier when the proximal term's centre moves along `search`.
+static double echo(const side *e, double change) {
+  return e->weight * (e->sign * change + (1 - PROXIMAL_SHARE) * e->proximal * e->search);
+}
+
+// A step of conjugate gradients, toward the centre that the multipliers' step would return to.
+static void move_proximal_centre(interior_point *a) {
+  vector_fill(a->m + a->n, 0, a->by_row);
+  for (side *e = a->sides; e < a->sides + a->count; e++)
+    a->by_row[e->row] += e->sign * echo(e, 0);
+  vector_fill(a->n, 0, a->correction);
+  balance(a, a->correction);
+  double curvature = 0, before = a->remainder;
+  for (side *e = a->sides; e < a->sides + a->count; e++)
+    curvature += e->proximal * e->search * (e->search - echo(e, a->by_row[e->row]));
+  a->remainder = 0;
+  if (!(curvature > 0))
+    return;
+  double t = before / curvature;
+  vector_axpy(a->n, t, a->correction, a->direction);
+  for (side *e = a->sides; e < a->sides + a->count; e++) {
+    double step = echo(e, a->by_row[e->row]);
+    e->multiplier_step += t * step;
+    e->remainder -= t * (e->search - step);
+    a->remainder += e->proximal * e->remainder * e->remainder;
+  }
+  for (side *e = a->sides; e < a->sides + a->count; e++)
+    e->search = e->remainder + a->remainder / before * e->search;
+}
+
+// Does one solve of the Newton equations for the sides' aims. Returns true if that is the last.
+static bool find_direction(interior_point *a) {
+  (a->solves++ == 0 ? solve_with_proximal_term : move_proximal_centre)(a);
+  if (a->remainder > a->enough && a->solves < ATTEMPTS[a->attempt].most_solves)
+    return false;
+  a->solves = 0;
+  return true;
+}
+
+// Sets the slacks' steps. Returns the direction's approach.
+static double find_approach(interior_point *a) {
   double fastest = 0;
   for (side *e = a->sides; e < a->sides + a->count; e++) {
-    e->multiplier_step = response(e, a->by_row[e->row]);
     if (e->is_equation)
       continue;
     e->slack_step = (e->aim - e->slack * e->multiplier_step) / e->multiplier;
     fastest =
         greater(fastest, greater(-e->slack_step / e->slack, -e->multiplier_step / e->multiplier));
   }
-  return 1 / fastest;
+  return fastest;
 }
 
 static double complementarity(const interior_point *a, double t) {
@@ -165,22 +249,18 @@ static double complementarity(const interior_point *a, double t) {
   return sum;
 }
 
-// The better a step straight at the solution does, the less the corrector centres.
 static void predict(interior_point *a) {
-  for (side *e = a->sides; e < a->sides + a->count; e++)
-    e->aim = -e->slack * e->multiplier;
-  double t = lesser(1, find_direction(a)), now = complementarity(a, 0);
   if (a->inequalities == 0)
     return;
-  double left = complementarity(a, t) / now;
-  double target = left * left * left * now / (double)a->inequalities;
+  double t = predictor_step(find_approach(a));
+  double target = centring_target(complementarity(a, 0), complementarity(a, t), a->inequalities);
   for (side *e = a->sides; e < a->sides + a->count; e++)
     e->aim += target - t * e->slack_step * e->multiplier_step;
 }
 
 // A row that is further from its limit than its multiplier could push it is proposed as slack.
 static void correct(interior_point *a, proposal *p) {
-  double t = lesser(1, TO_BOUNDARY * find_direction(a));
+  double t = corrector_step(find_approach(a));
   a->short_steps = t < SHORT_STEP ? a->short_steps + 1 : 0;
   vector_axpy(a->n, t, a->direction, a->x);
   for (size_t j = 0; j < a->n; j++)
@@ -202,7 +282,7 @@ static void factor(interior_point *a, double *budget) {
     return;
   bool softens = a->system->factor.has_failed && a->stiffest > SOFTEST;
   a->stiffest /= softens ? SOFTENING : 1;
-  a->phase = softens ? LINEARIZING : PREDICTING;
+  a->phase = softens ? MEHROTRA_WEIGHING : MEHROTRA_PREDICTING;
 }
 
 static bool is_spent(const interior_point *a, const solve *s) {
@@ -210,36 +290,48 @@ static bool is_spent(const interior_point *a, const solve *s) {
   return a->inequalities > 0 && !(complementarity(a, 0) > floor);
 }
 
+// A distant start swells the multipliers too, so the first attempt is then made again from here.
+static bool begins_nearer(interior_point *a, const point *here) {
+  double before = a->reach;
+  measure_reach(a, here);
+  begin_attempt(a, 0);
+  return a->reach < MUCH_NEARER * before;
+}
+
 static progress advance(route *self, solve *s, proposal *p) {
   interior_point *a = (interior_point *)self;
   double budget = condensed_kkt_slice(a->system);
-  switch (a->phase) {
-  case PREPARING:
-    if (!condensed_kkt_prepare(a->system, s, &budget))
-      return ITERATED;
-    choose_start(a, &p->at);
-    a->phase = LINEARIZING;
-    return ITERATED;
-  case LINEARIZING:
-    if (is_spent(a, s))
-      return EXHAUSTED;
-    if (a->short_steps >= JAMMED && a->margin < LAST_MARGIN) {
-      a->margin *= MARGIN_RISE;
-      choose_start(a, &p->at);
+  if (!a->is_prepared) {
+    a->is_prepared = condensed_kkt_prepare(a->system, s, &budget);
+    if (a->is_prepared) {
+      measure_reach(a, &p->at);
+      begin_attempt(a, 0);
     }
-    linearize(a, s, &p->at);
-    a->phase = FACTORING;
     return ITERATED;
-  case FACTORING:
+  }
+  switch (a->phase) {
+  case MEHROTRA_WEIGHING:
+    if (a->short_steps >= JAMMED && a->attempt < LAST_ATTEMPT)
+      begin_attempt(a, a->attempt + 1);
+    if (is_spent(a, s) && !begins_nearer(a, &p->at))
+      return EXHAUSTED;
+    linearize(a, s, &p->at);
+    a->phase = MEHROTRA_FACTORING;
+    return ITERATED;
+  case MEHROTRA_FACTORING:
     factor(a, &budget);
     return ITERATED;
-  case PREDICTING:
+  case MEHROTRA_PREDICTING:
+    if (!find_direction(a))
+      return ITERATED;
     predict(a);
-    a->phase = CORRECTING;
+    a->phase = MEHROTRA_CORRECTING;
     return ITERATED;
   default:
+    if (!find_direction(a))
+      return ITERATED;
     correct(a, p);
-    a->phase = LINEARIZING;
+    a->phase = MEHROTRA_WEIGHING;
     return SUSPECTED;
   }
 }
@@ -261,6 +353,7 @@ route *interior_point_open(solve *s, condensed_kkt *system, allocator *memory) {
   a->x = allocate_doubles(memory, a->n);
   a->residual = allocate_doubles(memory, a->n);
   a->direction = allocate_doubles(memory, a->n);
+  a->correction = allocate_doubles(memory, a->n);
   a->by_row = allocate_doubles(memory, a->m + a->n);
   return &a->base;
 }

@@ -10,12 +10,10 @@ static const double WORST_CONDITION = 1e9;
 static const double CLEAR_OF_UNDERFLOW = 1e-200;
 
 void whitening_init(whitening *w, size_t n, allocator *memory) {
-  *w = (whitening){.n = n, .all = allocate(memory, n, sizeof(size_t))};
+  *w = (whitening){.n = n, .all = whole_subset(n, memory)};
   w->W = allocate_doubles(memory, n * n);
   w->scratch = allocate_doubles(memory, n);
   cholesky_init(&w->factor, n, memory);
-  for (size_t j = 0; w->all && j < n; j++)
-    w->all[j] = j;
 }
 
 // A sparse Hessian is spread out in W, which is not needed until the factor is whole.

@@ -3,9 +3,6 @@
 #include "solver/proposers/lorentz.h"
 #include "solver/proposers/separable.h"
 
-// A step goes this share of the way to the nearest boundary.
-static const double CAUTION = 0.99;
-
 bool has_cones(const prox_derivative *blocks) {
   bool found = false;
   for (const slice *part = blocks->slices; part < blocks->slices + blocks->count; part++) {
@@ -101,7 +98,7 @@ bool conic_path_begin(conic_path *m, const prox_derivative *blocks, const point 
   vector_copy(m->n, origin->gradient, m->slope);
   start_near(m, mu);
   *budget -= SCALAR_WORK * (double)m->length;
-  m->phase = SCALING_CONES;
+  m->phase = MEHROTRA_WEIGHING;
   return true;
 }
 
@@ -125,8 +122,8 @@ static void add_scalings(conic_path *m) {
   }
 }
 
-// Finds the Newton step whose two scaled parts add up to what dual_step holds at first. Returns 1/t
-// for the share t of it that reaches a boundary.
+// Finds the Newton step whose two scaled parts add up to what dual_step holds at first. Returns its
+// approach.
 static double find_step(conic_path *m, double *budget) {
   double *d = m->direction, approach = 0;
   for (size_t j = 0; j < m->n; j++)
@@ -156,14 +153,13 @@ static double find_step(conic_path *m, double *budget) {
   return approach;
 }
 
-// Aims at a gap of 0. How far that gets sets the corrector's aim, which also makes up for the
-// product of the two steps that Newton's method leaves out.
+// The corrector also makes up for the product of the two steps, which Newton's method leaves out.
 static void predict(conic_path *m, double *budget) {
   for (size_t i = 0; i < m->length; i++)
     m->dual_step[i] = -m->scaled[i];
-  double t = 1 / greater(1, find_step(m, budget));
-  double left = 1 - t + t * t * vector_dot(m->length, m->slack_step, m->dual_step) / m->gap;
-  double aim = pow(clamp(left, 0, 1), 3) * m->gap / (double)m->count;
+  double t = predictor_step(find_step(m, budget));
+  double gap = (1 - t) * m->gap + t * t * vector_dot(m->length, m->slack_step, m->dual_step);
+  double aim = centring_target(m->gap, gap, m->count);
   for (const cone *c = m->cones; c < m->cones + m->count; c++) {
     double *sum = m->dual_step + c->at;
     lorentz_multiply(c->size, sum, m->slack_step + c->at);
@@ -175,7 +171,7 @@ static void predict(conic_path *m, double *budget) {
 }
 
 static void correct(conic_path *m, double *budget) {
-  double t = 1 / greater(1, find_step(m, budget) / CAUTION);
+  double t = corrector_step(find_step(m, budget));
   const double *d = m->direction;
   for (const cone *c = m->cones; c < m->cones + m->count; c++) {
     scale(m, c, m->dual_step + c->at);
@@ -194,22 +190,22 @@ static void correct(conic_path *m, double *budget) {
 
 bool conic_path_advance(conic_path *m, double mu, double *budget) {
   while (*budget > 0) {
-    if (m->phase == FACTORING_CONES) {
-      m->phase = newton_system_factor(m->system, budget) ? PREDICTING : FACTORING_CONES;
+    if (m->phase == MEHROTRA_FACTORING) {
+      m->phase = newton_system_factor(m->system, budget) ? MEHROTRA_PREDICTING : MEHROTRA_FACTORING;
       continue;
     }
     *budget -= 2 * SCALAR_WORK * (double)m->length;
-    if (m->phase == SCALING_CONES) {
+    if (m->phase == MEHROTRA_WEIGHING) {
       newton_system_load(m->system, budget);
       add_scalings(m);
       newton_system_begin_factoring(m->system, mu);
-      m->phase = FACTORING_CONES;
-    } else if (m->phase == PREDICTING) {
+      m->phase = MEHROTRA_FACTORING;
+    } else if (m->phase == MEHROTRA_PREDICTING) {
       predict(m, budget);
-      m->phase = CORRECTING;
+      m->phase = MEHROTRA_CORRECTING;
     } else {
       correct(m, budget);
-      m->phase = SCALING_CONES;
+      m->phase = MEHROTRA_WEIGHING;
       return true;
     }
   }

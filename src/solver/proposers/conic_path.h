@@ -5,6 +5,7 @@
 #ifndef UESA_SOLVER_CONIC_PATH_H
 #define UESA_SOLVER_CONIC_PATH_H
 
+#include "solver/mehrotra.h"
 #include "solver/proposers/newton_system.h"
 #include "solver/proposers/prox_derivative.h"
 
@@ -21,7 +22,7 @@ typedef struct conic_path {
   size_t n, count, length; // of x, the cones, and all their slacks
   newton_system *system;
   cone *cones;
-  enum { SCALING_CONES, FACTORING_CONES, PREDICTING, CORRECTING } phase;
+  mehrotra_phase phase;
   size_t steps;
   double gap; // ⟨slack, dual⟩
   double *x, *slope, *direction, *product;

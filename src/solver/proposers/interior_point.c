@@ -3,9 +3,6 @@
 #include "linalg/product.h"
 #include "linalg/work.h"
 
-// A step goes this share of the way to the nearest bound.
-static const double TO_BOUNDARY = 0.99;
-
 void interior_point_init(interior_point *p, const sparse_problem *problem, sparse_cholesky *factor,
                          allocator *memory) {
   size_t n = factor->analysis->n;
@@ -45,7 +42,7 @@ void interior_point_begin(interior_point *p, const double *x, const double *grad
                           double distance, double force) {
   const sparse_problem *q = p->problem;
   size_t n = q->Q->rows;
-  p->phase = WEIGHING;
+  p->phase = MEHROTRA_WEIGHING;
   p->gap = 0;
   p->barrier_count = p->first_part[0] = 0;
   for (size_t j = 0; j < n; j++) {
@@ -124,7 +121,7 @@ static double slack_step(const interior_point *p, const barrier *b) {
   return b->side * p->parts[b->part].step;
 }
 
-// Completes the step. Returns the share of it at which a slack or a multiplier reaches 0.
+// Completes the step. Returns its approach.
 static double solve_for_barriers(interior_point *p) {
   double fastest_fall = 0;
   for (barrier *b = p->barriers; b < p->barriers + p->barrier_count; b++) {
@@ -132,16 +129,15 @@ static double solve_for_barriers(interior_point *p) {
     b->aim = b->aim / b->slack - b->multiplier * (1 + rise);
     fastest_fall = greater(fastest_fall, -lesser(rise, b->aim / b->multiplier));
   }
-  return 1 / fastest_fall;
+  return fastest_fall;
 }
 
-// The further a step toward a gap of 0 would get, the less the true step needs to seek the centre.
 static void predict(interior_point *p) {
   solve_for_parts(p);
-  double t = lesser(1, solve_for_barriers(p)), gap = 0;
+  double t = predictor_step(solve_for_barriers(p)), gap = 0;
   for (const barrier *b = p->barriers; b < p->barriers + p->barrier_count; b++)
     gap += (b->slack + t * slack_step(p, b)) * (b->multiplier + t * b->aim);
-  double centre = pow(gap / p->gap, 3) * p->gap / (double)p->barrier_count;
+  double centre = centring_target(p->gap, gap, p->barrier_count);
   for (barrier *b = p->barriers; b < p->barriers + p->barrier_count; b++)
     b->aim = centre - slack_step(p, b) * b->aim;
 }
@@ -150,7 +146,7 @@ static void predict(interior_point *p) {
 static void correct(interior_point *p) {
   const sparse_problem *q = p->problem;
   solve_for_parts(p);
-  double t = lesser(1, TO_BOUNDARY * solve_for_barriers(p));
+  double t = corrector_step(solve_for_barriers(p));
   p->gap = 0;
   for (barrier *b = p->barriers; b < p->barriers + p->barrier_count; b++) {
     if (slack_step(p, b) * b->multiplier < b->aim * b->slack)
@@ -169,23 +165,24 @@ bool interior_point_advance(interior_point *p, double *budget) {
   const sparse_analysis *a = p->factor->analysis;
   double sweep = SCALAR_WORK * (double)(a->n + p->barrier_count);
   switch (p->phase) {
-  case WEIGHING:
+  case MEHROTRA_WEIGHING:
     weigh_barriers(p);
     *budget -= sweep / 2;
-    p->phase = FACTORING_BARRIERS;
+    p->phase = MEHROTRA_FACTORING;
     return false;
-  case FACTORING_BARRIERS:
-    p->phase = sparse_cholesky_continue(p->factor, budget) ? PREDICTING : FACTORING_BARRIERS;
+  case MEHROTRA_FACTORING:
+    p->phase =
+        sparse_cholesky_continue(p->factor, budget) ? MEHROTRA_PREDICTING : MEHROTRA_FACTORING;
     return false;
-  case PREDICTING:
+  case MEHROTRA_PREDICTING:
     predict(p);
     *budget -= a->solving_work + sweep;
-    p->phase = CORRECTING;
+    p->phase = MEHROTRA_CORRECTING;
     return false;
   default:
     correct(p);
     *budget -= a->solving_work + sweep + product_work(p->problem->Q);
-    p->phase = WEIGHING;
+    p->phase = MEHROTRA_WEIGHING;
     return true;
   }
 }

@@ -8,6 +8,7 @@
 #define UESA_SOLVER_INTERIOR_POINT_H
 
 #include "linalg/sparse_cholesky.h"
+#include "solver/mehrotra.h"
 #include "solver/proposers/separable.h"
 
 typedef struct sparse_problem {
@@ -36,7 +37,7 @@ typedef struct barrier {
 typedef struct interior_point {
   const sparse_problem *problem;
   sparse_cholesky *factor;
-  enum { WEIGHING, FACTORING_BARRIERS, PREDICTING, CORRECTING } phase;
+  mehrotra_phase phase;
   double gap; // the sum of the products of slack and multiplier
 
   double *x, *gradient;

@@ -1,0 +1,86 @@
+local lu = require "luaunit"
+local public_set = require "spec.constraints.public_set"
+local shapes = require "spec.constraints.shapes"
+local support = require "spec.support"
+local uesa = require "uesa"
+
+local test = {}
+
+-- Returns the value, from x alone.
+local function certified_value(qp)
+  local r = uesa.minimize(public_set.problem(qp))
+  lu.assertTrue(r.certified, tostring(r))
+  lu.assertTrue(public_set.violation(qp, r.x) <= 1e-9)
+  return public_set.value(qp, r.x), r
+end
+
+local function assert_finds(qp, optimum, share)
+  support.assert_close(certified_value(qp), optimum, share * math.abs(optimum))
+end
+
+-- The least of ½‖x‖² + cᵀx over straight lines.
+local function best_line(c)
+  local n, sum, moment = #c, 0, 0
+  for j = 1, n do sum, moment = sum + c[j], moment + c[j] * (j - (n + 1) / 2) end
+  return -(sum ^ 2 / n + moment ^ 2 / (n * (n ^ 2 - 1) / 12)) / 2
+end
+
+function test.the_convex_fit_of_a_concave_curve_is_a_line()
+  local qp = shapes.convex_fit(10000, function(t) return math.sin(math.pi * t) - 0.1 end)
+  for j = 1, #qp.c do qp.c[j] = qp.c[j] + 0.1 * math.sin(j) end
+  assert_finds(qp, best_line(qp.c), 2e-8)
+end
+
+function test.long_convex_fits_certify()
+  for k, curve in ipairs(shapes.CURVES) do
+    if support.EXHAUSTIVE or k == #shapes.CURVES then
+      certified_value(shapes.convex_fit(10002, curve))
+    end
+  end
+  certified_value(shapes.pinned_convex_fit(2002))
+end
+
+function test.a_cycle_with_no_interior_has_its_closed_form()
+  local qp, x, sum, squares = shapes.cycle(10000), 0, 0, 0
+  for _, rise in ipairs(qp.low) do
+    x = x + rise
+    sum, squares = sum + x, squares + x * x
+  end
+  assert_finds(qp, (squares - sum ^ 2 / #qp.c) / 2, 2e-8)
+end
+
+function test.other_shapes_certify()
+  certified_value(shapes.boundary_control(support.EXHAUSTIVE and 100 or 30, 0.01))
+  certified_value(shapes.grid_flow(30, 2, 0))
+  certified_value(shapes.grid_flow(8, 3, -math.huge))
+  certified_value(shapes.two_moments(10000, 2, 1e4))
+  certified_value(shapes.polynomial_above(20, 1000))
+  certified_value(shapes.laplacian_rows(50, 2000, 10))
+  certified_value(shapes.spline_in_band(1002, 1e-3))
+  certified_value(shapes.trajectory(1000, 1e-6))
+end
+
+-- The seeds give other numbers in other Luas, and a few such problems stall.
+function test.most_degenerate_programs_certify()
+  local certified = 0
+  for seed = 1, 10 do
+    local qp = shapes.degenerate_program(600, 550, seed)
+    local r = uesa.minimize(public_set.problem(qp))
+    lu.assertNotEquals(r.status, "infeasible")
+    certified = certified + (r.certified and public_set.violation(qp, r.x) <= 1e-9 and 1 or 0)
+  end
+  lu.assertTrue(certified >= 9)
+end
+
+function test.empty_sets_of_these_shapes_are_recognized()
+  local cycle, fit = shapes.cycle(2000), shapes.convex_fit(2000, math.sqrt)
+  local flight = shapes.trajectory(400, 1e-6)
+  cycle.low[5] = cycle.low[5] + 1
+  fit.x_high[1], fit.x_low[700], fit.x_high[2000] = 0, 0.1, 0
+  for j = 3, #flight.c, 3 do flight.x_high[j] = 0.001 end
+  for _, qp in ipairs { cycle, fit, flight } do
+    lu.assertEquals(uesa.minimize(public_set.problem(qp)).status, "infeasible")
+  end
+end
+
+return test
