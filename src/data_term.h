@@ -24,8 +24,8 @@ struct summary {
 typedef struct data_term data_term;
 struct data_term {
   const design *data;
-  row_pass *pass; // free for anyone's use between evaluations
-  double most_curvature;
+  row_pass *pass;         // free for anyone's use between evaluations
+  double curvature_scale; // the most that ∂²ℓ/∂z² can be, or its usual size if it has no limit
   bool is_quadratic;
 
   // Sets ℓ, ∂ℓ/∂z and ∂²ℓ/∂z², unweighted, for up to BLOCK rows. With several classes the last are

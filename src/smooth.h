@@ -42,7 +42,7 @@ typedef struct structure {
   double ridge;
   double kappa; // 0 unless f has a proximal term
   const double *center;
-  double largest_diagonal; // that f's Hessian can have, so at most L
+  double largest_diagonal; // that f's Hessian can have, or a usual one if it has no limit
 } structure;
 
 // f as one solve uses it, with that solve's workspace.
@@ -102,7 +102,8 @@ struct smooth {
 
   // The rest may be NULL.
 
-  // These work out a constant the first time that they are asked; they return 0 for none.
+  // These work out a constant the first time that they are asked; they return 0 for none. L is
+  // infinite if the curvature has no limit.
   double (*find_mu)(smooth *f, allocator *temporary);
   double (*find_L)(smooth *f, allocator *temporary);
 

@@ -5,6 +5,7 @@
 ---@field name uesa.LossName
 ---@field parameter? string the name of its positive parameter, if it takes one
 ---@field classifies boolean
+---@field counts boolean y is not negative, and e^z predicts it
 ---@field has_probabilities boolean they are the softmax of the classes' scores
 ---Returns each row's loss. `margins` has an array for each class, or just one. A classifier's y is
 ---the place of a class, from 1; any other has an infinite loss.

@@ -1,12 +1,12 @@
 ---@meta
 
----@alias uesa.LossName "logistic"|"softmax"|"squared_hinge"|"least_squares"|"huber"
+---@alias uesa.LossName "logistic"|"softmax"|"squared_hinge"|"least_squares"|"huber"|"poisson"
 
 ---A built-in f. Call its functions with a dot.
 ---@class uesa.Loss
 ---@field n integer the length of x
 ---@field mu number never above the truth; 0 if none could be proven
----@field L number
+---@field L number math.huge if the curvature has no limit
 ---@field classes? number[] a classifier's labels, ascending
 ---@field value fun(x: uesa.Array): number
 ---@field gradient fun(x: uesa.Array, g: uesa.Array): number fills in g, and returns the value
@@ -27,6 +27,7 @@
 ---@field squared_hinge fun(data: uesa.LossData): uesa.Loss
 ---@field least_squares fun(data: uesa.LossData): uesa.Loss
 ---@field huber fun(data: uesa.HuberData): uesa.Loss
+---@field poisson fun(data: uesa.LossData): uesa.Loss
 ---@field softmax fun(data: uesa.LossData): uesa.Loss
 ---@field quadratic fun(terms: { Q: uesa.Matrix|uesa.Array[], c?: uesa.Array }): uesa.Loss
 ---@field sum fun(terms: uesa.Smooth[]): uesa.Loss

@@ -70,7 +70,9 @@ return function(given)
     local mu, L = problem.constant(given, "mu"), problem.constant(given, "L")
     if calls.prox then check_prox(calls, random) end
     -- A data loss bounds its own errors, which far from a solution an intercept can make large.
-    if calls.is_data_loss and (mu or 0) <= given.f.mu and (L or 0) >= given.f.L then return end
+    if calls.is_data_loss and (mu or 0) <= given.f.mu and (L or math.huge) >= given.f.L then
+      return
+    end
     local start = probe.feasible(calls, calls.start)
     local first = sample(calls, start)
     if not first then

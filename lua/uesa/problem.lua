@@ -21,7 +21,7 @@ function problem.constant(given, name)
   local stated = given[name]
   if name == "mu" and stated == 0 then return nil end -- uesa.catalyst allows it
   local value = core.resolve({ f = given.f, x0 = given.x0, [name] = stated }, name)
-  return value > 0 and value or nil
+  return value > 0 and value < math.huge and value or nil
 end
 
 return problem

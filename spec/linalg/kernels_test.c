@@ -40,6 +40,36 @@ static void test_losses(const kernels *simd, size_t round) {
   }
 }
 
+// Returns eᵘ − 1 − u, by its series where it would cancel.
+static long double exponential_tail(long double u) {
+  long double sum = 0, term = u;
+  for (int k = 2; k < 30; k++)
+    sum += term *= u / k;
+  return fabsl(u) < 1 ? sum : expm1l(u) - u;
+}
+
+static void test_poisson(const kernels *simd, size_t round) {
+  size_t count = round % MOST;
+  double z[MOST] = {0}, y[MOST] = {0}, value[MOST], slope[MOST], curvature[MOST];
+  for (size_t i = 0; i < count; i++) {
+    double log_y = spread(round + i, pow(2, (double)(round % 13) - 4));
+    y[i] = i % 7 == 0 ? 0 : i % 7 == 1 ? ceil(exp(log_y)) : exp(log_y);
+    z[i] = log_y + spread(round * MOST + i, pow(2, 8 - (double)(round % 53)));
+  }
+  simd->poisson(count, z, y, value, slope, curvature);
+  for (size_t i = 0; i < count; i++) {
+    long double mean = expl(z[i]), log_y = y[i] > 0 ? logl(y[i]) : 0, u = z[i] - log_y;
+    long double exact = y[i] > 0 ? y[i] * exponential_tail(u) : mean;
+    long double excess = y[i] > 0 ? y[i] * expm1l(u) : mean;
+    long double shift = 16 * ROUNDOFF * fabsl(log_y), share = 24 * ROUNDOFF;
+    expect(simd, "poisson", value[i], exact,
+           share * exact + shift * (fabsl(excess) + mean * shift));
+    expect(simd, "its slope", slope[i], excess,
+           share * fabsl(excess) + (fabsl(u) < 1.01 ? mean * shift : 0));
+    expect(simd, "its curvature", curvature[i], mean, share * mean);
+  }
+}
+
 // The margins are multiples of 2⁻²⁰, so that their differences are exact.
 static void test_softmax(const kernels *simd, size_t round) {
   enum { ROWS = 11 };
@@ -210,8 +240,10 @@ static void test_shift_and_scale(const kernels *simd, size_t count, size_t width
 
 int main(void) {
   const kernels *simd = kernels_select();
-  for (size_t round = 0; round < 20000; round++)
+  for (size_t round = 0; round < 20000; round++) {
     test_losses(simd, round);
+    test_poisson(simd, round);
+  }
   for (size_t round = 0; round < 3000; round++)
     test_softmax(simd, round);
   for (size_t rows = 0; rows <= MOST; rows++)

@@ -18,6 +18,9 @@ local LOSSES = {
     local r = math.abs(z[1] - y)
     return r <= 0.7 and r ^ 2 or 1.4 * r - 0.49
   end, delta = 0.7 },
+  poisson = { function(i) return i % 4 end, function(z, y)
+    return math.exp(z[1]) - y - (y > 0 and y * (z[1] - math.log(y)) or 0)
+  end },
   softmax = { function(i) return 10 * (i % 3 + 1) end, function(z, y)
     return math.log(math.exp(z[1]) + math.exp(z[2]) + math.exp(z[3])) - z[math.floor(y / 10)]
   end },
@@ -96,7 +99,7 @@ function test.every_method_fits_every_loss()
     local f = make(name, data, #data.rows == 37)
     local best = uesa.minimize { f = f, tol = 1e-11 }
     for _, method in ipairs(support.METHODS) do
-      local r = uesa.minimize { f = f, method = method }
+      local r = uesa.minimize { f = f, method = support.method_for(f, method) }
       lu.assertTrue(r.certified and r.lower <= best.value and best.lower <= r.value, name .. method)
     end
   end)

@@ -31,7 +31,7 @@ end
 -- A family returns a loss's name, its first options, and a function that makes the next change.
 local function data_family()
   local name = pick { "least_squares", "least_squares", "logistic", "squared_hinge", "huber",
-    "softmax" }
+    "softmax", "poisson" }
   local shape = pick { { 24, 4 }, { 6, 14 }, { 6, 300 } }
   local m, n, is_sparse = shape[1], shape[2], math.random(2) == 1
   local pattern = grid(m, n, function(i, j)
@@ -83,7 +83,7 @@ local function all_solvers(problem, turn)
     solvers[name] = uesa.solver(problem)
     core.force_proposer(solvers[name], name)
   end
-  local method = methods[turn % #methods + 1]
+  local method = support.method_for(problem.f, methods[turn % #methods + 1])
   solvers[method] = uesa.solver(merged(problem, { method = method }))
   solvers.catalyst = uesa.solver(merged(problem, { catalyst = true }))
   return solvers

@@ -6,7 +6,7 @@ local list, gaussian = support.list, support.gaussian
 
 local cases = {}
 
--- Returns rows, and real, two-class and three-class labels for them.
+-- Returns rows, and real targets, counts, and two-class and three-class labels for them.
 function cases.make(rows, seed)
   math.randomseed(seed or 1)
   local A = list(rows, function()
@@ -15,6 +15,7 @@ function cases.make(rows, seed)
   local real = list(rows, function(i) return 2 * A[i][1] - 0.1 * A[i][2] + 3 + gaussian() end)
   return A, {
     real = real,
+    counts = list(rows, function(i) return math.floor(math.exp(real[i] / 3)) end),
     two = list(rows, function(i) return real[i] > 2.5 and 7 or 4 end),
     three = list(rows, function(i) return real[i] > 4 and 30 or real[i] > 1.5 and 0.5 or -2 end),
   }
@@ -27,6 +28,7 @@ cases.losses = {
   { loss = "logistic", target = "two" },
   { loss = "squared_hinge", target = "two" },
   { loss = "softmax", target = "three" },
+  { loss = "poisson", target = "counts" },
 }
 
 -- Returns a table with the fields of all the arguments.

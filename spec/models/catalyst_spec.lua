@@ -200,7 +200,7 @@ end
 -- The gap shrinks only with the gradient, so this takes steps finer than the values can show.
 function T.named_methods_certify_a_lasso_to_the_default_tolerance()
   cases.each_loss(60, function(options)
-    for _, method in ipairs { "acuesa", "cnest+" } do
+    for _, method in ipairs { options.loss == "poisson" and "acuesa+" or "acuesa", "cnest+" } do
       local fields = { l1_ratio = 1, points = 5, depth = 1e-2, method = method }
       lu.assertTrue(uesa.path(merge(options, fields)).certified, options.loss .. ", " .. method)
     end

@@ -128,7 +128,8 @@ function T.every_built_in_passes()
         l2 = variant % 2 == 0 and 0 or 1e-4, intercept = variant % 4 >= 2,
       }
       assert_passes({ f = f }, options.loss .. variant)
-      assert_passes({ f = f.gradient, x0 = zeros(f.n), mu = f.mu, L = f.L }, options.loss)
+      local L = f.L < math.huge and f.L or nil
+      assert_passes({ f = f.gradient, x0 = zeros(f.n), mu = f.mu, L = L }, options.loss)
     end
   end)
   assert_passes { f = uesa.loss.quadratic { Q = { { 2, 1 }, { 1, 1e9 } }, c = { 1, 1e5 } } }

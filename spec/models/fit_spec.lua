@@ -36,6 +36,9 @@ function T.the_mean_loss_follows_each_formula()
     logistic = function(z, own) return log_loss({ 0, z[1] }, own) end,
     squared_hinge = function(z, own) return math.max(0, own == 1 and 1 + z[1] or 1 - z[1]) ^ 2 end,
     least_squares = function(z, y) return (z[1] - y) ^ 2 end,
+    poisson = function(z, y)
+      return math.exp(z[1]) - y - (y > 0 and y * (z[1] - math.log(y)) or 0)
+    end,
     huber = function(z, y, delta)
       local miss = math.abs(z[1] - y)
       return miss <= delta and miss ^ 2 or 2 * delta * miss - delta ^ 2

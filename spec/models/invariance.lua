@@ -29,7 +29,8 @@ local function plain_fit(loss)
   for i, row in ipairs(A) do
     local z = uesa.vector(row):dot(planted) / math.sqrt(cols) + support.gaussian() / 2
     local class = math.max(1, math.min(classes, math.ceil(z + classes / 2)))
-    y[i] = is_real and on_grid(z) or i <= classes and i or class
+    y[i] = is_real and on_grid(z) or i <= classes and i
+      or loss == "poisson" and math.floor(math.exp(math.min(z, 3))) or class
   end
   return { A = A, y = y, loss = loss, delta = loss == "huber" and 0.5 or nil }, is_real
 end
@@ -41,9 +42,12 @@ local function penalize(options, penalty)
 end
 
 -- Returns the same fit with each column and any real targets shifted, and then in other units.
+-- The third result is the unit of y, and the fourth that of F.
 local function disguise(plain, is_real, look)
   local offsets = list(#plain.A[1], function(j) return j == 1 and look.offset or pick(OFFSETS) end)
-  local level, unit = is_real and look.offset or 0, is_real and look.unit or 1
+  local level = is_real and look.offset or 0
+  local unit = (is_real or plain.loss == "poisson") and look.unit or 1
+  local loss_unit = is_real and unit ^ 2 or unit
   local column_unit = pick { 1, look.unit, 1 / look.unit }
   local A = list(#plain.A, function(i)
     return list(#offsets, function(j)
@@ -54,9 +58,9 @@ local function disguise(plain, is_real, look)
   return merge(plain, {
     A = look.is_sparse and support.sparse(A) or A,
     y = list(#A, function(i) return (plain.y[i] + level) * unit end),
-    l1 = plain.l1 * unit * seen_unit, l2 = plain.l2 * seen_unit ^ 2,
+    l1 = plain.l1 * unit * seen_unit, l2 = plain.l2 * (is_real and 1 or unit) * seen_unit ^ 2,
     delta = plain.delta and plain.delta * unit,
-  }), level, unit
+  }), level, unit, loss_unit
 end
 
 local function assert_certified(result, what)
@@ -67,7 +71,7 @@ end
 local function assert_same_optimum(result, plain, unit, slack)
   assert_certified(plain, "plain")
   assert_certified(result, "disguised")
-  local value, lower = result.value / unit ^ 2, result.lower / unit ^ 2
+  local value, lower = result.value / unit, result.lower / unit
   if lower > plain.value + plain.gap + slack or plain.lower > value + (value - lower) + slack
     or math.abs(value - plain.value) > 2e-8 * math.max(1, plain.value) + slack then
     error(("the optimum is in [%.17g, %.17g], and plainly in [%.17g, %.17g]")
@@ -76,11 +80,13 @@ local function assert_same_optimum(result, plain, unit, slack)
 end
 
 -- A gap bounds the mean squared error of what each loss's slope determines: a probability, a
--- residual up to delta, or the hinge.
+-- residual up to delta, the root of a count, or the hinge.
 local function predictions(model, options, level, unit)
   local found = {}
   if model.loss == "logistic" or model.loss == "softmax" then
     for i, chances in ipairs(model:probabilities(options.A)) do found[i] = chances[1] end
+  elseif model.loss == "poisson" then
+    for i, count in ipairs(model:predict(options.A)) do found[i] = math.sqrt(count / unit) end
   elseif model.loss == "squared_hinge" then
     local z = uesa.matrix(options.A):mul(model.coefficients)
     for i, y in ipairs(options.y) do
@@ -122,10 +128,11 @@ end
 
 function invariance.fit(seed)
   local plain, is_real, look = draw(seed)
-  local options, level, unit = disguise(plain, is_real, look)
+  local options, level, unit, loss_unit = disguise(plain, is_real, look)
   local expected, model = uesa.fit(plain), uesa.fit(options)
   -- The standardizing factors of shifted columns may differ in their last bits.
-  assert_same_optimum(model.result, expected.result, unit, plain.standardize and 1e-13 or 0)
+  assert_same_optimum(model.result, expected.result, loss_unit,
+    plain.standardize and 1e-13 or 0)
   local miss = predictions(model, options, level, unit):axpy(-1, predictions(expected, plain, 0, 1))
   -- An intercept that absorbs far offsets is itself rounded at their size.
   local allowed = 1e-3 + 2 ^ -50 * 1e12 * (1 + expected.result.x:norm())
@@ -149,7 +156,8 @@ end
 -- Gives some rows, or all of one class, a tiny weight. The plain twin lacks those rows.
 function invariance.tiny_weights(seed)
   local options, is_real, look = draw(seed)
-  local tiny, class = 10 ^ -pick { 10, 14, 17, 30, 100, 200, 300 }, not is_real and random(0, 2)
+  local tiny = 10 ^ -pick { 10, 14, 17, 30, 100, 200, 300 }
+  local class = not is_real and options.loss ~= "poisson" and random(0, 2)
   local A, y = {}, {}
   options.weights = list(#options.y, function(i)
     if options.y[i] == class or i > 6 and random() < 0.2 then return tiny end

@@ -48,12 +48,41 @@ function LOSSES.logistic(z)
   return function(y) return y > 0 and total - z[1] or total end
 end
 
+-- Where the terms cancel, y·(eᵘ − 1 − u) with u = z − log y keeps the digits.
+function LOSSES.poisson(z)
+  return function(y)
+    if y == 0 then return dd.exp(z[1]) end
+    local u = z[1] - dd.log(y)
+    if math.abs(dd.round(u)) > 2 ^ -10 then return dd.exp(z[1]) - (u + 1) * y end
+    local sum = 1
+    for k = 11, 3, -1 do sum = u * sum / k + 1 end
+    return u * u * sum * (y / 2)
+  end
+end
+
 function LOSSES.softmax(z)
   local total = log_sum_exp(z)
   return function(y) return total - z[y] end
 end
 
+-- The best intercept makes the mean of e^z that of the counts.
+local function poisson_intercept(data, x)
+  local z = list(#data.rows, function(i)
+    return dd.dot(data.rows[i].values, x, data.rows[i].columns, 0)
+  end)
+  local top, seen, expected = -math.huge, 0, 0
+  for i = 1, #z do top = math.max(top, dd.round(z[i])) end
+  for i, row in ipairs(data.rows) do
+    for t, weight in ipairs(row.weights) do
+      seen = seen + dd.new(weight) * row.targets[t]
+      expected = expected + dd.exp(z[i] - top) * weight
+    end
+  end
+  return dd.log(seen) - dd.log(expected) - top
+end
+
 local function value(data, x, intercepts)
+  if data.name == "poisson" and data.intercept then intercepts = { poisson_intercept(data, x) } end
   local sum, total_weight = 0, dd.new(0)
   for _, row in ipairs(data.rows) do
     local loss = LOSSES[data.name](list(data.classes, function(k)

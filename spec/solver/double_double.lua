@@ -45,9 +45,13 @@ function operators.__sub(a, b)
   return join(add(-high, -low, parts(a)))
 end
 
+local TOO_LARGE_TO_SPLIT = 2 ^ 990
+
 function operators.__mul(a, b)
   local high, low = parts(a)
-  return join(multiply(high, low, parts(b)))
+  local scale = math.abs(high) < TOO_LARGE_TO_SPLIT and 1 or 2 ^ 64
+  high, low = multiply(high / scale, low / scale, parts(b))
+  return join(high * scale, low * scale)
 end
 
 -- Division, the root and the logarithm each take one Newton step from the answer in doubles.

@@ -7,7 +7,8 @@
 --
 -- So we draw the rows and the slopes, solve for x*, and then give each row targets that make αᵢ its
 -- slope at zᵢ. The numbers are dyadic, so x* is exact, except that the logistic and softmax weights
--- are rounded. That moves x* by a rounding error, and so F* by the square of one.
+-- and Poisson's counts are rounded. That moves x* by a rounding error, and so F* by the square of
+-- one.
 --
 -- Solving for x* takes a ridge. Half of the cases do without, as steering.lua says.
 local data_loss = require "spec.solver.data_loss"
@@ -46,6 +47,12 @@ local SHAPES = {
 
 -- Rows are repeated until there are this many entries, which is enough for two threads.
 local THREADED_ENTRIES = 165000
+
+-- The sizes of counts. With an intercept to absorb it, the loss and the penalties grow with theirs.
+local LEVELS = { 2 ^ -60, 2 ^ -7, 1, 1, 2 ^ 10, 2 ^ 40, 2 ^ 200 }
+
+-- From a start much further off, e^z nearly always overflows.
+local FAR_FOR_COUNTS = 50
 
 local TINY_WEIGHTS = { 2 ^ -30, 2 ^ -100, 2 ^ -1000 }
 
@@ -127,6 +134,13 @@ function TARGETS.squared_hinge(z, slopes)
   return { -1, 1 }, { 1 - positive, positive }
 end
 
+function TARGETS.poisson(z, slopes, spread)
+  local y = math.exp(z[1]) - slopes[1]
+  if not (y >= 0 and y < 1e100) then return end
+  if spread == 0 then return { y }, { 1 } end
+  return { 0, 4 * y }, { 0.75, 0.25 }
+end
+
 function TARGETS.softmax(z, slopes)
   local top, total = -math.huge, 0
   for k = 1, #z do top = math.max(top, z[k]) end
@@ -154,7 +168,7 @@ local function set_targets(data, size, intercepts, spread)
   for _, row in ipairs(data.rows) do
     for k = 1, data.classes do
       z[k] = size * row.margins[k] + (intercepts[k] or 0)
-      slopes[k] = size * row.slopes[k] * #data.rows
+      slopes[k] = size * row.slopes[k] * #data.rows * data.level
     end
     row.targets, row.weights = TARGETS[data.name](z, slopes, spread)
     if not row.targets then return false end
@@ -167,12 +181,13 @@ end
 
 local function draw_data(traits, shape)
   local name = shape.loss
-    or pick { "least_squares", "huber", "squared_hinge", "logistic", "softmax" }
+    or pick { "least_squares", "huber", "squared_hinge", "logistic", "softmax", "poisson" }
   local cols = random(shape.cols[1], shape.cols[2])
   local data = { name = name, cols = cols, sparse = shape.entries ~= nil,
     classes = name == "softmax" and random(2, 3) or 1, delta = name == "huber" and DELTA or nil,
     intercept = random(5) <= 2,
     l2 = power_of_two_above(shape.entries or cols) / traits.condition }
+  data.level = name == "poisson" and data.intercept and pick(LEVELS) or 1
   data.rows = list(random(shape.rows[1], shape.rows[2]),
     function() return draw_row(cols, shape.entries) end)
   return data
@@ -183,7 +198,7 @@ local function is_regression(data) return data.name == "least_squares" or data.n
 local function draw_intercepts(data)
   if not data.intercept then return {} end
   local unit = is_regression(data) and pick { 1, 1024 } or 1
-  return list(data.classes, function() return unit * random(-6, 6) / 8 end)
+  return list(data.classes, function() return unit * random(-6, 6) / 8 + math.log(data.level) end)
 end
 
 local function repeats_for_threads(data)
@@ -203,6 +218,7 @@ local function add_light_row(data, shape, x, intercepts, share)
   local z = margins(data, row, x)
   for k, intercept in ipairs(intercepts) do z[k] = z[k] + intercept end
   row.targets, row.weights = TARGETS[data.name](z, list(data.classes, zero), 1)
+  if not row.targets then return nil end
   for t, weight in ipairs(row.weights) do row.weights[t] = share * weight end
   for t, weight in ipairs(donor.weights) do donor.weights[t] = (1 - share) * weight end
   table.insert(data.rows, row)
@@ -230,6 +246,24 @@ local function plant(data, traits, shape)
   return x, make_h, 0, pick { 1, math.min(1, data.l2) }
 end
 
+-- A rounded count is that of a margin which is off by a few roundings of its own.
+local function rounding_of_counts(data)
+  if data.name ~= "poisson" then return 0 end
+  local sum = 0
+  for _, row in ipairs(data.rows) do
+    for t, y in ipairs(row.targets) do
+      sum = sum + row.weights[t] * y * (2 ^ -50 * (1 + math.abs(math.log(y + 1e-300)))) ^ 2
+    end
+  end
+  return sum
+end
+
+-- An intercept holds e^z to the mean count over the row's weight; without one, a near start does.
+local function may_overflow(data, traits)
+  local is_far = traits.mixed_units or traits.distance * (traits.unit or 1) > 1
+  return data.name == "poisson" and (traits.light_row or is_far and not data.intercept)
+end
+
 -- Returns what a family does.
 local function complete(data, known, h, h_value, scale_h)
   local f, A
@@ -246,7 +280,7 @@ end
 
 local function planted(traits, shape)
   local data = draw_data(traits, shape)
-  traits.loss, traits.intercept = data.name, data.intercept
+  traits.loss, traits.intercept, traits.level = data.name, data.intercept, data.level
   draw_slopes(data)
   local x, make_h, doubt, size = plant(data, traits, shape)
   for _, row in ipairs(data.rows) do row.margins = margins(data, row, x) end
@@ -255,12 +289,16 @@ local function planted(traits, shape)
   size = size / power_of_two_above(#data.rows)
   while not set_targets(data, size, intercepts, spread) do size = size / 2 end
   for j = 1, #x do x[j] = size * x[j] end
+  data.l2 = data.l2 * data.level
 
   if random(3) == 1 and not traits.mixed_units then
     traits.light_row = add_light_row(data, shape, x, intercepts, pick(TINY_WEIGHTS))
   end
   data.has_absent_row = random(4) == 1
   traits.unit = traits.mixed_units and 1 or pick { 1, 1, 2 ^ -30, 2 ^ 30 }
+  if data.name == "poisson" and (traits.mixed_units or not data.intercept) then
+    traits.distance = math.min(traits.distance, FAR_FOR_COUNTS)
+  end
   traits.distance = math.max(traits.distance, shape.threaded and 1 or 0) / traits.unit
   change_unit(data, x, traits.unit)
   if data.intercept and random(3) > 1 then
@@ -269,8 +307,10 @@ local function planted(traits, shape)
     traits.target_offset = data.target_offset
   end
   if shape.threaded then data.repeats = repeats_for_threads(data) end
-  return complete(data, { x = x, intercepts = intercepts, doubt = doubt * size ^ 2 },
-    make_h(size * traits.unit, size / traits.unit))
+  doubt = doubt * size ^ 2 * data.level + rounding_of_counts(data)
+  local known = { x = x, intercepts = intercepts, doubt = doubt }
+  known.may_overflow = may_overflow(data, traits)
+  return complete(data, known, make_h(data.level * size * traits.unit, size / traits.unit))
 end
 
 local families = {}
@@ -290,6 +330,10 @@ local MIRRORED = {
   { "least_squares", { 1000, 1004 }, { 1, 3 }, { 1003 } },
   { "huber", { -2, 2 }, { 1, 1 }, delta = 1 },
   { "huber", { 99.5, 100.5 }, { 1, 1 }, { 100 }, delta = 1 },
+  { "poisson", { 0, 2 }, { 1, 1 } },
+  { "poisson", { 0, 4 }, { 1, 3 }, { math.log(3) } },
+  { "poisson", { 0, 1 }, { 1, 2 ^ -100 }, { -100 * math.log(2) } },
+  { "poisson", { 1e12 - 1e6, 1e12 + 1e6 }, { 1, 1 }, { math.log(1e12) } },
   { "softmax", { 1, 2, 3 }, { 1, 1, 1 } },
   { "softmax", { 1, 2, 3 }, { 1, 1, 2 }, { 0, 0, math.log(2) } },
   { "softmax", { 1, 2, 3 }, { 1, 1, 2 ^ -200 }, { 0, 0, -200 * math.log(2) } },
@@ -297,6 +341,16 @@ local MIRRORED = {
 
 local LEAST_AT_ZERO =
   { { "none" }, { "none" }, { "l1", 0.125 }, { "box", -1, 2 }, { "l2_ball", 1 } }
+
+local function least_at_zero(data, traits, intercepts)
+  traits.loss, traits.intercept = data.name, data.intercept
+  local penalty = pick(LEAST_AT_ZERO)
+  traits.h = penalty[1]
+  if traits.h ~= "none" and random(3) == 1 then data.l2, traits.ridge = 0, 0 end
+  local known = { x = list(data.cols * data.classes, zero), intercepts = intercepts,
+    doubt = rounding_of_counts(data), may_overflow = may_overflow(data, traits) }
+  return complete(data, known, penalties[traits.h](penalty[2], penalty[3]))
+end
 
 -- Every row has the same targets, so x* = 0 whatever its entries, and they need not be dyadic.
 function families.mirrored(traits)
@@ -308,12 +362,22 @@ function families.mirrored(traits)
     return { targets = kind[2], weights = kind[3], columns = list(cols, function(j) return j end),
       values = list(cols, function() return random(3) == 1 and 0 or gaussian() end) }
   end)
-  traits.loss, traits.intercept = data.name, data.intercept
-  local penalty = pick(LEAST_AT_ZERO)
-  traits.h = penalty[1]
-  if traits.h ~= "none" and random(3) == 1 then data.l2, traits.ridge = 0, 0 end
-  return complete(data, { x = list(cols * data.classes, zero), intercepts = kind[4] or {} },
-    penalties[traits.h](penalty[2], penalty[3]))
+  return least_at_zero(data, traits, kind[4] or {})
+end
+
+-- With no counts at all, a row and its mirror image have the loss cosh z, which is least at 0.
+function families.no_counts(traits)
+  local data = { name = "poisson", cols = random(6), sparse = random(2) == 1, classes = 1,
+    rows = {}, l2 = 1 / traits.condition }
+  for i = 1, 2 * random(5), 2 do
+    local values = list(data.cols, gaussian)
+    for k, sign in ipairs { 1, -1 } do
+      data.rows[i + k - 1] = { targets = { 0 }, weights = { 1 },
+        columns = list(data.cols, function(j) return j end),
+        values = list(data.cols, function(j) return sign * values[j] end) }
+    end
+  end
+  return least_at_zero(data, traits, {})
 end
 
 return families

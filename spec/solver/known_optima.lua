@@ -9,6 +9,7 @@
 --   matrix                if f has one: the `loss` that holds it, its `name`, and its `own` value
 -- A fit adds:
 --   is_fit, lacks_mu      the second if it has no ridge
+--   may_overflow          if f can, at the start or near it
 --   find_intercepts(x)    if those that a solve reports will not do for f
 --   scale_penalties(a, b) sets l2 to a times its own, and an l1 to b times
 local fits = require "spec.solver.known_fits"
@@ -28,7 +29,8 @@ local FAMILIES = {
   { "quadratic", quadratics.quadratic, 140 },
   { "springs", quadratics.springs, 40, auto = 0.9 },
   { "large springs", quadratics.large_springs, 3, auto = 0.9 },
-  { "mirrored", fits.mirrored, 100 },
+  { "mirrored", fits.mirrored, 95 },
+  { "no counts", fits.no_counts, 5 },
   { "tall", fits.tall, 97, auto = 0.5 },
   { "tall sparse", fits.tall_sparse, 80, auto = 0.5 },
   { "text", fits.text, 32, auto = 0.9 },
@@ -68,6 +70,7 @@ local function pick_settings(known, family, traits)
   local problem = known.problem
   problem.method = random() < (family.auto or 0) and "auto"
     or pick(problem.h and support.COMPOSITE_METHODS or support.METHODS)
+  if known.is_fit then problem.method = support.method_for(problem.f, problem.method) end
   problem.catalyst = needs_catalyst(known, traits) or known.is_fit and random(16) == 1 or nil
   problem.tol = pick { 0, 1e-12, 1e-8, 1e-3, false } or nil
   problem.max_iterations = pick_iterations(problem, traits.condition)

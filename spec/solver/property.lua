@@ -96,7 +96,10 @@ local function true_error(known, optimum, result)
 end
 
 local function fault_of_result(known, optimum, result)
-  if not HONEST_ENDINGS[result.status] then return "false alarm: " .. result.message end
+  local has_overflowed = known.may_overflow and result.status == "not_finite"
+  if not (HONEST_ENDINGS[result.status] or has_overflowed) then
+    return "false alarm: " .. result.message
+  end
   if result.certified and result.gap > (known.problem.tol or math.huge) then
     return "certified above the tolerance"
   end

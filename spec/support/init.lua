@@ -10,6 +10,12 @@ support.COMPOSITE_METHODS =
 support.METHODS = { "suesa", "suesa+", "asuesa", "asuesa+", "nest", "nest+", "oqa", "oqa+",
   dialect.unpack(support.COMPOSITE_METHODS) }
 
+-- Returns the method or, if f has no L for it, the one that searches for L.
+function support.method_for(f, method)
+  local is_fixed = method ~= "auto" and not method:find("+", 1, true)
+  return is_fixed and f.L == math.huge and method .. "+" or method
+end
+
 -- Whether to run in full the sweeps that are otherwise sampled.
 support.EXHAUSTIVE = os.getenv("UESA_EXHAUSTIVE") == "1"
 

@@ -35,14 +35,15 @@ static void check_exact_label(lua_State *L, size_t i, double rounded) {
 static void read_targets(lua_State *L, data_loss *f) {
   const design *data = &f->data;
   check_one_per_row(L, -1, "y", data->given_rows);
-  array_read(L, -1, "y", data->given_rows, data->given_row ? ANY_NUMBER : FINITE, f->new_y);
-  bool may_be_rounded = lua_istable(L, -1) && f->loss->targets != REAL_TARGETS;
+  range allowed = f->loss->targets == COUNTS ? NONNEGATIVE : FINITE;
+  array_read(L, -1, "y", data->given_rows, data->given_row ? ANY_NUMBER : allowed, f->new_y);
+  bool may_be_rounded = lua_istable(L, -1) && classifies(f->loss);
   for (size_t k = 0; (data->given_row || may_be_rounded) && k < data->A.rows; k++) {
     size_t i = design_given_row(data, k);
-    if (!isfinite(f->new_y[i])) {
+    if (!isfinite(f->new_y[i]) || (allowed == NONNEGATIVE && f->new_y[i] < 0)) {
       const char *name = lua_pushfstring(L, "y[%I]", (lua_Integer)i + 1);
       lua_pushnumber(L, f->new_y[i]);
-      check_number(L, -1, name, FINITE);
+      check_number(L, -1, name, allowed);
     }
     if (may_be_rounded && fabs(f->new_y[i]) >= LARGEST_EXACT_INTEGER)
       check_exact_label(L, i, f->new_y[i]);
@@ -69,6 +70,13 @@ static void take_targets(lua_State *L, data_loss *f) {
   case OTHER_CLASS_COUNT:
     fail(L, "y must keep its %I classes; make a new loss for another number",
          (lua_Integer)f->label_count);
+  case NO_COUNTS:
+    fail(L,
+         "%s needs a count above 0 in y, in a row with some weight; with none, no intercept is low "
+         "enough",
+         name);
+  case HUGE_COUNTS:
+    fail(L, "the counts in y are so large that their squares overflow; give them in a larger unit");
   case LABELS_FINE:
     break;
   }

@@ -248,6 +248,11 @@ void find_constants(lua_State *L, const problem *p, double *mu, double *smoothne
     require_mu(L, p, *mu);
   if (needs_L && *smoothness == 0 && p->f->find_L) // f is linear, so any L will do
     *smoothness = 1;
+  if (needs_L && *smoothness == INFINITY)
+    fail(L,
+         "method \"%s\" takes steps of 1/L, but f's curvature has no limit. Use \"%s\", which "
+         "searches for L, or \"auto\"",
+         p->set.method->name, p->set.method->adaptive_name);
   if (needs_L && *smoothness == 0)
     fail(L, "L is missing: method \"%s\" takes steps of 1/L. Give L, or let \"%s\" find it",
          p->set.method->name, p->set.method->adaptive_name);

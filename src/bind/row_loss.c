@@ -26,10 +26,8 @@ static const double **check_margins(arena *temporary, size_t classes, size_t m) 
 static bool encode(const row_loss *loss, size_t classes, double target, double *y) {
   bool is_class = target >= 1 && target <= (double)max_size(2, classes);
   double place = is_class ? floor(target) : 1;
-  *y = loss->targets == REAL_TARGETS  ? target
-       : loss->targets == TWO_CLASSES ? 2 * place - 3
-                                      : place - 1;
-  return is_class || loss->targets == REAL_TARGETS;
+  *y = !classifies(loss) ? target : loss->targets == TWO_CLASSES ? 2 * place - 3 : place - 1;
+  return is_class || !classifies(loss);
 }
 
 // values(margins, targets, parameter) returns each row's loss. Its upvalue is the loss's place in
@@ -44,7 +42,8 @@ static int values(lua_State *L) {
   double parameter = loss->parameter ? check_number(L, PARAMETER, loss->parameter, POSITIVE) : 0;
   arena temporary = arena_push(L);
   const double **margins = check_margins(&temporary, classes, m);
-  const double *given = array_view(&temporary, TARGETS, "y", m, FINITE);
+  const double *given =
+      array_view(&temporary, TARGETS, "y", m, loss->targets == COUNTS ? NONNEGATIVE : FINITE);
   size_t width = class_width(classes);
   double *z = arena_new(&temporary, width * BLOCK, 3 * sizeof *z);
   double *slope = z + width * BLOCK, *curvature = slope + width * BLOCK;
@@ -75,8 +74,10 @@ void open_row_losses(lua_State *L) {
     lua_setfield(L, -2, "name");
     lua_pushstring(L, loss->parameter);
     lua_setfield(L, -2, "parameter");
-    lua_pushboolean(L, loss->targets != REAL_TARGETS);
+    lua_pushboolean(L, classifies(loss));
     lua_setfield(L, -2, "classifies");
+    lua_pushboolean(L, loss->targets == COUNTS);
+    lua_setfield(L, -2, "counts");
     lua_pushboolean(L, loss->has_probabilities);
     lua_setfield(L, -2, "has_probabilities");
     lua_pushinteger(L, k);

@@ -23,6 +23,11 @@ typedef struct kernels {
   void (*logistic)(size_t count, const double *z, const double *y, double *value, double *slope,
                    double *curvature);
 
+  // Sets e^z − y − y·(z − log y) and its two derivatives in z, for y ≥ 0, to within 24 roundings.
+  // The value, and near its zero the slope, may also be off as if z were, by 16 roundings of log y.
+  void (*poisson)(size_t count, const double *z, const double *y, double *value, double *slope,
+                  double *curvature);
+
   // For each row of z, sets log Σₖ e^(zₖ) − z_y, its gradient and the classes' probabilities, with
   // 0 beyond the last class. Past the rounding of zₖ − max z, they are right to 24 + classes
   // roundings.

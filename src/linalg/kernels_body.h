@@ -38,28 +38,35 @@ INLINE lanes polynomial(const double *coefficients, int terms, lanes x) {
   return MULTIPLY_ADD(odd, x, even);
 }
 
-// eˣ = 2ᵏ·eʳ with |r| ≤ ln 2 / 2, and Taylor's series for eʳ.
+static const double INVERSE_FACTORIALS[] = {1.0,
+                                            1.0,
+                                            1.0 / 2,
+                                            1.0 / 6,
+                                            1.0 / 24,
+                                            1.0 / 120,
+                                            1.0 / 720,
+                                            1.0 / 5040,
+                                            1.0 / 40320,
+                                            1.0 / 362880,
+                                            1.0 / 3628800,
+                                            1.0 / 39916800,
+                                            1.0 / 479001600,
+                                            1.0 / 6227020800,
+                                            1.0 / 87178291200,
+                                            1.0 / 1307674368000,
+                                            1.0 / 20922789888000,
+                                            1.0 / 355687428096000,
+                                            1.0 / 6402373705728000,
+                                            1.0 / 121645100408832000};
+
+// eˣ = 2ᵏ·eʳ with |r| ≤ ln 2 / 2, and Taylor's series for eʳ. x is at most 709.
 INLINE lanes exponential(lanes x) {
-  static const double series[] = {1.0,
-                                  1.0,
-                                  1.0 / 2,
-                                  1.0 / 6,
-                                  1.0 / 24,
-                                  1.0 / 120,
-                                  1.0 / 720,
-                                  1.0 / 5040,
-                                  1.0 / 40320,
-                                  1.0 / 362880,
-                                  1.0 / 3628800,
-                                  1.0 / 39916800,
-                                  1.0 / 479001600,
-                                  1.0 / 6227020800};
   const double shifter = 0x1.8p52; // adding it rounds to a whole number, held in the last bits
   lanes shifted = MULTIPLY_ADD(x, all(0x1.71547652b82fep0), all(shifter)), k = shifted - shifter;
   lanes r = MULTIPLY_ADD(k, all(-0x1.62e42fee00000p-1), x);
   r = MULTIPLY_ADD(k, all(-0x1.a39ef35793c76p-33), r);
   lanes power = (lanes)(((bits)shifted + 1023) << 52);
-  return choose((bits)(x < -708.0), all(0), polynomial(series, 14, r) * power);
+  return choose((bits)(x < -708.0), all(0), polynomial(INVERSE_FACTORIALS, 14, r) * power);
 }
 
 // Returns offset + log((1 + s)/(1 − s)), which is 2·atanh s, for |s| ≤ 3 − √8.
@@ -69,12 +76,12 @@ INLINE lanes plus_log_ratio(lanes offset, lanes s) {
   return MULTIPLY_ADD(s, polynomial(series, 10, s * s), offset);
 }
 
-// log(1 + t) for t ≥ 0, with 1 + t = 2ᵏ·m and m between √½ and √2.
-INLINE lanes log_one_plus(lanes t) {
-  bits exponent = (bits)((1.0 + t) * M_SQRT2) >> 52;
+// log(base + t) for a base of 0 or 1, with base + t = 2ᵏ·m and m between √½ and √2.
+INLINE lanes log_of_sum(double base, lanes t) {
+  bits exponent = (bits)((base + t) * M_SQRT2) >> 52;
   lanes k = (lanes)(exponent | (bits)all(0x1p52)) - (0x1p52 + 1023),
         power = (lanes)(exponent << 52);
-  return plus_log_ratio(k * M_LN2, (t - (power - 1.0)) / (t + (power + 1.0)));
+  return plus_log_ratio(k * M_LN2, (t - (power - base)) / (t + (power + base)));
 }
 
 // With e = e^(−|yz|) ≤ 1 nothing overflows, and log(1 + e) = 2·atanh(e/(2 + e)). For a large e the
@@ -106,6 +113,28 @@ TARGET static void logistic(size_t count, const double *z, const double *y, doub
 INLINE lanes magnitude(lanes x) { return (lanes)((bits)x & INT64_MAX); }
 
 INLINE lanes larger(lanes a, lanes b) { return choose((bits)(a > b), a, b); }
+
+// With u = z − log y the loss is y·(eᵘ − 1 − u). For |u| < 1 that cancels, and its series does not.
+INLINE void poisson_lanes(size_t count, const double *z, const double *y, double *value,
+                          double *slope, double *curvature) {
+  lanes margin = load(z, count), seen = load(y, count);
+  lanes expected = choose((bits)(margin > 709.0), all(INFINITY), exponential(margin));
+  lanes u = margin - log_of_sum(0, larger(seen, all(DBL_MIN)));
+  lanes tail = u * u * polynomial(INVERSE_FACTORIALS + 2, 18, u), excess = expected - seen;
+  bits near = (bits)(magnitude(u) < 1.0);
+  store(value, count, choose(near, seen * tail, excess - seen * u));
+  store(slope, count, choose(near, seen * (u + tail), excess));
+  store(curvature, count, expected);
+}
+
+TARGET static void poisson(size_t count, const double *z, const double *y, double *value,
+                           double *slope, double *curvature) {
+  size_t i = 0;
+  for (; i + LANES <= count; i += LANES)
+    poisson_lanes(LANES, z + i, y + i, value + i, slope + i, curvature + i);
+  if (i < count)
+    poisson_lanes(count - i, z + i, y + i, value + i, slope + i, curvature + i);
+}
 
 // Exchanges each lane with the one `half` away. Compilers turn this into one shuffle.
 INLINE lanes exchange(lanes x, uint64_t half) {
@@ -173,7 +202,7 @@ TARGET static void softmax(size_t count, size_t classes, size_t width, const dou
         store(g + k, LANES, choose((bits)(class_numbers(k) == own), -others, powers) * inverse);
       }
     }
-    lanes losses = load(behind, LANES) + log_one_plus(load(excess, LANES));
+    lanes losses = load(behind, LANES) + log_of_sum(1, load(excess, LANES));
     if (rows == LANES)
       store(value + first, LANES, losses);
     else
@@ -429,6 +458,7 @@ TARGET static void sparse_outer(sparse_row a, size_t width, double scale, const 
   }
 }
 
-const kernels KERNELS = {NAME,       logistic,   softmax,        softmax_product, weigh,
-                         shift_rows, scale_rows, measure,        cross_product,   multiply_add,
-                         reduce_row, divide_row, solve_factored, sparse_multiply, sparse_outer};
+const kernels KERNELS = {NAME,         logistic,   poisson,    softmax,        softmax_product,
+                         weigh,        shift_rows, scale_rows, measure,        cross_product,
+                         multiply_add, reduce_row, divide_row, solve_factored, sparse_multiply,
+                         sparse_outer};

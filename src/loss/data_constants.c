@@ -33,7 +33,8 @@ static size_t gram_order(const data_loss *f) { return f->data.A.cols + f->data.h
 
 // Returns true if somewhere, in some direction, the data adds nothing to the ridge's curvature.
 static bool is_flat(const data_loss *f) {
-  return f->loss->flattens || f->data.A.rows < gram_order(f);
+  bool is_log_sum_exp = f->loss->targets == COUNTS && f->data.has_intercept;
+  return f->loss->flattens || is_log_sum_exp || f->data.A.rows < gram_order(f);
 }
 
 static double proof_work(const data_loss *f) {
@@ -168,7 +169,7 @@ double data_loss_most_mu(const smooth *base) {
   const data_loss *f = (const data_loss *)base;
   if (is_flat(f))
     return f->l2;
-  return f->is_verified ? f->l2 + f->loss->most_curvature * f->verified_gram.ceiling : INFINITY;
+  return f->is_verified ? f->l2 + curvature_scale(f) * f->verified_gram.ceiling : INFINITY;
 }
 
 static void apply_gram(void *context, const double *x, double *out) {
@@ -187,6 +188,8 @@ static void apply_gram(void *context, const double *x, double *out) {
 // No certificate rests on L, so an estimate with a margin is enough. The trace is a sure cap.
 double data_loss_L(smooth *base, allocator *temporary) {
   data_loss *f = (data_loss *)base;
+  if (!has_curvature_limit(f->loss))
+    return INFINITY;
   if (f->most_gram < 0) {
     lanczos room = f->room ? f->room->largest : eigenvalue_room(f->data.A.cols, temporary);
     if (temporary->failed)

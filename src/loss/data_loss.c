@@ -6,7 +6,26 @@
 #include <math.h>
 #include <string.h>
 
+// Their squares are still finite.
+static const double LARGEST_COUNT = 1e150;
+
 static uint64_t revision(const smooth *f) { return ((const data_loss *)f)->revision; }
+
+static void find_peaks(data_loss *f) {
+  const matrix *A = &f->data.A;
+  double *peaks = f->peaks;
+  if (!peaks)
+    return;
+  vector_fill(A->cols, 0, peaks);
+  for (size_t k = 0; matrix_is_sparse(A) && k < matrix_stored(A); k++)
+    peaks[A->index[k]] = greater(peaks[A->index[k]], fabs(matrix_value(A, k)));
+  for (size_t i = 0; !matrix_is_sparse(A) && i < A->rows; i++) {
+    const double *row = A->values + i * A->cols;
+#pragma omp simd
+    for (size_t j = 0; j < A->cols; j++)
+      peaks[j] = greater(peaks[j], fabs(row[j]));
+  }
+}
 
 bool data_loss_init(data_loss *f, const row_loss *loss, const design *data, allocator *memory) {
   *f = (data_loss){.loss = loss, .data = *data, .classes = 1, .least_gram = -1, .most_gram = -1};
@@ -26,6 +45,8 @@ bool data_loss_init(data_loss *f, const row_loss *loss, const design *data, allo
   f->class_weight = allocate_doubles(memory, most_labels);
   f->y = allocate_doubles(memory, data->A.rows);
   f->new_y = allocate_doubles(memory, data->given_rows);
+  f->peaks = has_curvature_limit(loss) ? NULL : allocate_doubles(memory, data->A.cols);
+  find_peaks(f);
   return !memory->failed;
 }
 
@@ -38,6 +59,7 @@ void data_loss_set_numbers(data_loss *f, double l2, double parameter) {
 
 void data_loss_set_matrix(data_loss *f) {
   design_replace(&f->data, &f->room->draft, f->room->values, f->room->offsets);
+  find_peaks(f);
   f->base.proven_mu = f->l2;
   f->least_gram = f->most_gram = -1;
   f->verified_gram = (enclosure){0};
@@ -128,7 +150,7 @@ static double typical_target(const data_loss *f) {
   return sample[count / 2];
 }
 
-static void set_real_targets(data_loss *f) {
+static label_fault set_real_targets(data_loss *f) {
   f->y_offset = f->data.has_intercept ? typical_target(f) : 0;
   double largest = 0, squares = 0;
   for (size_t i = 0; i < f->data.A.rows; i++) {
@@ -138,14 +160,34 @@ static void set_real_targets(data_loss *f) {
   for (size_t i = 0; f->y_offset != 0 && largest > 0 && i < f->data.A.rows; i++)
     squares += *design_weights(&f->data, i) * (f->y[i] / largest) * (f->y[i] / largest);
   f->y_norm = largest * sqrt(squares);
+  return LABELS_FINE;
+}
+
+static label_fault set_counts(data_loss *f) {
+  double mean = 0, least = 1, largest = 1; // of those above 0
+  for (size_t i = 0; i < f->data.A.rows; i++) {
+    double y = new_target(f, i);
+    mean += *design_weights(&f->data, i) * y;
+    least = lesser(least, y > 0 ? y : 1);
+    largest = greater(largest, y);
+  }
+  if (largest > LARGEST_COUNT)
+    return HUGE_COUNTS;
+  if (mean < DBL_MIN && f->data.has_intercept)
+    return NO_COUNTS;
+  for (size_t i = 0; i < f->data.A.rows; i++)
+    f->y[i] = new_target(f, i);
+  f->mean_count = mean;
+  f->y_norm = LOG_ROUNDINGS / 2.0 * greater(log(largest), -log(least));
+  return LABELS_FINE;
 }
 
 label_fault data_loss_set_targets(data_loss *f) {
-  label_fault fault = f->loss->targets == REAL_TARGETS ? LABELS_FINE : set_labels(f);
+  label_fault fault = classifies(f->loss)          ? set_labels(f)
+                      : f->loss->targets == COUNTS ? set_counts(f)
+                                                   : set_real_targets(f);
   if (fault != LABELS_FINE)
     return fault;
-  if (f->loss->targets == REAL_TARGETS)
-    set_real_targets(f);
   const matrix *A = &f->data.A;
   f->base.n = A->cols * f->classes;
   f->base.intercepts = f->data.has_intercept ? f->classes : 0;

@@ -27,9 +27,11 @@ typedef struct data_loss {
   double *new_y;        // where the user's own go, one for each given row, to be looked over
   double *y;            // as the loss wants them, for the rows that have weight
   double y_offset;      // taken off real targets, if there is an intercept to absorb it
-  double y_norm;        // the root mean square of the targets that this has rounded, or 0
+  double y_norm;        // the targets' rounding moves the margins by two roundings of this
+  double mean_count;    // weighted; 0 for other targets
+  double *peaks;        // each column's largest magnitude; NULL if the curvature has a limit
   double *labels;       // the user's own labels, ascending; `label_count` of them
-  size_t label_count;   // 0 for real targets
+  size_t label_count;   // 0 unless the loss classifies
   double *class_weight; // of each label
   double least_gram, most_gram; // bounds on the eigenvalues of AᵀWA, or negative until needed
   enclosure verified_gram;      // the least of them, to judge a given mu
@@ -46,13 +48,23 @@ void data_loss_set_numbers(data_loss *f, double l2, double parameter);
 typedef enum label_fault {
   LABELS_FINE,
   TOO_MANY_LABELS,
-  ONE_LABEL,        // and it leaves the classes or the intercept undefined
-  OTHER_CLASS_COUNT // than x was sized for
+  ONE_LABEL,         // and it leaves the classes or the intercept undefined
+  OTHER_CLASS_COUNT, // than x was sized for
+  NO_COUNTS,         // and that leaves the intercept undefined
+  HUGE_COUNTS
 } label_fault;
 
-// Takes the targets in f->new_y, which are finite where a row has weight, or changes nothing and
-// says why not.
+// Takes the targets in f->new_y, or changes nothing and says why not. Where a row has weight they
+// are finite, and counts are not negative.
 label_fault data_loss_set_targets(data_loss *f);
+
+// Returns the most that ℓ″ can be or, if it has no limit, what to expect of it: with an intercept,
+// the mean of e^z is always that of the counts, and without one it is 1 at x = 0.
+static inline double curvature_scale(const data_loss *f) {
+  if (has_curvature_limit(f->loss))
+    return f->loss->most_curvature;
+  return f->data.has_intercept ? f->mean_count : greater(1, f->mean_count);
+}
 
 // Returns about how many numbers f's room takes.
 double data_room_size(const data_loss *f);

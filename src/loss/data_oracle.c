@@ -84,6 +84,22 @@ static double product_error(const sweeper *rows) {
   return (row_pass_product_depth(&rows->pass) + ENTRY_ROUNDINGS + 6) * ROUNDOFF;
 }
 
+// Returns how far the loss at the true margins can be above its tangents at the computed ones.
+// `error` bounds the root mean square of their differences. Over a distance d, a curvature without
+// a limit can grow by e^d, so then the worst row counts, however light it is.
+static double curvature_allowance(const sweeper *rows, const point *p, double error) {
+  const data_loss *f = rows->f;
+  if (has_curvature_limit(f->loss))
+    return f->loss->most_curvature * error * error;
+  double peak = 0;
+  for (size_t j = 0; j < f->base.n; j++)
+    peak += f->peaks[j] * fabs(p->x[j]);
+  double worst = error + product_error(rows) * peak;
+  if (!(worst < 1)) // e^z has no digits left, so this is as good as an overflow
+    return INFINITY;
+  return 2 * (*rows->parts->curvatures + 2 * DBL_MIN) * worst * worst; // above e^d·d²/2
+}
+
 // The tangents of ℓ at the computed margins lie below ℓ however wrong those margins are. So their
 // error costs only its product with the slopes, in the value, and nothing in the gradient.
 static void evaluate_by_rows(data_oracle *o, point *p, double scale) {
@@ -98,8 +114,8 @@ static void evaluate_by_rows(data_oracle *o, point *p, double scale) {
   double value_depth = (double)min_size(BLOCK, data->A.rows) + per_term;
   double gradient_depth = row_pass_sum_depth(&rows->pass) + ENTRY_ROUNDINGS + per_term;
   p->value = compensated_total(rows->parts->value);
-  p->value_error = value_depth * ROUNDOFF * p->value +
-                   margin_error * (slope + f->loss->most_curvature * margin_error);
+  p->value_error = value_depth * ROUNDOFF * p->value + margin_error * slope +
+                   curvature_allowance(rows, p, margin_error);
   p->gradient_error = gradient_depth * ROUNDOFF * data->norm * slope;
   if (data->has_intercept)
     allow_for_intercepts(rows, scale, p);
@@ -110,6 +126,7 @@ static bool evaluate(oracle *self, void *host, point *p) {
   data_oracle *o = (data_oracle *)self;
   const data_loss *f = o->rows.f;
   double scale = 0, squares = measure(&o->rows, p->x, &scale), intercept = 0;
+  p->has_image &= has_curvature_limit(f->loss); // its error is known only in the mean
   if (!p->has_image)
     p->image_error = product_error(&o->rows) * scale;
   if (!o->equations || !normal_equations_evaluate(o->equations, p, scale, &intercept))
@@ -190,10 +207,10 @@ static double divergence(oracle *self, const point *p, double theta) {
     double values[BLOCK];
     if (f->data.has_intercept)
       rows->pass.simd->shift_rows(count, width, NULL, 1, z, own_intercepts(rows, p), room->z);
-    evaluate_rows(rows, first, count, f->data.has_intercept ? room->z : z, values, room->r,
-                  room->spare);
+    block evaluated = evaluate_rows(rows, first, count, f->data.has_intercept ? room->z : z, values,
+                                    room->r, room->spare);
     for (size_t i = 0; i < count; i++)
-      sum += weights[i] * f->loss->divergence(values[i], theta, f->parameter);
+      sum += weights[i] * f->loss->divergence(&evaluated, i, theta);
   }
   return sum * (1 + 1e-6) + theta * p->value_error;
 }
@@ -206,7 +223,7 @@ static void entry_errors(const oracle *self, const point *p, double *out) {
   size_t cols = f->data.A.cols;
   double scale = p->image_error / product_error(rows), ridge = greater(f->l2, p->ridge);
   double per_norm = (f->data.norm > 0 ? p->gradient_error / f->data.norm : 0) +
-                    2 * ROUNDOFF * f->loss->most_curvature * scale;
+                    2 * ROUNDOFF * curvature_scale(f) * scale;
   for (size_t k = 0; k < f->base.n; k += cols) {
     const double *x = p->x + k, *g = p->gradient + k;
 #pragma omp simd
@@ -218,9 +235,11 @@ static void entry_errors(const oracle *self, const point *p, double *out) {
 static structure describe(oracle *self) {
   const data_loss *f = loss_of(self);
   double widest = f->data.widest_norm;
-  return (structure){.rows = &((data_oracle *)self)->term,
+  data_term *term = &((data_oracle *)self)->term;
+  term->curvature_scale = curvature_scale(f); // it may follow the targets
+  return (structure){.rows = term,
                      .ridge = f->l2,
-                     .largest_diagonal = f->loss->most_curvature * widest * widest + f->l2};
+                     .largest_diagonal = term->curvature_scale * widest * widest + f->l2};
 }
 
 static const sweeper *sweeper_of(const data_term *term) {
@@ -282,7 +301,6 @@ oracle *data_loss_open(smooth *base, size_t n, team *threads, allocator *memory)
                .entry_errors = entry_errors};
   o->term = (data_term){.data = &f->data,
                         .pass = &o->rows.pass,
-                        .most_curvature = f->loss->most_curvature,
                         .is_quadratic = is_quadratic(f->loss),
                         .evaluate = term_evaluate,
                         .slope = f->classes == 1 ? term_slope : NULL,

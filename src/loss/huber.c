@@ -17,8 +17,8 @@ static void evaluate(const block *rows) {
   }
 }
 
-static double divergence(double value, double theta, double delta) {
-  double square = lesser(value, delta * delta);
+static double divergence(const block *rows, size_t i, double theta) {
+  double value = rows->value[i], square = lesser(value, rows->parameter * rows->parameter);
   return theta * (theta * square + (value - square));
 }
 

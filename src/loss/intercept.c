@@ -4,6 +4,7 @@
 
 enum {
   MAX_SWEEPS = 200, // ample for the steps to grow, fourfold each time, across any finite margins
+  MAX_SCALINGS = 4, // one to come into range, one to scale, one for its rounding, and a spare
   BALANCED = 64     // roundings in the sum of the slopes, below which it counts as 0
 };
 
@@ -178,12 +179,30 @@ static bool find_intercepts(intercept_search *search, sweeper *s) {
   return false;
 }
 
+// For counts, Newton's steps would come down by only 1 each. But the best intercept scales the mean
+// of e^z to that of the counts, which takes one step unless that mean is out of range.
+static void scale_to_counts(intercept_search *search, sweeper *s) {
+  double wanted = s->f->mean_count, step = INFINITY;
+  s->intercepts = search->best;
+  for (int sweeps = 0; sweeps < MAX_SCALINGS && !(fabs(step) < 0.5); sweeps++) {
+    sweep(s);
+    s->x = NULL;
+    double mean = *s->parts->curvatures, excess = derivative(s, 0) / wanted;
+    step = fabs(excess) < 0.5 ? log1p(excess) : log(mean) - log(wanted);
+    *search->best = isfinite(step) ? *search->best - step : INFINITY;
+    for (size_t i = 0; !isfinite(step) && i < s->f->data.A.rows; i++)
+      *search->best = lesser(*search->best, -s->products[i]);
+  }
+}
+
 static double mean_product(const data_loss *f, const double *x, size_t k) {
   return vector_dot(f->data.A.cols, f->data.means, x + k * f->data.A.cols);
 }
 
 // Returns the mean margin that is best for a log-linear model without columns, or else 0.
 static double first_mean_margin(const data_loss *f, size_t k) {
+  if (f->loss->targets == COUNTS)
+    return log(f->mean_count);
   if (!f->loss->has_probabilities)
     return 0;
   return f->classes > 1 ? log(f->class_weight[k]) : log(f->class_weight[1] / f->class_weight[0]);
@@ -207,13 +226,17 @@ void sweep_with_intercepts(intercept_search *search, sweeper *s, const double *x
   s->gradient = is_quadratic(f->loss) ? gradient : NULL;
   s->with_curvatures = true;
   choose_start(search, f, x);
-  bool is_swept = find_intercepts(search, s) && s->gradient == gradient;
+  bool is_swept = false;
+  if (f->loss->targets == COUNTS)
+    scale_to_counts(search, s);
+  else
+    is_swept = find_intercepts(search, s) && s->gradient == gradient;
   for (size_t k = 0; k < f->classes; k++)
     search->mean_margins[k] = search->best[k] + mean_product(f, x, k);
   search->has_mean_margins = true;
   s->intercepts = search->best;
   s->gradient = gradient;
-  s->with_curvatures = false;
+  s->with_curvatures = !has_curvature_limit(f->loss);
   if (!is_swept)
     sweep(s);
 }

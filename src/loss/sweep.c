@@ -1,7 +1,7 @@
 #include "loss/sweep.h"
 
 void sweeper_init(sweeper *s, const data_loss *f, team *threads, allocator *memory) {
-  *s = (sweeper){.f = f};
+  *s = (sweeper){.f = f, .with_curvatures = !has_curvature_limit(f->loss)};
   row_pass_init(&s->pass, &f->data.A, f->classes, threads, memory);
   size_t width = s->pass.width;
   s->parts = allocate_zeros(memory, threads->size, sizeof *s->parts);
@@ -10,7 +10,7 @@ void sweeper_init(sweeper *s, const data_loss *f, team *threads, allocator *memo
     own->slopes = allocate(memory, width, sizeof *own->slopes);
     own->slope_sizes = allocate_doubles(memory, width);
     own->block_slopes = allocate_doubles(memory, width);
-    own->curvatures = allocate_doubles(memory, f->data.has_intercept ? width * width : 0);
+    own->curvatures = allocate_doubles(memory, f->data.has_intercept ? width * width : 1);
     own->curvature = allocate_doubles(memory, BLOCK * width);
   }
 }
@@ -59,7 +59,7 @@ void sweep(sweeper *s) {
   partial_sums *total = s->parts, *end = total + s->pass.threads->size;
   for (partial_sums *own = total; own < end; own++) {
     own->value = own->along = (compensated_sum){0, 0};
-    own->slope_squares = 0;
+    own->slope_squares = DBL_MIN; // for those that underflow
     for (size_t k = 0; k < width; k++)
       own->slopes[k] = own->value;
     vector_fill(width, 0, own->slope_sizes);

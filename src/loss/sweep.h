@@ -33,12 +33,14 @@ typedef struct sweeper {
 void sweeper_init(sweeper *s, const data_loss *f, team *threads, allocator *memory);
 void sweep(sweeper *s);
 
-// Evaluates the loss at the margins z, for `count` rows from `first`.
-static inline void evaluate_rows(const sweeper *s, size_t first, size_t count, const double *z,
-                                 double *value, double *slope, double *curvature) {
+// Evaluates the loss at the margins z, for `count` rows from `first`, and returns their block.
+static inline block evaluate_rows(const sweeper *s, size_t first, size_t count, const double *z,
+                                  double *value, double *slope, double *curvature) {
   const data_loss *f = s->f;
-  f->loss->evaluate(&(block){count, f->classes, z, f->y + first, f->parameter, s->pass.simd, value,
-                             slope, curvature});
+  block rows = {count,        f->classes, z,     f->y + first, f->parameter,
+                s->pass.simd, value,      slope, curvature};
+  f->loss->evaluate(&rows);
+  return rows;
 }
 
 #endif

@@ -118,7 +118,11 @@ return function(options)
   for p = 1, #points do measured[p] = {} end
   for k = 1, #shares do
     local train, test = holdout.divide(rows, function(i) return fold[i] == k end)
-    local trained = path.trace(new_objective(options, data.check(train)), points, settings)
+    train = data.check(train)
+    if objective.counts and objective.intercept and train.largest == 0 then
+      core.fail("all counts above 0 fell into one fold; cross-validation needs more of them")
+    end
+    local trained = path.trace(new_objective(options, train), points, settings)
     local sample = measures.sample(trained[1], test)
     for p, model in ipairs(trained) do measured[p][k] = measure(model, sample) end
     certified = certified and trained.certified

@@ -102,21 +102,41 @@ end
 ---@param model uesa.Model
 ---@param sample uesa.Sample
 ---@return number
-function measures.r_squared(model, sample)
+local function r_squared(model, sample)
   local missed = core.spread(margins(model, sample.A, sample.y)[1], sample.weights, false)
   local deviation = core.spread(sample.y, sample.weights, true)
   return missed == 0 and 1 or deviation == 0 and 0 or 1 - (missed / deviation) ^ 2
 end
 
----A regression's loss is taken of its residuals, which keep the digits that far targets lack.
+---The loss of real targets is taken of the residuals, which keep the digits that far targets lack.
 ---@param model uesa.Model
 ---@param sample uesa.Sample
 ---@return number
 function measures.mean_loss(model, sample)
   local loss, A, y = losses.named(model.loss), sample.A, sample.y
-  local z = margins(model, A, not loss.classifies and y or nil)
-  local targets = loss.classifies and y or core.vector(A.rows)
-  return mean(sample, loss.values(z, targets, model[loss.parameter]))
+  local is_real = not (loss.classifies or loss.counts)
+  local z = margins(model, A, is_real and y or nil)
+  return mean(sample, loss.values(z, is_real and core.vector(A.rows) or y, model[loss.parameter]))
+end
+
+---Returns the share of the deviance that a model of counts explains, beside their mean.
+---@param model uesa.Model
+---@param sample uesa.Sample
+---@return number
+local function deviance_explained(model, sample)
+  local missed, y = measures.mean_loss(model, sample), sample.y
+  if missed == 0 then return 1 end
+  if core.spread(y, sample.weights, true) == 0 then return 0 end
+  local z = core.vector(#y):fill(math.log(mean(sample, y)))
+  return 1 - missed / mean(sample, losses.named(model.loss).values({ z }, y))
+end
+
+---@param model uesa.Model
+---@param sample uesa.Sample
+---@return number
+function measures.score(model, sample)
+  if model.classes then return measures.accuracy(model, sample) end
+  return (losses.named(model.loss).counts and deviance_explained or r_squared)(model, sample)
 end
 
 return measures

@@ -106,8 +106,10 @@ function Model:predict(A)
   check_self(self)
   A = check_rows(self, A)
   local scores, classes, predictions = scorer(self, A), self.classes, {}
+  local counts = losses.named(self.loss).counts
   for i = 1, A.rows do
-    predictions[i] = classes and classes[highest(scores(i))] or scores(i)[1]
+    local z = scores(i)
+    predictions[i] = classes and classes[highest(z)] or counts and math.exp(z[1]) or z[1]
   end
   return predictions
 end
@@ -131,12 +133,11 @@ function Model:probabilities(A)
   return rows
 end
 
----Returns a classifier's accuracy, or a regression's R².
+---Returns a classifier's accuracy, a regression's R², or the share of deviance explained.
 ---@param options uesa.Data
 ---@return number
 function Model:score(options)
-  local sample = check_sample(self, options, "model:score")
-  return (self.classes and measures.accuracy or measures.r_squared)(self, sample)
+  return measures.score(self, check_sample(self, options, "model:score"))
 end
 
 ---Returns the mean of the model's own loss, without the penalties.

@@ -10,6 +10,7 @@ local new_model = require "uesa.models.model"
 ---@field rows uesa.CheckedRows
 ---@field y uesa.Array as the loss takes it
 ---@field intercept boolean
+---@field counts boolean whether the loss takes y as counts
 ---@field factors? uesa.Vector the columns', if they are standardized
 ---@field f uesa.Loss
 ---@field classes? uesa.Label[] a classifier's, as the user has them
@@ -41,13 +42,15 @@ end
 
 ---@param self uesa.Objective
 ---@return number
-local function spread(self) return core.spread(self.y, self.rows.weights, self.intercept) end
+local function spread(self)
+  return core.spread(self.y, self.rows.weights, self.intercept or self.counts)
+end
 
 ---Returns y's standard deviation or, with no intercept, its root mean square. Classes have no unit,
----nor has a y that the null model fits; for those it is 1.
+---nor has a y that the null model fits, and that of counts is in l2 too; for those it is 1.
 ---@return number
 function Objective:unit()
-  local unit = self.classes and 0 or spread(self)
+  local unit = (self.classes or self.counts) and 0 or spread(self)
   return unit > 0 and unit or 1
 end
 
@@ -131,7 +134,7 @@ return function(options, rows)
   local y, integers = rows.y, nil
   if classifies and rows.largest >= INEXACT_INTEGERS then y, integers = data.number_labels(rows) end
   local self = setmetatable({
-    options = options, rows = rows, y = y,
+    options = options, rows = rows, y = y, counts = losses.named(options.loss).counts,
     intercept = argument.boolean(options.intercept, "intercept", true),
   }, metatable)
   if argument.boolean(options.standardize, "standardize", false) then

@@ -40,7 +40,7 @@ static void visit_products(structure term, product_taker *take, void *context) {
         take(context, (uint32_t)i, M->index[k], matrix_value(M, k));
         continue;
       }
-      double weight = term.rows->most_curvature * *design_weights(term.rows->data, i);
+      double weight = term.rows->curvature_scale * *design_weights(term.rows->data, i);
       for (size_t other = M->start[i]; other < M->start[i + 1]; other++)
         take(context, M->index[k], M->index[other],
              weight * (matrix_value(M, k) * matrix_value(M, other)));

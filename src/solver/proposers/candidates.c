@@ -91,7 +91,7 @@ static double kernel_cost(const plan *p, const solve *s, const data_term *rows) 
 static void add_sdca(plan *p, solve *s, const structure *form, allocator *memory) {
   const design *data = form->rows->data;
   const matrix *A = &data->A;
-  double row_lipschitz = form->rows->most_curvature * data->norm * data->norm / (double)A->rows;
+  double row_lipschitz = form->rows->curvature_scale * data->norm * data->norm / (double)A->rows;
   double stiff = form->rows->is_quadratic ? STIFF_ROWS : STIFF_FLATTENING_ROWS;
   bool may_interpolate = !s->h && A->rows <= A->cols;
   double slowdown = may_interpolate ? 1 : 1 + row_lipschitz / (stiff * form->ridge + DBL_MIN);

@@ -92,8 +92,8 @@ static bool measure_variables(column_model *c, const subproblem *p, double *budg
     class = v->class;
     columns_fetch(c->base.columns, v->column, budget);
     double norm = rows->data->norms[v->column];
-    double sum = rows->most_curvature * rows->data->means[v->column];
-    double squares = rows->most_curvature * norm * norm;
+    double sum = rows->curvature_scale * rows->data->means[v->column];
+    double squares = rows->curvature_scale * norm * norm;
     if (!rows->is_quadratic)
       weigh_column(c->T, v->column, D, &sum, &squares);
     v->mean = sum / c->intercept_curvature[class];

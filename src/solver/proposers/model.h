@@ -36,7 +36,7 @@ struct model {
 // endless and outweighs the rounding of sums that once held larger terms.
 static inline double negligible_curvature(const data_term *rows, size_t j) {
   double norm = rows->data->norms[j];
-  return 16 * DBL_EPSILON * rows->most_curvature * norm * norm + DBL_MIN;
+  return 16 * DBL_EPSILON * rows->curvature_scale * norm * norm + DBL_MIN;
 }
 
 // Errors this small, in every row's curvature, still add up to less than a quarter of the ridge

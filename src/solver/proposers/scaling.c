@@ -15,7 +15,7 @@ static double term_diagonal(const structure *term, size_t j) {
   if (!term->rows)
     return term->Q ? greater(0, matrix_get(term->Q, j, j)) : 0;
   double norm = term->rows->data->norms[j % term->rows->data->A.cols];
-  return term->rows->most_curvature * norm * norm;
+  return term->rows->curvature_scale * norm * norm;
 }
 
 void scaling_begin(scaling *c, const solve *s) {

@@ -86,7 +86,7 @@ double sdca_epoch_work(const matrix *A) {
 static double intercept_leverage(const sdca *d) {
   const design *data = d->term->data;
   return INTERCEPT_SHARE * (data->norm * data->norm * d->inverse_ridge +
-                            (double)d->A->rows / d->term->most_curvature);
+                            (double)d->A->rows / d->term->curvature_scale);
 }
 
 // From a good x its own tangents are a good start; otherwise α = 0 is better.
