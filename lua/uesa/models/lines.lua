@@ -89,21 +89,21 @@ lines.LABEL = {
 }
 
 ---@class uesa.Writer
----@field parts string[]
----@field key string of the line being written
+---@field done string[] the finished lines
+---@field words string[] of the next, from its key on
 local Writer = {}
 local writer_metatable = { __index = Writer }
 
 ---@return uesa.Writer
 function lines.writer()
-  return setmetatable({ parts = { SIGNATURE .. VERSION } }, writer_metatable)
+  return setmetatable({ done = {}, words = { SIGNATURE .. VERSION } }, writer_metatable)
 end
 
 ---Starts a line; an empty one if the key is.
 ---@param key string
 ---@return uesa.Writer
 function Writer:start(key)
-  self.parts[#self.parts + 1], self.key = "\n" .. key, key
+  self.done[#self.done + 1], self.words = table.concat(self.words, " "), { key }
   return self
 end
 
@@ -112,22 +112,22 @@ end
 ---@return uesa.Writer
 function Writer:value(kind, value)
   local word = kind.write(value)
-  if not word then argument.refuse("to be saved, the model's " .. self.key, kind.wanted, value) end
-  self.parts[#self.parts + 1] = " " .. word
+  if not word then argument.refuse("the model's " .. self.words[1], kind.wanted, value) end
+  self.words[#self.words + 1] = word
   return self
 end
 
 ---@param kind uesa.Spelling
 ---@param values any[]
 function Writer:list(kind, values)
-  for _, value in ipairs(argument.list(values, "the model's " .. self.key)) do
+  for _, value in ipairs(argument.list(values, "the model's " .. self.words[1])) do
     self:value(kind, value)
   end
 end
 
 ---@return string
 function Writer:finish()
-  local text = table.concat(self:start("").parts)
+  local text = table.concat(self:start("").done, "\n") .. "\n"
   return text .. "crc32 " .. core.crc32(text, #text) .. "\n"
 end
 
@@ -162,7 +162,7 @@ function Reader:finds(key)
     local after = self.text:match("^\n+()", self.at) or self:refuse_rest("the end of the line")
     self.at, self.line, self.is_fresh = after, self.line + after - self.at, true
   end
-  if not self.text:find("^" .. key .. "[ \n]", self.at) then return false end
+  if self.text:sub(self.at, self.at + #key) ~= key .. " " then return false end
   self.at, self.is_fresh = self.at + #key, false
   return true
 end
@@ -180,7 +180,8 @@ function Reader:has_text() return self.text:find('^ "', self.at) ~= nil end
 ---@param kind uesa.Spelling
 ---@return any
 function Reader:value(kind)
-  local word = self.text:match('^ ("[^"\n]*")', self.at) or self.text:match("^ ([^ \n]+)", self.at)
+  local word = kind ~= lines.REAL and self.text:match('^ ("[^"\n]*")', self.at)
+    or self.text:match("^ ([^ \n]+)", self.at)
   local value = word and kind.read(word)
   if value == nil then
     if kind == lines.LABEL and (word or ""):find("^%-?[1-9][0-9]+$") then

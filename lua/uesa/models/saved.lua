@@ -91,7 +91,7 @@ local function write_coefficients(out, model)
   local names = model.info and model.info.columns
   out:start("cols"):value(COUNT, #blocks[1]):start("intercept"):list(REAL, intercepts)
   for j = 1, #blocks[1] do
-    out:start("column"):value(COUNT, j)
+    out:start("column " .. j)
     if names then out:value(TEXT, names[j]) end
     for _, block in ipairs(blocks) do out:value(REAL, block[j]) end
   end
@@ -110,9 +110,7 @@ local function read_coefficients(input, model)
   input:start("intercept")
   for k = 1, count do blocks[k], intercepts[k] = core.vector(cols), input:value(REAL) end
   for j = 1, cols do
-    if input:start("column"):value(COUNT) ~= j then
-      input:refuse(("expected column %d"):format(j))
-    end
+    input:start("column " .. j)
     if j == 1 and input:has_text() then names = {} end
     if names then names[j] = input:value(TEXT) end
     for k = 1, count do blocks[k][j] = input:value(REAL) end
