@@ -6,6 +6,7 @@
 #include "linalg/product.h"
 #include "linalg/reshape.h"
 #include "linalg/vector.h"
+#include "system/pages.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -131,6 +132,7 @@ static int new_sparse(lua_State *L) {
   arena temporary = arena_push(L), storage = arena_push(L);
   entry *entries = allocate(&temporary.memory, lists.count, 2 * sizeof *entries);
   arena_check(&temporary);
+  prefer_huge_pages(entries, lists.count * sizeof *entries);
   for (size_t first = 0; first < lists.count; first += PIECE)
     read_entries(L, &lists, first, entries + first);
   matrix A;

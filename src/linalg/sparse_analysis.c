@@ -118,11 +118,31 @@ static void list_columns(sparse_analysis *a, const draft *d) {
       }
 }
 
+// A zero may be stored without its mirror image, and so have no place.
+static void list_sources(sparse_analysis *a, const draft *d) {
+  const matrix *M = d->M;
+  uint32_t *position = d->scratch, count = a->source_start[0] = 0;
+  memset(position, 0, a->n * sizeof *position);
+  for (const supernode *s = a->supernodes; s < a->supernodes + a->count; s++) {
+    for (uint32_t k = 0; k < s->length; k++)
+      position[s->columns[k]] = k;
+    for (uint32_t row = s->first; row < s->first + s->rows; row++) {
+      for (size_t k = M->start[a->order[row]]; k < M->start[a->order[row] + 1]; k++) {
+        uint32_t column = a->place[M->index[k]], to = position[column];
+        if (column >= row && to < s->length && s->columns[to] == column)
+          a->sources[count++] = (source_entry){(uint32_t)k, to};
+      }
+      a->source_start[row + 1] = count;
+    }
+  }
+}
+
 const sparse_analysis *sparse_analyse(const matrix *M, double most_work, allocator *memory,
                                       allocator *temporary) {
   draft d;
   most_work = lesser(most_work, MOST_WORK);
-  if (!draft_init(&d, M, temporary) || !choose_order(&d, most_work, temporary))
+  if (matrix_stored(M) > UINT32_MAX || !draft_init(&d, M, temporary) ||
+      !choose_order(&d, most_work, temporary))
     return NULL;
   count_factor(&d.g, d.parent, d.in_row, d.in_column, d.scratch);
   sparse_analysis a = {.n = M->rows};
@@ -135,6 +155,8 @@ const sparse_analysis *sparse_analyse(const matrix *M, double most_work, allocat
   a.supernode_of = allocate_vertices(memory, a.n);
   a.supernodes = allocate(memory, a.count, sizeof(supernode));
   uint32_t *columns = allocate_vertices(memory, column_count);
+  a.sources = allocate(memory, matrix_stored(M), sizeof(source_entry));
+  a.source_start = allocate_vertices(memory, a.n + 1);
   sparse_analysis *kept = allocate(memory, 1, sizeof a);
   if (!kept)
     return NULL;
@@ -144,6 +166,7 @@ const sparse_analysis *sparse_analyse(const matrix *M, double most_work, allocat
     a.crossing[d.order[k]] = d.in_row[k] + d.in_column[k];
   lay_out(&a, &d, columns);
   list_columns(&a, &d);
+  list_sources(&a, &d);
   *kept = a;
   return kept;
 }

@@ -17,12 +17,19 @@ typedef struct supernode {
   size_t offset;     // of the block among the factor's values
 } supernode;
 
+// An entry of the matrix that is in U's triangle.
+typedef struct source_entry {
+  uint32_t from, to; // its position among the matrix's values, and among its supernode's columns
+} source_entry;
+
 typedef struct sparse_analysis {
   size_t n;
   uint32_t *order, *place; // row k of U is row order[k] of the matrix, and place is the inverse
   uint32_t *crossing;      // for row i of the matrix: the entries in its row and its column of U
   supernode *supernodes;
   uint32_t *supernode_of; // each row of U
+  source_entry *sources;  // row k of U has those from source_start[k] to source_start[k + 1] − 1
+  uint32_t *source_start;
   size_t count, longest;  // of the supernodes
   size_t entries, stored; // of U, without and with the zeros that fill its blocks
   double factoring_work, solving_work;

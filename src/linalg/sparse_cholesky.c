@@ -4,6 +4,7 @@
 
 #include "linalg/graph.h"
 #include "linalg/work.h"
+#include "system/pages.h"
 
 #include <math.h>
 
@@ -12,8 +13,8 @@ enum {
   THIN_ROWS = 2      // a supernode of no more rows does not repay packing them for the kernel
 };
 
-// Loading so many rows takes about as long as a read from memory.
-static const size_t ROWS_AHEAD = 8;
+// Loading so many rows, or entries, takes about as long as a read from memory.
+enum { ROWS_AHEAD = 16, ENTRIES_AHEAD = 48 };
 
 // The processor foresees reads that go up through memory, but not those that go down by rows.
 enum { VALUES_AHEAD = 1024 };
@@ -26,6 +27,7 @@ bool sparse_cholesky_init(sparse_cholesky *c, const sparse_analysis *analysis, a
       min_size(SUPERNODE_ROWS, analysis->longest) * min_size(STRIP, whole_tiles(analysis->longest));
   *c = (sparse_cholesky){.simd = kernels_select(), .analysis = analysis};
   c->values = allocate_doubles(memory, analysis->stored);
+  prefer_huge_pages(c->values, analysis->stored * sizeof(double));
   c->queues = allocate(memory, analysis->count, sizeof *c->queues);
   c->position = allocate_vertices(memory, analysis->n);
   c->packed = allocate_doubles(memory, strip);
@@ -52,36 +54,23 @@ static double *row_of(const sparse_cholesky *c, const supernode *s, size_t r) {
   return c->values + s->offset + r * whole_tiles(s->length);
 }
 
-// Copies in the source's row i, from the diagonal on, and returns its diagonal entry. A zero may be
-// stored without its mirror image, and so have no place.
-static double load_row(const sparse_cholesky *c, size_t i, double *row) {
+// Copies in the source's entries for row r of s, and returns the one on the diagonal. They come
+// from all over memory, so later ones are fetched early.
+static double load_row(const sparse_cholesky *c, const supernode *s, size_t r, double *row) {
+  const sparse_analysis *a = c->analysis;
   const matrix *M = c->source.M;
-  const uint32_t *place = c->analysis->place;
-  double diagonal = 0;
-  for (size_t k = M->start[i]; k < M->start[i + 1]; k++) {
-    size_t j = M->index[k];
-    double value = matrix_value(M, k);
-    if (j == i)
-      diagonal = value;
-    else if (place[j] > place[i] && value != 0 && !is_left_out(c, j))
-      row[c->position[place[j]]] = -value;
+  size_t k = s->first + r, last = a->source_start[a->n] - 1;
+  for (size_t e = a->source_start[k]; e < a->source_start[k + 1]; e++) {
+    source_entry own = a->sources[e];
+    if (M->values)
+      __builtin_prefetch(M->values + a->sources[min_size(e + ENTRIES_AHEAD, last)].from);
+    if (!c->source.left_out || !c->source.left_out[a->order[s->columns[own.to]]])
+      row[own.to] = -matrix_value(M, own.from);
   }
-  return (c->source.diagonal ? c->source.diagonal[i] : diagonal) + c->source.shift;
-}
-
-// The source's rows come in no order, so those after row k of U are fetched early: first where they
-// start, and then their entries.
-ALWAYS_INLINE void prefetch_source(const sparse_cholesky *c, size_t k) {
-  const matrix *M = c->source.M;
-  if (k + 2 * ROWS_AHEAD >= M->rows)
-    return;
-  size_t far = c->analysis->order[k + 2 * ROWS_AHEAD], near = c->analysis->order[k + ROWS_AHEAD];
-  __builtin_prefetch(M->start + far);
-  __builtin_prefetch(M->index + M->start[near]);
-  if (M->values)
-    __builtin_prefetch(M->values + M->start[near]);
-  if (c->source.diagonal)
-    __builtin_prefetch(c->source.diagonal + near);
+  if (!c->source.diagonal)
+    return c->source.shift - row[r];
+  __builtin_prefetch(c->source.diagonal + a->order[min_size(k + ROWS_AHEAD, a->n - 1)]);
+  return c->source.diagonal[a->order[k]] + c->source.shift;
 }
 
 static void load(sparse_cholesky *c, const supernode *s) {
@@ -89,9 +78,8 @@ static void load(sparse_cholesky *c, const supernode *s) {
     c->position[s->columns[k]] = k;
   vector_fill(s->rows * whole_tiles(s->length), 0, row_of(c, s, 0));
   for (size_t r = 0; r < s->rows; r++) {
-    prefetch_source(c, s->first + r);
     size_t i = c->analysis->order[s->first + r];
-    double *row = row_of(c, s, r), diagonal = is_left_out(c, i) ? 1 : load_row(c, i, row);
+    double *row = row_of(c, s, r), diagonal = is_left_out(c, i) ? 1 : load_row(c, s, r, row);
     row[r] = -diagonal;
     c->least_pivot[r] = c->lost_pivot * fabs(diagonal);
   }
