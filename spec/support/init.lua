@@ -46,7 +46,7 @@ function support.gaussian()
   return math.sqrt(-2 * math.log(1 - math.random())) * math.cos(2 * math.pi * math.random())
 end
 
--- Returns the sparse form of a list of rows.
+-- Returns the entries of a list of rows that are not 0, as uesa.sparse takes them.
 function support.entries(rows)
   local entries = { rows = #rows, cols = #rows[1], i = {}, j = {}, v = {} }
   for i, row in ipairs(rows) do
