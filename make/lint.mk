@@ -1,6 +1,8 @@
 # `make lint` runs every check, even after one has failed.
 CODE_FOLDERS = src spec examples bench
-C_FILES = $(sort $(shell find $(CODE_FOLDERS) -name '*.[ch]' -o -name '*.cpp'))
+FROZEN = spec/released/0.1.0/%
+C_FILES = $(filter-out $(FROZEN), \
+  $(sort $(shell find $(CODE_FOLDERS) -name '*.[ch]' -o -name '*.cpp')))
 TIDY_STAMPS = $(patsubst %,$(BUILD)/tidy/%.ok,$(filter-out %.h,$(C_FILES)))
 TIDY_FLAGS = $(if $(filter %.cpp,$<),-std=c++11 $(INCLUDES),$(REQUIRED) -I$(BUILD))
 
@@ -15,7 +17,7 @@ lint-lua:
 
 # luacheck knows which names every Lua has, but not which syntax; 5.1 misreads newer escapes
 # silently. The C code is compiled against the oldest headers, which it must get through compat.h.
-PORTABLE_LUA = $(shell find lua examples spec -name '*.lua')
+PORTABLE_LUA = $(filter-out $(FROZEN),$(shell find lua examples spec -name '*.lua'))
 lint-subset: $(BUILD)/scripts.inc
 	for file in $(PORTABLE_LUA); do luac5.1 -p $$file || exit; done
 	! grep -nE '(^|[^\\])\\(x[0-9A-Fa-f]|u\{|z)' $(PORTABLE_LUA)

@@ -32,8 +32,15 @@ $(BUILD)/spec/host/cpp_dynamic: spec/host/host.cpp src/uesa.h $(BUILD)/compiling
 	@mkdir -p $(@D)
 	$(COMPILE_CPP) $< $(LDFLAGS) $(LUA_LIBS) -o $@
 
+RELEASED_HOSTS := $(addprefix $(BUILD)/spec/released/,static dynamic)
+$(BUILD)/spec/released/static: LINK_UESA = -DSTATIC $(ARCHIVE)
+$(RELEASED_HOSTS): spec/released/0.1.0/host.c $(ARCHIVE)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) -isystem $(LUA_INCDIR) $< $(LINK_UESA) $(LDFLAGS) $(LUA_LIBS) \
+	  $(if $(LINK_UESA),$(LIBS),-lm) -o $@
+
 c-test-programs: all $(UNIT_PROGRAMS) $(TEST_MODULES) $(firstword $(HOST_PROGRAMS))
-test-programs: c-test-programs $(HOST_PROGRAMS)
+test-programs: c-test-programs $(HOST_PROGRAMS) $(if $(filter 5.4,$(LUA_VERSION)),$(RELEASED_HOSTS))
 
 # For a second make, unless this one has a -j to hand down.
 IN_PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))

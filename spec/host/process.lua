@@ -22,9 +22,10 @@ end
 -- Returns the quoted path of something that `make test` has built.
 function process.built(name) return process.quote(process.build .. "/" .. name) end
 
--- The interpreter, set to find this build from any folder.
-process.lua = ("env LUA_PATH=%s LUA_CPATH=%s %s"):format(
+-- A command's prefix that finds this build from any folder, and the interpreter with it.
+process.environment = ("env LUA_PATH=%s LUA_CPATH=%s"):format(
   process.quote(("%s/lua/?.lua;%s/lua/?/init.lua"):format(process.root, process.root)),
-  process.built("?.so"), os.getenv("LUA") or "lua5.4")
+  process.built("?.so"))
+process.lua = process.environment .. " " .. (os.getenv("LUA") or "lua5.4")
 
 return process
