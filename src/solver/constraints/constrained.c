@@ -159,6 +159,7 @@ static void test_empty_rows(solve *s, constrained *c) {
 static void begin_route(solve *s, constrained *c, size_t turn) {
   route *chosen = c->plan.routes[turn];
   c->turn = turn;
+  c->proposal.is_last_resort = turn + 1 == c->plan.count;
   c->best_gap = c->best_violation = INFINITY;
   c->last_lower = -INFINITY;
   c->steps = c->idle_steps = 0;

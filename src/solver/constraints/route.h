@@ -10,6 +10,7 @@ typedef struct proposal {
   point at;  // the route sets at.x; it finds f evaluated there when it is next called
   double *y; // one multiplier for each row
   farkas evidence;
+  bool is_last_resort; // no route comes after the present one
 } proposal;
 
 typedef enum progress {

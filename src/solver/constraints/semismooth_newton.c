@@ -31,7 +31,9 @@ enum {
 };
 
 // Where an interior point applies, these steps give way once they have cost about as much.
-enum { INTERIOR_FACTORS = 30 };
+// Where it has reached a feasible point but no certificate, they get longer to find the
+// multipliers.
+enum { INTERIOR_FACTORS = 30, FINISHING_FACTORS = 300 };
 
 // A line search ends where the slope is this share of the first.
 static const double FLAT = 1e-6;
@@ -81,7 +83,8 @@ static void begin(route *self, solve *s, proposal *p) {
   a->stiffest = STIFFEST;
   a->last_misses = INFINITY;
   a->factors = 0;
-  a->most_factors = has_l1(s) ? SIZE_MAX : INTERIOR_FACTORS;
+  bool is_finishing = p->is_last_resort && solve_is_feasible(s);
+  a->most_factors = has_l1(s) ? SIZE_MAX : is_finishing ? FINISHING_FACTORS : INTERIOR_FACTORS;
   a->phase = PREPARING;
 }
 
