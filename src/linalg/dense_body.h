@@ -69,6 +69,12 @@ INLINE void multiply_rows(size_t rows, size_t n, const double *a, const double *
 
 TARGET static void multiply(size_t rows, size_t n, const double *a, const double *x, double *out) {
   size_t i = 0;
+  // Counting strips would be a third of the work for short rows.
+  for (; n >= LANES && n <= STRIP && i + ROWS_AT_ONCE <= rows; i += ROWS_AT_ONCE) {
+    double sums[ROWS_AT_ONCE] = {0};
+    multiply_strip(ROWS_AT_ONCE, n, 0, n, a + i * n, x, sums);
+    memcpy(out + i, sums, sizeof sums);
+  }
   for (; i + ROWS_AT_ONCE <= rows; i += ROWS_AT_ONCE)
     multiply_rows(ROWS_AT_ONCE, n, a + i * n, x, out + i);
   for (; i < rows; i++)

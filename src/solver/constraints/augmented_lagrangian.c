@@ -50,10 +50,11 @@ static double find_next_y(augmented_lagrangian *a, const double *x) {
   double squares = 0;
   lagrangian_multiply(&a->lagrangian, x);
   for (size_t i = 0; i < c->A.rows; i++) {
-    double length = c->lengths[i], Ax = a->lagrangian.Ax[i], rho = a->rho / length / length;
-    a->next_y[i] =
-        length > 0 ? clamp(0, a->y[i] + rho * (Ax - c->high[i]), a->y[i] + rho * (Ax - c->low[i]))
-                   : 0;
+    double length = c->lengths[i], Ax = a->lagrangian.Ax[i], inverse = 1 / length;
+    double pull = a->rho * inverse; // ρᵢ itself may overflow
+    a->next_y[i] = length > 0 ? clamp(0, a->y[i] + pull * ((Ax - c->high[i]) * inverse),
+                                      a->y[i] + pull * ((Ax - c->low[i]) * inverse))
+                              : 0;
     double change = (a->next_y[i] - a->y[i]) * length;
     squares += change * change;
   }

@@ -83,7 +83,7 @@ double row_terms(const matrix *A, size_t i, const double *x) {
 
 // A row of zeros has no scale of its own, and its limit is often a 0 that was rounded.
 double row_size(double terms, double limit, double length, double x_norm) {
-  double least = length > 0 ? lesser(1, length * lesser(1, LEAST_SIZE * x_norm)) : 1;
+  double least = length > 0 ? lesser(length * lesser(1, LEAST_SIZE * x_norm), 1) : 1;
   return greater(greater(terms, fabs(limit)), least);
 }
 
@@ -92,11 +92,13 @@ double constraints_violation(const constraints *c, const double *x, const double
   const matrix *A = &c->A;
   double x_norm = vector_norm(A->cols, x), worst = 0;
   double rounding = (product_depth(A) + 2) * ROUNDOFF;
-  for (size_t i = 0; i < A->rows; i++) {
-    double over = Ax[i] - c->high[i], under = c->low[i] - Ax[i], miss = greater(over, under);
-    if (!isfinite(Ax[i]))
-      return INFINITY;
-    if (miss == -INFINITY || miss + 2 * rounding * c->lengths[i] * x_norm <= 0)
+  double clear = 2 * rounding * x_norm;
+  const double *low = c->low, *high = c->high, *lengths = c->lengths;
+  if (!vector_is_finite(A->rows, Ax))
+    return INFINITY;
+  for (size_t i = 0, m = A->rows; i < m; i++) {
+    double over = Ax[i] - high[i], under = low[i] - Ax[i], miss = greater(over, under);
+    if (miss <= -clear * lengths[i] || miss == -INFINITY)
       continue;
     double terms = row_terms(A, i, x), limit = pressed_limit(c, i, over - under);
     double size = row_size(terms, limit, c->lengths[i], x_norm);

@@ -73,9 +73,12 @@ static double miss_of(const dual_active_set *a, const member *e, const double *x
 // Sets a->normal to the member's, whitened.
 static void whiten(dual_active_set *a, member *e) {
   const double *W = a->whitening.W;
-  if (e->row < a->m) {
-    row_unpack(&a->rows->A, e->row, a->n, a->scratch);
-    a->qr.simd->multiply(a->n, a->n, W, a->scratch, a->normal);
+  const matrix *A = &a->rows->A;
+  if (e->row < a->m && matrix_is_sparse(A)) {
+    for (size_t j = 0; j < a->n; j++)
+      a->normal[j] = row_dot(A, e->row, W + j * a->n);
+  } else if (e->row < a->m) {
+    a->qr.simd->multiply(a->n, a->n, W, A->values + e->row * a->n, a->normal);
   } else {
     for (size_t j = 0; j < a->n; j++)
       a->normal[j] = W[j * a->n + e->row - a->m];
@@ -192,9 +195,10 @@ static void choose(dual_active_set *a, const solve *s) {
   double x_norm = vector_norm(a->n, a->x), furthest = 0;
   double allowed = greater(ENTERING_SHARE * s->set.feasibility, LEAST_MISS);
   rows_multiply(&c->A, 0, a->m, a->x, a->Ax);
-  for (size_t i = 0; i < a->m; i++) {
-    double over = a->Ax[i] - c->high[i], under = c->low[i] - a->Ax[i];
-    double miss = greater(over, under), length = c->lengths[i];
+  const double *Ax = a->Ax, *low = c->low, *high = c->high, *lengths = c->lengths;
+  for (size_t i = 0, m = a->m; i < m; i++) {
+    double over = Ax[i] - high[i], under = low[i] - Ax[i];
+    double miss = greater(over, under), length = lengths[i];
     if (!(miss > furthest * length) || a->roles[i] != OUTSIDE || length == 0)
       continue;
     double limit = pressed_limit(c, i, over - under);
@@ -272,9 +276,11 @@ static void enter(dual_active_set *a, const solve *s, farkas *evidence) {
   for (size_t k = 0; k < a->listed; k++)
     a->members[k].multiplier -= step * a->shares[k];
   a->entering.multiplier += step;
-  for (size_t j = 0; j < a->n; j++)
-    a->scratch[j] = moves ? -step * a->qr.across[j] : 0;
-  a->qr.simd->accumulate(a->n, a->n, a->whitening.W, a->scratch, a->x);
+  if (moves) {
+    vector_copy(a->n, a->qr.across, a->scratch);
+    vector_scale(a->n, -step, a->scratch);
+    a->qr.simd->accumulate(a->n, a->n, a->whitening.W, a->scratch, a->x);
+  }
   if (blocking < a->listed) {
     leave(a, blocking);
     return;
