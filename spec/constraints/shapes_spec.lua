@@ -60,6 +60,12 @@ function test.other_shapes_certify()
   certified_value(shapes.trajectory(1000, 1e-6))
 end
 
+function test.a_named_method_reaches_feasibility_at_its_own_pace()
+  local problem = public_set.problem(shapes.laplacian_rows(15, 150, 3))
+  problem.method, problem.max_iterations = "acuesa+", 5000
+  lu.assertEquals(uesa.minimize(problem).status, "certified")
+end
+
 -- The seeds give other numbers in other Luas, and a few such problems stall.
 function test.most_degenerate_programs_certify()
   local certified = 0

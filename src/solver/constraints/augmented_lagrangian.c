@@ -21,7 +21,11 @@ static const double PENALTY_RISE = 5, GOOD_STEP = 0.5;
 // Beyond this multiple of f's curvature, f is lost in the rounding of the penalty.
 static const double STIFFEST = 1e16;
 
-// In inner iterations: between reports, and for a step that has only feasibility left to gain.
+// Feasibility needs x to more digits than a gap can show. A named method goes on toward them, so
+// its steps last until they guarantee this decay. `auto` goes by values, and needs a larger ρ.
+static const double LEAST_DECAY = 2;
+
+// In inner iterations: between reports, and for a step of `auto` that lacks only feasibility.
 enum { REPORT_PERIOD = 64 };
 
 // Enough for ρ to rise by 10⁸, which is what nearly parallel rows may need before anything moves.
@@ -151,13 +155,15 @@ static bool continue_step(augmented_lagrangian *a, solve *s) {
   return has_iterated;
 }
 
+static bool goes_by_values(const augmented_lagrangian *a) { return a->inner.least_decay == 0; }
+
 static void finish_step(augmented_lagrangian *a, proposal *p, double proximity) {
   for (size_t i = 0; i < a->lagrangian.rows->A.rows; i++) {
     p->evidence.y[i] = p->y[i] - a->y[i];
     a->y[i] = p->y[i];
   }
   double misses = sqrt(2 * proximity / a->rho);
-  if (misses > GOOD_STEP * a->last_misses || driver_is_done(&a->inner))
+  if (misses > GOOD_STEP * a->last_misses || (goes_by_values(a) && driver_is_done(&a->inner)))
     a->rho = lesser(PENALTY_RISE * a->rho, STIFFEST * a->curvature);
   a->last_misses = misses;
   a->phase = BEGINNING;
@@ -179,7 +185,8 @@ static progress advance(route *self, solve *s, proposal *p) {
   bool is_due = a->inner.iterations > 0 && a->inner.iterations % REPORT_PERIOD == 0;
   bool lacks_only_feasibility =
       !solve_is_feasible(s) && fabs(solve_raw_gap(s)) <= solve_tolerance(s) / 2;
-  bool is_finished = is_done || gap <= ACCURACY * proximity || (is_due && lacks_only_feasibility);
+  bool is_cut_short = goes_by_values(a) && is_due && lacks_only_feasibility;
+  bool is_finished = is_done || gap <= ACCURACY * proximity || is_cut_short;
   if (!is_finished && !is_due)
     return ITERATED;
   vector_copy(s->n, inner->x, p->at.x);
@@ -211,6 +218,7 @@ route *augmented_lagrangian_open(solve *s, allocator *memory) {
   inner.floor = -INFINITY;
   inner.threads = 1;
   driver_init(&a->inner, &a->subproblem, s->h, s->n, &inner, memory);
+  a->inner.least_decay = inner.method == methods[0] ? 0 : LEAST_DECAY;
   lagrangian_init(&a->lagrangian, rows, memory);
   point_init(&a->probe, s->n, s->f, memory);
   a->y = allocate_doubles(memory, rows->A.rows);
