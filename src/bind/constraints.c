@@ -100,8 +100,25 @@ static void allow_changes(arena *storage, constraints_object *object) {
   matrix_replace_values(A, own);
 }
 
+// These are the likely mistakes that a list of the fields would not explain.
+static void check_habits(lua_State *L, int index, const char *taker) {
+  if (!lua_istable(L, index))
+    return;
+  if (push_field(L, index, "b"))
+    fail(L, "%s has no field 'b'; write high = b for Ax <= b, or low = b, high = b for Ax = b",
+         taker);
+  if (push_field(L, index, "feasibility"))
+    fail(L, "%s has no field 'feasibility'; put it in the problem, beside tol", taker);
+  if (lua_rawgeti(L, index, 1) != LUA_TNIL)
+    fail(L,
+         "%s takes no list; put all the rows in one A, as in { A = rows, low = ..., high = ... }",
+         taker);
+  lua_pop(L, 1);
+}
+
 // Replaces the table at `index` by an object.
 static constraints *make_object(lua_State *L, int index, const char *taker, bool may_change) {
+  check_habits(L, index, taker);
   check_fields(L, index, taker, FIELDS);
   int top = lua_gettop(L);
   arena storage = arena_push(L);
