@@ -117,5 +117,6 @@ return function(seed)
   if traits.in_sum then known.problem.f = uesa.loss.sum { known.problem.f } end
   local may_change = known.matrix and not known.problem.L and random(3) == 1
   traits.earlier_scale = may_change and pick { 0.25, 1 + 2 ^ -9, 1 + 2 ^ -6, 64 } or nil
+  known.may_overflow = known.may_overflow or traits.loss == "poisson" and traits.earlier_scale
   return known, traits
 end
