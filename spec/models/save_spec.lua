@@ -184,6 +184,7 @@ function T.a_right_checksum_excuses_nothing()
     { "uesa model", "return", 1, "not a saved model" },
     { "softmax", "quantile", 2, "no such loss; install a newer" },
     { "l1 0.01", "l1 0x1p3", 3, "expected a number, got '0x1p3'" },
+    { "l1 0.01", "l1 \t1\r2", 3, "got ' 1 2'" },
     { "l2 0.1", "l2 0.1 0.2", 4, "expected the end of the line" },
     { "standardize true\n", "", 5, "expected 'standardize'" },
     { ' "fir" "oak"', "", 6, "two classes or more" },

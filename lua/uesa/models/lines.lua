@@ -151,7 +151,7 @@ end
 function Reader:refuse_rest(wanted)
   local rest = self.text:sub(self.at, self.at + MOST_SHOWN):match("^ ?([^\n]*)")
   self:refuse(("expected %s, got %s"):format(wanted,
-    rest == "" and "the end of the line" or "'" .. printable(rest):gsub("\r", " ") .. "'"))
+    rest == "" and "the end of the line" or "'" .. printable(rest):gsub("[\t\r]", " ") .. "'"))
 end
 
 ---Moves to the next line that is not empty, and past its key if that is the one given.
