@@ -41,22 +41,32 @@ static void choose_diagonal(cg_model *m, const subproblem *p) {
   m->inverse_diagonal[data->A.cols] = data->has_intercept ? 1 / (share * curvature) : 0;
 }
 
-// Sets product = M⁻¹·residual, and returns the squared norm of the residual for centred columns.
-static double precondition(cg_model *m, const design *data) {
-  size_t cols = data->A.cols;
-  double squares = 0;
+// Moves the target and the residual by alpha along the conjugate direction. Then it sets product =
+// M⁻¹·residual and rho, and returns the squared norm of the residual for centred columns. On wide
+// data a loop over these vectors costs a good part of a pass, hence one loop for all.
+static double step_and_precondition(cg_model *m, const subproblem *p, double alpha) {
+  size_t cols = p->form.rows->data->A.cols;
+  const double *means = p->form.rows->data->means, *inverse_diagonal = m->inverse_diagonal;
+  double squares = 0, rho = 0, ridge = p->form.ridge;
   for (size_t k = 0; k * cols < m->n; k++) {
-    const double *r = m->residual + k * cols, r_b = m->residual[m->n + k];
-    double *out = m->product + k * cols, mean = 0;
-#pragma omp simd reduction(+ : squares, mean)
+    const double *d = m->conjugate + k * cols;
+    double *r = m->residual + k * cols, *out = m->product + k * cols, *x = p->target + k * cols;
+    double r_b = m->residual[m->n + k] -= alpha * m->product[m->n + k], mean = 0;
+#pragma omp simd reduction(+ : squares, rho, mean)
     for (size_t j = 0; j < cols; j++) {
-      double centered = r[j] - data->means[j] * r_b;
-      out[j] = centered * m->inverse_diagonal[j];
+      x[j] -= alpha * d[j];
+      r[j] -= alpha * (out[j] + ridge * d[j]);
+      double centered = r[j] - means[j] * r_b;
+      out[j] = centered * inverse_diagonal[j];
       squares += centered * centered;
-      mean += data->means[j] * out[j];
+      rho += centered * out[j];
+      mean += means[j] * out[j];
     }
-    m->product[m->n + k] = r_b * m->inverse_diagonal[cols] - mean;
+    p->shift[k] -= alpha * m->conjugate[m->n + k];
+    m->product[m->n + k] = r_b * inverse_diagonal[cols] - mean;
+    rho += r_b * r_b * inverse_diagonal[cols];
   }
+  m->rho = rho;
   return squares;
 }
 
@@ -67,9 +77,10 @@ static void begin(model *self, const subproblem *p) {
   choose_diagonal(m, p);
   vector_copy(m->n, p->g, m->residual);
   vector_copy(m->size - m->n, p->g_b, m->residual + m->n);
-  precondition(m, p->form.rows->data);
+  vector_fill(m->size, 0, m->conjugate);
+  vector_fill(m->size, 0, m->product);
+  step_and_precondition(m, p, 0);
   vector_copy(m->size, m->product, m->conjugate);
-  m->rho = vector_dot(m->size, m->residual, m->product);
 }
 
 static void multiply_block(void *context, const row_block *block) {
@@ -91,39 +102,35 @@ static void multiply_block(void *context, const row_block *block) {
   *totals += sum;
 }
 
-static void multiply_by_hessian(cg_model *m, const subproblem *p) {
+// Sets the product, without the ridge's part, and returns the curvature along the conjugate
+// direction.
+static double multiply_by_hessian(cg_model *m, const subproblem *p) {
   row_pass *pass = p->form.rows->pass;
   size_t intercepts = p->solve->objective->intercepts;
   vector_copy(intercepts, m->conjugate + m->n, m->shift);
   vector_fill(pass->threads->size * m->stride, 0, m->totals);
   row_pass_run(pass, m->conjugate, NULL, multiply_block, m, m->product);
-  vector_axpy(m->n, p->form.ridge, m->conjugate, m->product);
   vector_fill(pass->classes, 0, m->product + m->n);
   for (size_t part = 0; part < pass->threads->size; part++)
     vector_axpy(intercepts, 1, part_totals(m, part), m->product + m->n);
+  return vector_dot(m->size, m->conjugate, m->product) +
+         p->form.ridge * vector_dot(m->n, m->conjugate, m->conjugate);
 }
 
 static bool advance(model *self, const subproblem *p, double *budget) {
   cg_model *m = (cg_model *)self;
   *budget -= row_pass_work(p->form.rows->pass);
-  multiply_by_hessian(m, p);
-  double alpha = m->rho / vector_dot(m->size, m->conjugate, m->product);
-  if (!(alpha > 0 && alpha < INFINITY))
-    return true;
-  vector_axpy(m->n, -alpha, m->conjugate, p->target);
-  vector_axpy(p->solve->objective->intercepts, -alpha, m->conjugate + m->n, p->shift);
-  vector_axpy(m->size, -alpha, m->product, m->residual);
-  if (precondition(m, p->form.rows->data) <= p->goal)
+  double last_rho = m->rho, alpha = m->rho / multiply_by_hessian(m, p);
+  if (!(alpha > 0 && alpha < INFINITY) || step_and_precondition(m, p, alpha) <= p->goal)
     return true;
   if (++m->steps >= m->limit) {
     m->limit = min_size(2 * m->limit, max_size(FIRST_LIMIT, m->size));
     return true;
   }
-  double rho = vector_dot(m->size, m->residual, m->product), beta = rho / m->rho;
+  double beta = m->rho / last_rho;
 #pragma omp simd
   for (size_t j = 0; j < m->size; j++)
     m->conjugate[j] = m->product[j] + beta * m->conjugate[j];
-  m->rho = rho;
   return false;
 }
 
