@@ -94,6 +94,28 @@ bool vector_is_finite(size_t n, const double *x) {
   return true;
 }
 
+double select_descending(double *numbers, size_t count, size_t k) {
+  ptrdiff_t first = 0, last = (ptrdiff_t)count - 1;
+  while (first < last) {
+    double pivot = numbers[k];
+    ptrdiff_t i = first, j = last;
+    while (i <= j) {
+      while (numbers[i] > pivot)
+        i++;
+      while (numbers[j] < pivot)
+        j--;
+      if (i <= j) {
+        double kept = numbers[i];
+        numbers[i++] = numbers[j];
+        numbers[j--] = kept;
+      }
+    }
+    first = j < (ptrdiff_t)k ? i : first;
+    last = (ptrdiff_t)k < i ? j : last;
+  }
+  return numbers[k];
+}
+
 void fill_identity(size_t n, double *out) {
   vector_fill(n * n, 0, out);
   for (size_t i = 0; i < n; i++)

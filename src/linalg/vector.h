@@ -87,6 +87,10 @@ void vector_swap(size_t n, double *x, double *y);
 bool vector_is_zero(size_t n, const double *x);
 bool vector_is_finite(size_t n, const double *x);
 
+// Returns the number that would be at place k if they were in descending order, and reorders them
+// on the way (Hoare's selection).
+double select_descending(double *numbers, size_t count, size_t k);
+
 // These take the arrays as matrices, by rows.
 void fill_identity(size_t n, double *out);
 void transpose_dense(size_t rows, size_t cols, const double *a, double *out);

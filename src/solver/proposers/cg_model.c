@@ -2,17 +2,17 @@
 // (Dembo and Steihaug 1983). A product with the Hessian is one pass over the rows.
 //
 // The preconditioner centres the columns, which parts them from the intercepts, and is then
-// diagonal. As Hsia, Chiang and Lin (2018) found, the ridge must weigh more in it than it does in
-// the Hessian: on wide data most eigenvalues equal the ridge, and the true diagonal would scatter
-// them.
-#include "solver/proposers/model.h"
+// diagonal, but for the block of block_jacobi.h. As Hsia, Chiang and Lin (2018) found, the ridge
+// must weigh more in it than it does in the Hessian: on wide data most eigenvalues equal the ridge,
+// and the true diagonal would scatter them.
+#include "solver/proposers/block_jacobi.h"
 
 // Of steps, before the search and the plan get to see where they have led.
 // It doubles each time that it cuts a model short, as a restart loses what the iterations have
 // learned.
 enum { FIRST_LIMIT = 100 };
 
-static const double WIDE_DATA_SHARE = 0.002; // of the data's diagonal
+static const double WIDE_DATA_SHARE = 0.003; // of the data's part of the Hessian
 
 // All vectors have the intercepts after the n coefficients.
 typedef struct cg_model {
@@ -25,20 +25,41 @@ typedef struct cg_model {
   size_t stride;
   double rho; // residualᵀ·M⁻¹·residual
   size_t steps, limit;
+  block_jacobi *block; // NULL for small data
+  enum { CHOOSING, PREPARING, ITERATING } phase;
 } cg_model;
 
 static double *part_totals(const cg_model *m, size_t part) { return m->totals + part * m->stride; }
 
+static bool has_block(const cg_model *m) { return m->block && m->block->phase == BLOCK_READY; }
+static double data_share(const matrix *A) { return A->rows > A->cols ? 1 : WIDE_DATA_SHARE; }
+static double ridge_of(const subproblem *p) { return greater(p->form.ridge, p->solve->set.mu); }
+
 static void choose_diagonal(cg_model *m, const subproblem *p) {
   const design *data = p->form.rows->data;
-  double curvature = mean_curvature(p), ridge = greater(p->form.ridge, p->solve->set.mu);
-  double share = data->A.rows > data->A.cols ? 1 : WIDE_DATA_SHARE;
+  double curvature = mean_curvature(p), ridge = ridge_of(p), share = data_share(&data->A);
 #pragma omp simd
   for (size_t j = 0; j < data->A.cols; j++) {
     double variance = data->norms[j] * data->norms[j] - data->means[j] * data->means[j];
     m->inverse_diagonal[j] = 1 / (ridge + share * curvature * greater(0, variance));
   }
   m->inverse_diagonal[data->A.cols] = data->has_intercept ? 1 / (share * curvature) : 0;
+  for (size_t k = 0; has_block(m) && k < m->block->order; k++)
+    m->inverse_diagonal[m->block->members[k]] = 0;
+}
+
+// Does for the block's columns of one class what the loop below does for the others.
+static void precondition_block(const block_jacobi *b, const double *means, const double *r,
+                               double r_b, double *out, double *rho, double *mean) {
+  for (size_t k = 0; k < b->order; k++)
+    b->room[k] = r[b->members[k]] - means[b->members[k]] * r_b;
+  cholesky_solve(&b->factor, b->room);
+  for (size_t k = 0; k < b->order; k++) {
+    size_t j = b->members[k];
+    out[j] = b->room[k];
+    *rho += (r[j] - means[j] * r_b) * out[j];
+    *mean += means[j] * out[j];
+  }
 }
 
 // Moves the target and the residual by alpha along the conjugate direction. Then it sets product =
@@ -62,6 +83,8 @@ static double step_and_precondition(cg_model *m, const subproblem *p, double alp
       rho += centered * out[j];
       mean += means[j] * out[j];
     }
+    if (has_block(m))
+      precondition_block(m->block, means, r, r_b, out, &rho, &mean);
     p->shift[k] -= alpha * m->conjugate[m->n + k];
     m->product[m->n + k] = r_b * inverse_diagonal[cols] - mean;
     rho += r_b * r_b * inverse_diagonal[cols];
@@ -73,6 +96,18 @@ static double step_and_precondition(cg_model *m, const subproblem *p, double alp
 static void begin(model *self, const subproblem *p) {
   cg_model *m = (cg_model *)self;
   m->problem = p;
+  m->phase = CHOOSING;
+}
+
+// Returns true once the iterations can start.
+static bool prepare(cg_model *m, const subproblem *p, double *budget) {
+  if (m->block && m->phase == CHOOSING)
+    block_jacobi_begin(m->block, p, m->product, budget);
+  m->phase = PREPARING;
+  double share = data_share(&p->form.rows->data->A);
+  if (m->block && !block_jacobi_advance(m->block, p, share, ridge_of(p), budget))
+    return false;
+  m->phase = ITERATING;
   m->steps = 0;
   choose_diagonal(m, p);
   vector_copy(m->n, p->g, m->residual);
@@ -81,6 +116,7 @@ static void begin(model *self, const subproblem *p) {
   vector_fill(m->size, 0, m->product);
   step_and_precondition(m, p, 0);
   vector_copy(m->size, m->product, m->conjugate);
+  return true;
 }
 
 static void multiply_block(void *context, const row_block *block) {
@@ -119,9 +155,16 @@ static double multiply_by_hessian(cg_model *m, const subproblem *p) {
 
 static bool advance(model *self, const subproblem *p, double *budget) {
   cg_model *m = (cg_model *)self;
-  *budget -= row_pass_work(p->form.rows->pass);
+  if (m->phase != ITERATING && !prepare(m, p, budget))
+    return false;
+  double pass = row_pass_work(p->form.rows->pass);
+  *budget -= pass;
+  if (m->block)
+    m->block->spent += pass;
   double last_rho = m->rho, alpha = m->rho / multiply_by_hessian(m, p);
   if (!(alpha > 0 && alpha < INFINITY) || step_and_precondition(m, p, alpha) <= p->goal)
+    return true;
+  if (m->block && block_jacobi_is_overdue(m->block, p))
     return true;
   if (++m->steps >= m->limit) {
     m->limit = min_size(2 * m->limit, max_size(FIRST_LIMIT, m->size));
@@ -148,6 +191,7 @@ model *cg_model_open(solve *s, const data_term *rows, allocator *memory) {
   m->product = allocate_doubles(memory, m->size);
   m->inverse_diagonal = allocate_doubles(memory, rows->data->A.cols + 1);
   m->shift = allocate_zeros(memory, m->stride, sizeof(double));
+  m->block = block_jacobi_open(s, rows, memory);
   m->totals = allocate_doubles(memory, s->threads.size * m->stride);
   return &m->base;
 }

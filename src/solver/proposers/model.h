@@ -50,20 +50,25 @@ static inline double negligible_weight(const design *data, double ridge) {
 void eliminate_intercepts(const data_term *rows, size_t n, size_t order, double *H,
                           double *inverse_pivots);
 
-// Returns the mean of the rows' curvatures, for one class.
-static inline double mean_curvature(const subproblem *p) {
+// Returns row i's curvature; with several classes, the mean of theirs.
+static inline double row_curvature(const subproblem *p, size_t i) {
   const row_pass *pass = p->form.rows->pass;
-  double sum = 0;
-  for (size_t i = 0; i < pass->A->rows; i++) {
-    const double *q = p->curvatures + i * pass->width;
-    double total = 0, squares = 0;
-    for (size_t k = 0; k < pass->classes; k++) {
-      total += q[k];
-      squares += q[k] * q[k];
-    }
-    sum += pass->classes == 1 ? total : total - squares / (total + DBL_MIN);
+  const double *q = p->curvatures + i * pass->width;
+  if (pass->classes == 1)
+    return *q;
+  double total = 0, squares = 0;
+  for (size_t k = 0; k < pass->classes; k++) {
+    total += q[k];
+    squares += q[k] * q[k];
   }
-  return greater(DBL_MIN, sum / (double)pass->classes);
+  return greater(0, total - squares / (total + DBL_MIN)) / (double)pass->classes;
+}
+
+static inline double mean_curvature(const subproblem *p) {
+  double sum = DBL_MIN;
+  for (size_t i = 0; i < p->form.rows->data->A.rows; i++)
+    sum += row_curvature(p, i);
+  return sum;
 }
 
 // Returns the work of one iteration of row_space_model.c.

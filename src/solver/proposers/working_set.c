@@ -32,29 +32,6 @@ void working_set_take_all(working_set *w, size_t n) {
   w->is_unsettled = false;
 }
 
-// Returns the number that would be at place k if they were in descending order (Hoare's selection).
-static double select_descending(double *numbers, size_t count, size_t k) {
-  ptrdiff_t first = 0, last = (ptrdiff_t)count - 1;
-  while (first < last) {
-    double pivot = numbers[k];
-    ptrdiff_t i = first, j = last;
-    while (i <= j) {
-      while (numbers[i] > pivot)
-        i++;
-      while (numbers[j] < pivot)
-        j--;
-      if (i <= j) {
-        double kept = numbers[i];
-        numbers[i++] = numbers[j];
-        numbers[j--] = kept;
-      }
-    }
-    first = j < (ptrdiff_t)k ? i : first;
-    last = (ptrdiff_t)k < i ? j : last;
-  }
-  return numbers[k];
-}
-
 static void keep_best(working_set *w, size_t most) {
   vector_copy(w->count, w->scores, w->scores + w->count);
   double least = select_descending(w->scores + w->count, w->count, most - 1);
