@@ -1,5 +1,6 @@
 #include "linalg/row_pass.h"
 
+#include "linalg/dense.h"
 #include "linalg/product.h"
 #include "linalg/work.h"
 
@@ -10,6 +11,15 @@ enum {
   ENTRIES_PER_COLUMN = 32 // in a stretch, so that adding up its sum costs little beside making it
 };
 
+// A dense row is multiplied by the nonzeros of x alone if they are at most one in so many, as under
+// an ℓ₁ penalty. The limit keeps that sum's rounding within product_depth.
+enum { SPARSE_SUPPORT = 16, LARGEST_SUPPORT = 3 * STRIP };
+
+static size_t support_room(const row_pass *p) {
+  bool applies = p->classes == 1 && !matrix_is_sparse(p->A);
+  return applies ? min_size(p->A->cols / SPARSE_SUPPORT, LARGEST_SUPPORT) : 0;
+}
+
 void row_pass_init(row_pass *p, const matrix *A, size_t classes, team *threads, allocator *memory) {
   size_t width = class_width(classes), row_length = matrix_stored(A) / A->rows + 1;
   size_t bytes = width * sizeof(double);
@@ -19,6 +29,10 @@ void row_pass_init(row_pass *p, const matrix *A, size_t classes, team *threads, 
   p->stretch = max_size((size_t)sqrt((double)A->rows), ENTRIES_PER_COLUMN * A->cols / row_length);
   p->stretch = (max_size(BLOCK, p->stretch) + p->block - 1) / p->block * p->block;
   p->interleaved = classes > 1 ? allocate(memory, A->cols, bytes) : NULL;
+  if (support_room(p) > 0) {
+    p->support_index = allocate(memory, support_room(p), sizeof *p->support_index);
+    p->support_values = allocate_doubles(memory, support_room(p));
+  }
   p->parts = allocate(memory, threads->size, sizeof *p->parts);
   for (size_t k = 0; p->parts && k < threads->size; k++) {
     pass_part *part = &p->parts[k];
@@ -51,7 +65,10 @@ double row_pass_work(const row_pass *p) {
 
 static void multiply(const row_pass *p, size_t first, size_t count, double *z) {
   const matrix *A = p->A;
-  if (p->classes == 1) {
+  if (p->support.index) {
+    for (size_t i = 0; i < count; i++)
+      z[i] = sparse_dot(p->support, A->values + (first + i) * A->cols);
+  } else if (p->classes == 1) {
     rows_multiply(A, first, first + count, p->x, z);
   } else if (matrix_is_sparse(A)) {
     for (size_t i = 0; i < count; i++)
@@ -124,11 +141,25 @@ static void separate(const row_pass *p, const double *sum) {
         p->out[k * cols + j] = sum[j * p->width + k];
 }
 
+// Lists the nonzeros of x, if they are few enough.
+static sparse_row find_support(const row_pass *p, const double *x) {
+  size_t count = 0, most = support_room(p);
+  for (size_t j = 0; j < p->A->cols; j++)
+    if (x[j] != 0) {
+      if (count == most)
+        return (sparse_row){0};
+      p->support_index[count] = (uint32_t)j;
+      p->support_values[count++] = x[j];
+    }
+  return (sparse_row){count, p->support_index, p->support_values};
+}
+
 void row_pass_run(row_pass *p, const double *x, double *z, block_job *job, void *context,
                   double *out) {
   if (x && p->classes > 1)
     interleave(p, x);
   p->x = x && p->classes > 1 ? p->interleaved : x;
+  p->support = x && p->support_index ? find_support(p, x) : (sparse_row){0};
   p->z = z;
   p->job = job;
   p->context = context;

@@ -34,9 +34,12 @@ typedef struct row_pass {
   size_t stretch; // rows added up on their own, so that the rounding of AᵀR grows slowly
   pass_part *parts;
   double *interleaved; // X, with the classes of a column side by side
+  uint32_t *support_index;
+  double *support_values;
 
   // The pass under way.
   const double *x;
+  sparse_row support; // of x, if it is used; else all NULL
   double *z, *out;
   block_job *job;
   void *context;

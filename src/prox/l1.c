@@ -39,14 +39,17 @@ static linear_bound lowest(const regularizer *h, prox_call call, const double *g
                            slope_error error) {
   per_coordinate lambda = numbers_of(as_prox(h), LAMBDA);
   per_coordinate errors = {error.entries ? error.entries : &error.norm, error.entries != NULL};
-  double largest = 0, check = 0;
+  double largest = 0;
   for (size_t j = 0; j < call.n; j++) {
     double size = fabs(g[j]) + coordinate(errors, j);
+    if (size <= largest * coordinate(lambda, j))
+      continue;
+    if (isnan(size))
+      return lowest_of_norm(INFINITY, 1);
     if (size > largest * coordinate(lambda, j))
       largest = size / fabs(coordinate(lambda, j));
-    check += size;
   }
-  return lowest_of_norm(isnan(check) ? INFINITY : largest, 1);
+  return lowest_of_norm(largest, 1);
 }
 
 const prox_kind prox_l1 = {

@@ -53,7 +53,8 @@ static void begin(model *self, const subproblem *p) {
   c->measured = 0;
   c->sweep_work = 4 * STREAMED_WORK * (double)(c->classes * c->m);
   c->work = 0;
-  c->violation = INFINITY;
+  c->violation = c->has_needed_face ? 0 : INFINITY;
+  c->has_needed_face = false;
   c->is_on_face = false;
 }
 
@@ -209,6 +210,7 @@ static bool sweep(column_model *c, const subproblem *p, double *budget) {
     face_search_begin(
         c, p, greater(p->goal / 2, tally.changes > 0 ? ROUGH_GOAL * tally.violation : 0), budget);
     c->violation = 0;
+    c->has_needed_face = true;
   }
   return false;
 }
@@ -219,9 +221,11 @@ static bool advance(model *self, const subproblem *p, double *budget) {
     return false;
   while (*budget > 0) {
     double before = *budget;
-    if (c->is_on_face)
+    if (c->is_on_face) {
       c->is_on_face = !face_search_advance(c, p, budget);
-    else if (c->work > MOST_PASSES * row_pass_work(p->form.rows->pass) || sweep(c, p, budget))
+      if (!c->is_on_face && face_search_residual(c->face) <= p->goal)
+        return true;
+    } else if (c->work > MOST_PASSES * row_pass_work(p->form.rows->pass) || sweep(c, p, budget))
       return true;
     c->work += before - *budget;
   }

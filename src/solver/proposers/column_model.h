@@ -35,6 +35,7 @@ typedef struct column_model {
   double violation; // the sum of the squared KKT violations that the last sweep met
   struct face_search *face;
   bool is_on_face;
+  bool has_needed_face; // then the next model's first sweep is taken to be slow too
 } column_model;
 
 // Returns the model's slope in the margins for a class, and sets its slope in that class's
@@ -57,5 +58,8 @@ void face_search_begin(column_model *c, const subproblem *p, double goal, double
 
 // Does one iteration. Returns true once it has moved the target.
 bool face_search_advance(column_model *c, const subproblem *p, double *budget);
+
+// Returns the squared KKT violation that the move left on the face, or infinity if it met an edge.
+double face_search_residual(const face_search *f);
 
 #endif

@@ -21,7 +21,7 @@ typedef struct unknown {
 struct face_search {
   unknown *unknowns;
   size_t count, steps; // the count leaves out the intercepts
-  double rho, goal, work;
+  double rho, squares, goal, work;
   double edge,
       t; // of the step: where it first meets an edge, and the next trial; 0 before the search
   double first_slope; // along the step
@@ -44,7 +44,7 @@ static unknown new_unknown(const variable *v, double slope, double curvature) {
 
 void face_search_begin(column_model *c, const subproblem *p, double goal, double *budget) {
   face_search *f = c->face;
-  *f = (face_search){.unknowns = f->unknowns, .goal = goal};
+  *f = (face_search){.unknowns = f->unknowns, .squares = INFINITY, .goal = goal};
   f->work = 4 * STREAMED_WORK * (double)(c->classes * c->m);
   const variable *v = c->variables, *end = v + c->count;
   for (const variable *each = v; each < end; each++)
@@ -142,6 +142,7 @@ static bool iterate(column_model *c, const subproblem *p, face_search *f) {
     a->conjugate = a->residual * a->inverse_diagonal + rho / f->rho * a->conjugate;
   bool is_clipped = clipping > CLIPPING_LIMIT * alpha * f->rho;
   f->rho = rho;
+  f->squares = squares;
   return squares > f->goal && !is_clipped && ++f->steps < MOST_STEPS;
 }
 
@@ -203,3 +204,5 @@ bool face_search_advance(column_model *c, const subproblem *p, double *budget) {
     move(c, p, f);
   return true;
 }
+
+double face_search_residual(const face_search *f) { return f->edge < 1 ? INFINITY : f->squares; }

@@ -17,6 +17,9 @@ static const double LONGEST_EXTENSION = 4, LEAST_CUT = 0.1;
 // 1996), which follows the progress of the last step but is no looser than this.
 static const double LOOSEST_FORCING = 0.2;
 
+// An exact model needs no forcing, but for this much on a working set that is likely to grow.
+static const double CROWDED = 0.01;
+
 // The damping falls by this factor after a full step and rises after a short one, within these
 // limits.
 static const double DAMPING_FACTOR = 8, SHORT_STEP = 0.3, LEAST_DAMPING = 1e-4;
@@ -86,11 +89,19 @@ static optimality measure(const newton *w) {
   return (optimality){kkt, lesser(by_mu, by_dual), enough};
 }
 
+// Returns the KKT violation below which the working set is to be chosen anew.
+static double useful_kkt(const newton *w) {
+  const working_set *set = &w->problem.working;
+  bool is_exact = w->problem.form.rows->is_quadratic;
+  double share = set->is_overfull ? LOOSEST_FORCING : set->is_crowded && is_exact ? CROWDED : 0;
+  return share * w->first_kkt;
+}
+
 static double forcing_term(const newton *w) {
-  if (w->problem.working.is_unsettled)
+  if (w->problem.working.is_overfull)
     return LOOSEST_FORCING;
   if (w->problem.form.rows->is_quadratic)
-    return w->minimizer->columns ? 1e-4 : 0;
+    return lesser(LOOSEST_FORCING, useful_kkt(w) / (w->now.kkt + DBL_MIN));
   return lesser(LOOSEST_FORCING, pow(w->contraction, 1.5));
 }
 
@@ -286,7 +297,7 @@ static void differentiate(newton *w, position *at) {
   w->now = measure(w);
   w->contraction = lesser(1, w->now.kkt / (before + DBL_MIN));
   bool is_last = w->now.gap <= w->aim * solve_tolerance(p->solve);
-  bool has_outgrown = p->working.is_unsettled && w->now.kkt <= LOOSEST_FORCING * w->first_kkt;
+  bool has_outgrown = w->now.kkt <= useful_kkt(w);
   if (is_last || has_outgrown || w->work >= PASSES_PER_ANSWER * at->pass || w->contraction == 1)
     w->phase = ANSWERING;
   else

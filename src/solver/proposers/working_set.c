@@ -29,7 +29,7 @@ void working_set_init(working_set *w, size_t n, allocator *memory) {
 void working_set_take_all(working_set *w, size_t n) {
   w->members = NULL;
   w->count = n;
-  w->is_unsettled = false;
+  w->is_overfull = w->is_crowded = false;
 }
 
 static void keep_best(working_set *w, size_t most) {
@@ -64,7 +64,8 @@ void working_set_choose(working_set *w, size_t n, const separable *h, const desi
     w->list[w->count++] = (uint32_t)j;
   }
   size_t entrants = max_size(FEWEST_ENTRANTS, free_count);
-  w->is_unsettled = violators > entrants;
+  w->is_overfull = violators > entrants;
+  w->is_crowded = violators > entrants / 2;
   if (w->count > free_count + entrants)
     keep_best(w, free_count + entrants);
 }

@@ -9,7 +9,8 @@
 typedef struct working_set {
   uint32_t *members; // ascending; NULL while it holds every coordinate
   size_t count;
-  bool is_unsettled; // it is likely to change, so solving on it accurately would be wasted
+  bool is_overfull; // it has turned KKT violators away
+  bool is_crowded;  // it has taken half as many as it may, so more are likely to come
   uint32_t *list;    // room for the members,
   double *scores;    // and for ranking them
 } working_set;
