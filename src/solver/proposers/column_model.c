@@ -251,6 +251,6 @@ model *column_model_open(solve *s, const data_term *rows, columns *by_columns, a
   c->D = allocate_doubles(memory, several);
   c->slopes = allocate_doubles(memory, several);
   c->intercept_curvature = allocate_doubles(memory, c->classes);
-  c->face = face_search_open(s->n + c->classes, memory);
+  c->face = face_search_open(s->n + c->classes, rows, memory);
   return &c->base;
 }

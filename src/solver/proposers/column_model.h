@@ -51,7 +51,7 @@ void add_to_margins(column_model *c, size_t class, const double *u);
 
 // Conjugate gradients on the face, in face_search.c.
 typedef struct face_search face_search;
-face_search *face_search_open(size_t size, allocator *memory);
+face_search *face_search_open(size_t size, const data_term *rows, allocator *memory);
 
 // It will reduce the squared residual to `goal`, or stop where edges make that pointless.
 void face_search_begin(column_model *c, const subproblem *p, double goal, double *budget);

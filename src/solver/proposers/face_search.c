@@ -1,8 +1,9 @@
 // Minimizes Newton's model on the face of the target, where h is linear, by conjugate gradients
-// with a diagonal preconditioner. A projected search then follows the result as far as the face's
-// edges allow, as in Moré and Toraldo's GPCG (1991).
+// with a diagonal preconditioner, or that of face_factor.h once it has become the cheaper. A
+// projected search then follows the result as far as the face's edges allow, as in Moré and
+// Toraldo's GPCG (1991).
 #include "linalg/product.h"
-#include "solver/proposers/column_model.h"
+#include "solver/proposers/face_factor.h"
 
 enum { MOST_STEPS = 500, MOST_HALVINGS = 6 };
 
@@ -15,36 +16,60 @@ typedef struct unknown {
   const variable *v;
   double slope; // of the model plus h, at the start
   double inverse_diagonal;
-  double residual, conjugate, product, step;
+  double residual, preconditioned, conjugate, product, step;
 } unknown;
 
 struct face_search {
   unknown *unknowns;
   size_t count, steps; // the count leaves out the intercepts
   double rho, squares, goal, work;
-  double edge,
-      t; // of the step: where it first meets an edge, and the next trial; 0 before the search
+  enum { FACTORING, ITERATING, SEARCHING } phase;
+  double edge, t;     // of the step: where it first meets an edge, and the next trial
   double first_slope; // along the step
+
+  face_factor *factor; // NULL unless the loss is least squares
+  bool is_factored;    // this search uses it
+  size_t usual_steps;  // of the last search that did not,
+  double regret;       // and the work of all since one that did
 };
 
-face_search *face_search_open(size_t size, allocator *memory) {
+face_search *face_search_open(size_t size, const data_term *rows, allocator *memory) {
   face_search *f = allocate_zeros(memory, 1, sizeof *f);
-  if (f)
-    f->unknowns = allocate(memory, size, sizeof *f->unknowns);
+  if (!f)
+    return NULL;
+  f->unknowns = allocate(memory, size, sizeof *f->unknowns);
+  f->factor = rows->is_quadratic ? face_factor_open(&rows->data->A, memory) : NULL;
   return f;
 }
 
 static unknown new_unknown(const variable *v, double slope, double curvature) {
-  return (unknown){.v = v,
-                   .slope = slope,
-                   .inverse_diagonal = 1 / curvature,
-                   .residual = slope,
-                   .conjugate = slope / curvature};
+  return (unknown){.v = v, .slope = slope, .inverse_diagonal = 1 / curvature, .residual = slope};
+}
+
+// Preconditions the residual, and makes the next conjugate direction from it.
+static void turn(const column_model *c, face_search *f, double *budget) {
+  unknown *intercepts = f->unknowns + f->count, *end = intercepts + c->classes;
+  for (unknown *a = f->unknowns; f->is_factored && a < intercepts; a++)
+    *face_factor_entry(f->factor, a->v->j) = a->residual;
+  if (f->is_factored)
+    face_factor_solve(f->factor, budget);
+  double rho = 0;
+  for (unknown *a = f->unknowns; a < end; a++) {
+    a->preconditioned = f->is_factored && a->v ? *face_factor_entry(f->factor, a->v->j)
+                                               : a->residual * a->inverse_diagonal;
+    rho += a->residual * a->preconditioned;
+  }
+  double beta = f->steps > 0 ? rho / f->rho : 0;
+  for (unknown *a = f->unknowns; a < end; a++)
+    a->conjugate = a->preconditioned + beta * a->conjugate;
+  f->rho = rho;
 }
 
 void face_search_begin(column_model *c, const subproblem *p, double goal, double *budget) {
   face_search *f = c->face;
-  *f = (face_search){.unknowns = f->unknowns, .squares = INFINITY, .goal = goal};
+  f->count = f->steps = 0;
+  f->squares = INFINITY;
+  f->goal = goal;
   f->work = 4 * STREAMED_WORK * (double)(c->classes * c->m);
   const variable *v = c->variables, *end = v + c->count;
   for (const variable *each = v; each < end; each++)
@@ -63,8 +88,10 @@ void face_search_begin(column_model *c, const subproblem *p, double goal, double
         f->work += row_work(c->T, v->column);
       }
   }
-  for (size_t k = 0; k < f->count + c->classes; k++)
-    f->rho += f->unknowns[k].residual * f->unknowns[k].conjugate;
+  double without = f->regret + 2 * f->work * (double)f->usual_steps;
+  f->is_factored = f->factor && face_factor_cost(f->factor, c, p, f->work) < without;
+  f->regret = f->is_factored ? 0 : f->regret;
+  f->phase = f->is_factored ? FACTORING : ITERATING;
   *budget -= f->work;
 }
 
@@ -122,15 +149,20 @@ static double multiply_by_hessian(column_model *c, const subproblem *p, face_sea
 }
 
 // Returns true if it is worth going on.
-static bool iterate(column_model *c, const subproblem *p, face_search *f) {
+static bool iterate(column_model *c, const subproblem *p, face_search *f, double *budget) {
+  turn(c, f, budget);
+  *budget -= 2 * f->work;
+  if (!f->is_factored) {
+    f->usual_steps = f->steps;
+    f->regret += 2 * f->work;
+  }
   unknown *intercepts = f->unknowns + f->count, *end = intercepts + c->classes;
-  double alpha = f->rho / multiply_by_hessian(c, p, f), rho = 0, squares = 0, clipping = 0;
+  double alpha = f->rho / multiply_by_hessian(c, p, f), squares = 0, clipping = 0;
   if (!(alpha > 0 && alpha < INFINITY))
     return false;
   for (unknown *a = f->unknowns; a < end; a++) {
     a->step -= alpha * a->conjugate;
     a->residual -= alpha * a->product;
-    rho += a->residual * a->residual * a->inverse_diagonal;
   }
   for (const unknown *a = f->unknowns; a < intercepts; a++) {
     double x = p->target[a->v->j],
@@ -138,10 +170,7 @@ static bool iterate(column_model *c, const subproblem *p, face_search *f) {
     clipping += a->v->curvature * clip * clip;
     squares += a->residual * a->residual;
   }
-  for (unknown *a = f->unknowns; a < end; a++)
-    a->conjugate = a->residual * a->inverse_diagonal + rho / f->rho * a->conjugate;
   bool is_clipped = clipping > CLIPPING_LIMIT * alpha * f->rho;
-  f->rho = rho;
   f->squares = squares;
   return squares > f->goal && !is_clipped && ++f->steps < MOST_STEPS;
 }
@@ -149,6 +178,8 @@ static bool iterate(column_model *c, const subproblem *p, face_search *f) {
 static void begin_projected_search(column_model *c, const subproblem *p, face_search *f) {
   f->edge = f->t = 1;
   f->steps = 0;
+  f->first_slope = 0;
+  f->phase = SEARCHING;
   for (const unknown *a = f->unknowns; a < f->unknowns + f->count + c->classes; a++) {
     f->first_slope += a->slope * a->step;
     if (a->v)
@@ -188,9 +219,12 @@ static void move(column_model *c, const subproblem *p, const face_search *f) {
 // The search takes the longest of 1, ½, ¼, ... that does as well as stopping at the first edge.
 bool face_search_advance(column_model *c, const subproblem *p, double *budget) {
   face_search *f = c->face;
-  if (f->t == 0) {
-    *budget -= 2 * f->work;
-    if (!iterate(c, p, f))
+  if (f->phase == FACTORING) {
+    f->phase = face_factor_update(f->factor, c, p, budget) ? ITERATING : FACTORING;
+    return false;
+  }
+  if (f->phase == ITERATING) {
+    if (!iterate(c, p, f, budget))
       begin_projected_search(c, p, f);
     return false;
   }

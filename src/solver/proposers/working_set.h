@@ -11,8 +11,8 @@ typedef struct working_set {
   size_t count;
   bool is_overfull; // it has turned KKT violators away
   bool is_crowded;  // it has taken half as many as it may, so more are likely to come
-  uint32_t *list;    // room for the members,
-  double *scores;    // and for ranking them
+  uint32_t *list;   // room for the members,
+  double *scores;   // and for ranking them
 } working_set;
 
 void working_set_init(working_set *w, size_t n, allocator *memory);
