@@ -11,6 +11,9 @@ enum { MOST_STEPS = 500, MOST_HALVINGS = 6 };
 // gain.
 static const double CLIPPING_LIMIT = 4;
 
+// The factor is worth what so many searches would cost without it: a rough one, and then the last.
+enum { SEARCHES_AHEAD = 2 };
+
 // A coordinate of the face. The intercepts come last, without a variable.
 typedef struct unknown {
   const variable *v;
@@ -88,7 +91,7 @@ void face_search_begin(column_model *c, const subproblem *p, double goal, double
         f->work += row_work(c->T, v->column);
       }
   }
-  double without = f->regret + 2 * f->work * (double)f->usual_steps;
+  double without = f->regret + SEARCHES_AHEAD * 2 * f->work * (double)f->usual_steps;
   f->is_factored = f->factor && face_factor_cost(f->factor, c, p, f->work) < without;
   f->regret = f->is_factored ? 0 : f->regret;
   f->phase = f->is_factored ? FACTORING : ITERATING;
