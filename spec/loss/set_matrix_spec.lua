@@ -189,6 +189,7 @@ function test.a_refused_change_leaves_f_as_it_was()
     { f, "the sparse A has no entry there", { A = { { 3, 2 }, { 1, 1 } } } },
     { f, "A[1][2] is 2", { A = support.entries { { 3, 2 }, { 1, 1 } } } },
     { f, "A must stay 2 x 2, but is 1 x 2", { A = support.entries { { 3, 0 } } } },
+    { f, "A has no field 'rows'; give", { A = { v = { 1, 2, 3 } } } },
     { f, "j must have 1 entry", { A = { rows = 2, cols = 2, i = { 1 }, j = {}, v = { 1 } } } },
     { g, "overflows", { Q = { rows = 2, cols = 2, i = { 1, 1 }, j = { 1, 1 },
       v = { 1e308, 1e308 } } } },

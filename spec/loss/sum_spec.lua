@@ -144,6 +144,8 @@ function test.misuse_is_named()
     ["one or more terms"] = function() sum {} end,
     ["named fields"] = function() sum { f, mu = 1 } end,
     ["terms[2] must be a loss"] = function() sum { f, 3 } end,
+    ["terms[2] cannot be a list"] = function() sum { f, { 0.5, f } } end,
+    ["add terms with uesa.loss.sum"] = function() uesa.minimize { f = { f, f } } end,
     ["terms[2] takes 1 variables"] = function() sum { f, one } end,
     ["call set on the term"] = function() sum { f }.set { c = { 1, 1 } } end,
   } do

@@ -55,9 +55,9 @@ static size_t take_numbers(lua_State *L, int index, size_t first, size_t count, 
 
 size_t array_take(lua_State *L, int index, size_t first, size_t count, range allowed, double *out) {
   if (lua_istable(L, index))
-    return count_in_range(take_numbers(L, lua_absindex(L, index), first, count, out), out, allowed);
-  const vector *v = lua_touserdata(L, index);
-  vector_copy(count, v->data + first, out);
+    count = take_numbers(L, lua_absindex(L, index), first, count, out);
+  else
+    vector_copy(count, ((const vector *)lua_touserdata(L, index))->data + first, out);
   bool is_settled = allowed == ANY_NUMBER || (allowed <= FINITE && vector_is_finite(count, out));
   return is_settled ? count : count_in_range(count, out, allowed);
 }

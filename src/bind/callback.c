@@ -140,6 +140,12 @@ static void push_function(lua_State *L, int table, const char *owner, const char
     fail(L, "%s.%s must be a function, got %s", owner, field, describe(L, -1));
 }
 
+static bool has_field(lua_State *L, int table, const char *field) {
+  bool is_there = lua_getfield(L, table, field) != LUA_TNIL;
+  lua_pop(L, 1);
+  return is_there;
+}
+
 // Replaces the value at `index` by a userdata whose vault takes the two functions on top.
 static void *replace_by_adapter(lua_State *L, int index, size_t size, lua_State **vault) {
   void *adapter = lua_newuserdatauv(L, size, 1);
@@ -159,6 +165,11 @@ smooth *wrap_smooth(lua_State *L, int index, const char *name) {
     lua_pushnil(L);
     lua_pushvalue(L, index);
   } else if (lua_istable(L, index)) {
+    if (lua_rawlen(L, index) > 0 && !has_field(L, index, "value"))
+      fail(L,
+           "%s cannot be a list; add terms with uesa.loss.sum{ f, g }, each with its weight built "
+           "in",
+           name);
     f.base.n = count_field(L, index, "n", 1, MAX_DIMENSION, 0);
     f.base.stated_mu = number_field(L, index, "mu", NONNEGATIVE, 0);
     f.base.stated_L = number_field(L, index, "L", POSITIVE, 0);

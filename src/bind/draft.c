@@ -74,6 +74,12 @@ static void push_entry_fields(lua_State *L, int index, const char *name) {
 static void read_listed(lua_State *L, int index, const char *name, matrix *draft) {
   int fields = lua_gettop(L) + 1;
   push_entry_fields(L, index, name);
+  for (int k = 0; k < SPARSE_FIELD_COUNT; k++)
+    if (lua_isnil(L, fields + k))
+      fail(L,
+           "%s has no field '%s'; give a list of rows, or all of rows, cols, i, j and v as for "
+           "uesa.sparse",
+           name, SPARSE_FIELDS[k]);
   entry_lists lists = check_entry_lists(L, fields);
   check_shape(L, name, lists.rows, lists.cols, draft);
   vector_fill(matrix_stored(draft), 0, draft->values);
