@@ -3,10 +3,10 @@
 
 #include "bind/array.h"
 #include "bind/module.h"
+#include "linalg/pages.h"
 #include "linalg/product.h"
 #include "linalg/reshape.h"
 #include "linalg/vector.h"
-#include "system/pages.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -130,9 +130,8 @@ static int new_sparse(lua_State *L) {
     lua_getfield(L, 1, *field);
   entry_lists lists = check_entry_lists(L, 2);
   arena temporary = arena_push(L), storage = arena_push(L);
-  entry *entries = allocate(&temporary.memory, lists.count, 2 * sizeof *entries);
+  entry *entries = allocate_pages(&temporary.memory, lists.count, 2 * sizeof *entries);
   arena_check(&temporary);
-  prefer_huge_pages(entries, lists.count * sizeof *entries);
   for (size_t first = 0; first < lists.count; first += PIECE)
     read_entries(L, &lists, first, entries + first);
   matrix A;

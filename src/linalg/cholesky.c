@@ -54,7 +54,7 @@ static void load_panel(cholesky *c) {
 // Eliminates from row i the rows of its own tile, and returns it.
 static double *reduce_row(const cholesky *c, size_t i) {
   size_t first = i - i % TILE;
-  c->simd->reduce_row(i % TILE, c->width - first, c->width, c->rows + first * c->width + first);
+  c->simd->reduce_row(i % TILE, c->width - first, c->width, -1, c->rows + first * c->width + first);
   return c->rows + i * c->width;
 }
 

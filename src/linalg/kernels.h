@@ -63,10 +63,11 @@ typedef struct kernels {
   void (*multiply_add)(size_t rows, size_t depth, size_t width, strided a, const double *b,
                        double *c);
 
-  // For a Cholesky factor U, whose rows are `width` apart. The first takes the rows of a diagonal
-  // tile above row r out of it, for `length` columns from the tile's corner on. The second
-  // multiplies such a row by `inverse`, with `root` for entry r and zeros before that.
-  void (*reduce_row)(size_t r, size_t length, size_t width, double *corner);
+  // For a Cholesky factor U, whose rows are `width` apart. The first adds to row r of a diagonal
+  // tile each row above it, times `sign` and its entry r, for `length` columns from the tile's
+  // corner on. The second multiplies such a row by `inverse`, with `root` for entry r and zeros
+  // before that.
+  void (*reduce_row)(size_t r, size_t length, size_t width, double sign, double *corner);
   void (*divide_row)(size_t r, size_t length, double root, double inverse, double *row);
 
   // x ← (UᵀU)⁻¹x, given the inverses of U's diagonal. U is `width` square.

@@ -364,12 +364,12 @@ TARGET static void multiply_add(size_t rows, size_t depth, size_t width, strided
     tile_row(1, 0, depth, width, from_row(a, i), b, 1, c + i * width);
 }
 
-TARGET static void reduce_row(size_t r, size_t length, size_t width, double *corner) {
+TARGET static void reduce_row(size_t r, size_t length, size_t width, double sign, double *corner) {
   double *row = corner + r * width;
   for (size_t j = 0; j < length; j += LANES) {
     lanes left = load(row + j, LANES);
     for (const double *above = corner; above < row; above += width)
-      left = MULTIPLY_ADD(all(-above[r]), load(above + j, LANES), left);
+      left = MULTIPLY_ADD(all(sign * above[r]), load(above + j, LANES), left);
     store(row + j, LANES, left);
   }
 }

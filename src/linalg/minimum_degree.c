@@ -3,6 +3,7 @@
 // with the same neighbours merge into one, whose weight counts them.
 #include "linalg/minimum_degree.h"
 
+#include "linalg/pages.h"
 #include "linalg/vector.h"
 
 #include <math.h>
@@ -255,7 +256,7 @@ static void add_vertices(quotient_graph *q, const graph *g) {
 bool minimum_degree_order(graph *g, double most_squares, uint32_t *order, allocator *temporary) {
   size_t pool_size = g->start[g->n] + g->start[g->n] / 4 + 2 * (size_t)g->n;
   quotient_graph q = {.n = g->n, .order = order};
-  q.nodes = allocate(temporary, g->n, sizeof(node));
+  q.nodes = allocate_pages(temporary, g->n, sizeof(node));
   q.by_degree = allocate_vertices(temporary, g->n);
   q.by_hash = allocate_vertices(temporary, g->n);
   q.pool = q.pool_next = allocate_vertices(temporary, pool_size);

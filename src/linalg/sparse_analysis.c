@@ -2,6 +2,7 @@
 
 #include "linalg/elimination_tree.h"
 #include "linalg/minimum_degree.h"
+#include "linalg/pages.h"
 #include "linalg/work.h"
 
 #include <string.h>
@@ -155,7 +156,7 @@ const sparse_analysis *sparse_analyse(const matrix *M, double most_work, allocat
   a.supernode_of = allocate_vertices(memory, a.n);
   a.supernodes = allocate(memory, a.count, sizeof(supernode));
   uint32_t *columns = allocate_vertices(memory, column_count);
-  a.sources = allocate(memory, matrix_stored(M), sizeof(source_entry));
+  a.sources = allocate_pages(memory, matrix_stored(M), sizeof(source_entry));
   a.source_start = allocate_vertices(memory, a.n + 1);
   sparse_analysis *kept = allocate(memory, 1, sizeof a);
   if (!kept)

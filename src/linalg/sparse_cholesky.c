@@ -3,8 +3,8 @@
 #include "linalg/sparse_cholesky.h"
 
 #include "linalg/graph.h"
+#include "linalg/pages.h"
 #include "linalg/work.h"
-#include "system/pages.h"
 
 #include <math.h>
 
@@ -26,8 +26,7 @@ bool sparse_cholesky_init(sparse_cholesky *c, const sparse_analysis *analysis, a
   size_t strip =
       min_size(SUPERNODE_ROWS, analysis->longest) * min_size(STRIP, whole_tiles(analysis->longest));
   *c = (sparse_cholesky){.simd = kernels_select(), .analysis = analysis};
-  c->values = allocate_doubles(memory, analysis->stored);
-  prefer_huge_pages(c->values, analysis->stored * sizeof(double));
+  c->values = allocate_pages(memory, analysis->stored, sizeof(double));
   c->queues = allocate(memory, analysis->count, sizeof *c->queues);
   c->position = allocate_vertices(memory, analysis->n);
   c->packed = allocate_doubles(memory, strip);
@@ -147,35 +146,39 @@ static double update(sparse_cholesky *c, const supernode *s, update_queue *queue
          4 * SCALAR_WORK;
 }
 
-// Eliminates the rows from `top` to `first` of s from so many rows after them.
-static void eliminate(const sparse_cholesky *c, const supernode *s, size_t top, size_t first,
-                      size_t count) {
-  size_t width = whole_tiles(s->length);
-  const double *finished = row_of(c, s, top);
-  if (top < first)
-    c->simd->multiply_add(count, first - top, width, (strided){finished + first, 1, width},
-                          finished, row_of(c, s, first));
+// Eliminates from the tile of rows that starts at `first` all the rows of s before it.
+static void eliminate(const sparse_cholesky *c, const supernode *s, size_t first) {
+  size_t width = whole_tiles(s->length), count = min_size(TILE, s->rows - first);
+  const double *block = row_of(c, s, 0);
+  c->simd->multiply_add(count, first, width, (strided){block + first, 1, width}, block,
+                        row_of(c, s, first));
+  for (size_t r = first; r < first + count; r++)
+    vector_fill(first, 0, row_of(c, s, r));
 }
 
 // An entry that overflows spoils the pivot of its column, so only pivots need testing. The row of a
 // lost pivot is dropped, as dividing its rounding by the pivot's would spoil every row after it.
-static void divide_row(sparse_cholesky *c, const supernode *s, size_t r) {
-  double *row = row_of(c, s, r), pivot = -row[r], least = c->least_pivot[r];
+static void finish_row(sparse_cholesky *c, const supernode *s, size_t r) {
+  size_t width = whole_tiles(s->length), first = r - r % TILE;
+  double *row = row_of(c, s, r), least = c->least_pivot[r];
+  if (r > first)
+    c->simd->reduce_row(r - first, width - first, width, 1, row_of(c, s, first) + first);
+  double pivot = -row[r];
   bool is_lost = !(pivot > least && pivot < INFINITY);
   c->has_failed |= is_lost;
-  vector_fill(is_lost ? s->length : r, 0, row);
-  row[r] = sqrt(greater(is_lost ? least + DBL_MIN : pivot, c->source.floor));
-  vector_scale(s->length - r - 1, -1 / row[r], row + r + 1);
+  if (is_lost)
+    vector_fill(s->length, 0, row);
+  double root = sqrt(greater(is_lost ? least + DBL_MIN : pivot, c->source.floor));
+  c->simd->divide_row(r - first, width - first, root, -1 / root, row + first);
 }
 
 // Factors s, once all earlier supernodes are eliminated from it. Returns the work.
 static double finish(sparse_cholesky *c, const supernode *s) {
   bool is_diagonal = true;
   for (size_t r = 0; r < s->rows; r++) {
-    if (r % TILE == 0)
-      eliminate(c, s, 0, r, min_size(TILE, s->rows - r));
-    eliminate(c, s, r - r % TILE, r, 1);
-    divide_row(c, s, r);
+    if (r > 0 && r % TILE == 0)
+      eliminate(c, s, r);
+    finish_row(c, s, r);
     is_diagonal &= is_left_out(c, c->analysis->order[s->first + r]);
   }
   if (!is_diagonal)

@@ -3,8 +3,10 @@
 
 #include <stddef.h>
 
-// For a block that is used whole or not at all. Where the system has huge pages, it may use them
-// within the block, which spares a page fault for every 4 KB.
+// Returns 0 where a program cannot ask for huge pages.
+size_t huge_page_size(void);
+
+// The block is made of whole ones. It is only advice.
 void prefer_huge_pages(void *block, size_t bytes);
 
 #endif

@@ -1,5 +1,6 @@
 #include "solver/proposers/interior_point.h"
 
+#include "linalg/pages.h"
 #include "linalg/product.h"
 #include "linalg/work.h"
 
@@ -12,8 +13,8 @@ void interior_point_init(interior_point *p, const sparse_problem *problem, spars
     *vectors[k] = allocate_doubles(memory, n);
   p->is_fixed = allocate(memory, n, sizeof(bool));
   p->first_part = allocate(memory, n + 1, sizeof(uint32_t));
-  p->parts = allocate(memory, n, 2 * sizeof(part));
-  p->barriers = allocate(memory, n, 4 * sizeof(barrier));
+  p->parts = allocate_pages(memory, n, 2 * sizeof(part));
+  p->barriers = allocate_pages(memory, n, 4 * sizeof(barrier));
 }
 
 // A distant bound gets a small multiplier, so that no product stands out.
