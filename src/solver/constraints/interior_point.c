@@ -4,8 +4,7 @@
 //
 // A proximal term on the multipliers (Friedlander and Orban 2012) caps each row's weight in the
 // Newton system, so equations and dependent rows need nothing special. Where rows are nearly
-// dependent that term holds the multipliers back, and conjugate gradients take most of it out
-// again.
+// dependent it holds the multipliers back, and conjugate gradients take most of it out again.
 #include "solver/constraints/condensed_kkt.h"
 #include "solver/constraints/route.h"
 #include "solver/mehrotra.h"
@@ -29,6 +28,7 @@ enum { LAST_ATTEMPT = sizeof ATTEMPTS / sizeof *ATTEMPTS - 1 };
 static const double SHORT_STEP = 0.1;
 enum { JAMMED = 4 };
 
+// A solve that ends within this share of its first distance from optimal is worth starting over.
 static const double MUCH_NEARER = 0.01;
 
 // The cap falls when a factorization fails.
