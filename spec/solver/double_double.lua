@@ -66,6 +66,8 @@ function dd.sqrt(a)
 end
 
 function dd.log(a)
+  local is_tiny = dd.round(a) > 0 and dd.round(a) < 2 ^ -900 -- 1/a could overflow
+  if is_tiny then return dd.log(a * 2 ^ 200) - dd.log(2 ^ 200) end
   local guess = math.log(dd.round(a))
   return dd.exp(-guess) * a - 1 + guess
 end
