@@ -1,5 +1,6 @@
 -- Runs the ```lua blocks of each page in order, as one script in a scratch folder, with `uesa`
--- loaded. A ```text block straight after one is its output. A page's ```c blocks must compile.
+-- loaded and the example tables at hand. A ```text block straight after one is its output. A page's
+-- ```c blocks must compile.
 local dialect = require "spec.support.dialect"
 local files = require "spec.parse.files"
 local lu = require "luaunit"
@@ -49,6 +50,7 @@ end
 local function check_lua(path, blocks, folder)
   local chosen, source = gather(blocks, "lua", ("io.stdout:write(%q);"):format(END_OF_BLOCK))
   files.write(folder .. "/page.lua", source)
+  process.output(("mkdir -p %s/examples && cp examples/*.csv %s/examples"):format(folder, folder))
   local printed = process.output(("cd %s && { %s -e %s page.lua > printed && cat printed; }"
     .. " 2> errors || { cat errors; false; }"):format(folder, process.lua, PRELUDE))
   local next_output = printed:gmatch("(.-)" .. END_OF_BLOCK)

@@ -13,7 +13,7 @@ local function namespace(functions)
 end
 
 return namespace {
-  version = "0.1.0",
+  version = "0.2.0",
   vector = core.vector,
   matrix = core.matrix,
   sparse = core.sparse,

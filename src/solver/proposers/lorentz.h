@@ -42,10 +42,10 @@ static inline void lorentz_divide(size_t n, double *a, const double *b) {
 
 // Applies to a the hyperbolic rotation that takes e to w, whose determinant is 1, and a factor.
 static inline void lorentz_boost(size_t n, const double *w, double factor, double *a) {
-  double along = tail_dot(n, w, a), share = a[0] + along / (1 + w[0]);
+  double along = tail_dot(n, w, a), of_w = a[0] + along / (1 + w[0]);
   a[0] = factor * (w[0] * a[0] + along);
   for (size_t i = 1; i < n; i++)
-    a[i] = factor * (a[i] + share * w[i]);
+    a[i] = factor * (a[i] + of_w * w[i]);
 }
 
 // Nesterov and Todd's scaling of two points inside the cone: the boost S for which Ss = S⁻¹y. Sets

@@ -1,7 +1,7 @@
 rockspec_format = "3.0"
 package = "uesa"
-version = "0.1.0-1"
-source = { url = "file://uesa-0.1.0.tar.gz" } -- the archive inside the rock that `make rock` packs
+version = "0.2.0-1"
+source = { url = "file://uesa-0.2.0.tar.gz" } -- the archive inside the rock that `make rock` packs
 
 description = {
   summary = "Convex optimization with a certificate",
