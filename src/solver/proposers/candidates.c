@@ -32,18 +32,22 @@ static const double TINY_FACTOR = 3;
 // Square matrices may take this much memory beside the data, or 32 MB.
 static const double SQUARES_PER_DATA = 1.5, SQUARES_PER_LINE = 40, SQUARES_ANYWAY = 4 << 20;
 
+static void add(plan *p, candidate c) {
+  if (p->count < MOST_CANDIDATES)
+    p->candidates[p->count++] = c;
+}
+
 static void add_iterative(plan *p, proposer *chosen, double cost) {
-  p->candidates[p->count++] =
-      (candidate){.proposer = chosen, .cost = cost, .trial = TRIAL_PASSES * p->pass};
+  add(p, (candidate){.proposer = chosen, .cost = cost, .trial = TRIAL_PASSES * p->pass});
 }
 
 // An exact one has nothing to learn from a rival.
 static void add_direct(plan *p, proposer *chosen, double cost, bool is_exact, double warm_cost) {
-  p->candidates[p->count++] = (candidate){.proposer = chosen,
-                                          .is_direct = true,
-                                          .cost = cost,
-                                          .trial = is_exact ? INFINITY : 2 * cost,
-                                          .warm_cost = warm_cost};
+  add(p, (candidate){.proposer = chosen,
+                     .is_direct = true,
+                     .cost = cost,
+                     .trial = is_exact ? INFINITY : 2 * cost,
+                     .warm_cost = warm_cost});
 }
 
 // Returns how many sums of a Gram matrix there is room for, beside its copy and its factor.

@@ -194,10 +194,15 @@ static void begin_projected_search(column_model *c, const subproblem *p, face_se
 // edge. Leaves that move as the conjugate direction, and its margins in c->u.
 static double change_at(column_model *c, const subproblem *p, face_search *f, double t) {
   double change = 0, curvature = 0;
-  for (unknown *a = f->unknowns; a < f->unknowns + f->count + c->classes; a++) {
-    double x = a->v ? p->target[a->v->j] : 0, moved = x + t * a->step;
-    a->conjugate = (a->v ? stop_at_edge(&p->h, a->v->j, x, moved) : moved) - x;
-    change += a->conjugate * (a->slope + (a->v ? p->form.ridge * a->conjugate / 2 : 0));
+  unknown *intercepts = f->unknowns + f->count;
+  for (unknown *a = f->unknowns; a < intercepts; a++) {
+    double x = p->target[a->v->j];
+    a->conjugate = stop_at_edge(&p->h, a->v->j, x, x + t * a->step) - x;
+    change += a->conjugate * (a->slope + p->form.ridge * a->conjugate / 2);
+  }
+  for (unknown *a = intercepts; a < intercepts + c->classes; a++) {
+    a->conjugate = t * a->step;
+    change += a->conjugate * a->slope;
   }
   multiply(c, f);
   center_rows(c);
