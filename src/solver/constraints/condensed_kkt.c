@@ -34,7 +34,7 @@ static bool list_long_rows(condensed_kkt *K, allocator *memory) {
   K->weighted = allocate(memory, count, sizeof(size_t));
   K->solutions = allocate_doubles(memory, count * n);
   K->capacitance = allocate_doubles(memory, count * count);
-  K->shares = allocate_doubles(memory, count);
+  K->coefficients = allocate_doubles(memory, count);
   cholesky_init(&K->small_factor, max_size(count, 1), memory);
   for (size_t i = 0; !memory->failed && K->long_count < count; i++)
     if (is_long(K->A, i))
@@ -235,8 +235,8 @@ void condensed_kkt_solve(const condensed_kkt *K, double *b) {
   size_t n = K->A->cols;
   sparse_cholesky_solve(&K->factor, b);
   for (size_t k = 0; k < K->weighted_count; k++)
-    K->shares[k] = row_dot(K->A, K->long_rows[K->weighted[k]], b);
-  cholesky_solve(&K->small_factor, K->shares);
+    K->coefficients[k] = row_dot(K->A, K->long_rows[K->weighted[k]], b);
+  cholesky_solve(&K->small_factor, K->coefficients);
   for (size_t k = 0; k < K->weighted_count; k++)
-    vector_axpy(n, -K->shares[k], K->solutions + K->weighted[k] * n, b);
+    vector_axpy(n, -K->coefficients[k], K->solutions + K->weighted[k] * n, b);
 }

@@ -29,7 +29,7 @@ typedef struct condensed_kkt {
   size_t *long_rows, long_count;
   size_t *weighted, weighted_count, solved; // places in that list
   double *solutions;                        // M⁻¹aᵢ for each long row
-  double *capacitance, *shares;
+  double *capacitance, *coefficients;
   cholesky small_factor;
 } condensed_kkt;
 

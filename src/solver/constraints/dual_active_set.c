@@ -46,7 +46,7 @@ typedef struct dual_active_set {
   member *members, entering;
   size_t listed; // members, of which the first qr.count are factored
   unsigned char *roles;
-  double *x, *Ax, *normal, *shares, *scratch;
+  double *x, *Ax, *normal, *coefficients, *scratch;
   size_t changes;
   bool is_suspicious;
   enum { PREPARING, REBUILDING, SETTLING, CHOOSING, ENTERING, ANSWERING } phase;
@@ -91,10 +91,10 @@ static void whiten(dual_active_set *a, member *e) {
 // Sets each member's share in a->normal. Returns the size below which a part of it is rounding.
 static double find_shares(dual_active_set *a, double norm) {
   thin_qr_split(&a->qr, a->normal, norm);
-  vector_copy(a->qr.count, a->qr.along, a->shares);
-  thin_qr_solve(&a->qr, a->shares);
+  vector_copy(a->qr.count, a->qr.along, a->coefficients);
+  thin_qr_solve(&a->qr, a->coefficients);
   for (size_t k = 0; k < a->qr.count; k++)
-    norm += fabs(a->shares[k]) * a->members[k].norm;
+    norm += fabs(a->coefficients[k]) * a->members[k].norm;
   return DEPENDENT * norm;
 }
 
@@ -155,7 +155,7 @@ static void rebuild(dual_active_set *a) {
 static void solve_equations(dual_active_set *a, const point *from) {
   const dense_kernels *simd = a->qr.simd;
   size_t n = a->n, count = a->qr.count;
-  double *residual = a->scratch, *u = a->normal, *t = a->shares;
+  double *residual = a->scratch, *u = a->normal, *t = a->coefficients;
   vector_copy(n, from->gradient, residual);
   for (size_t k = 0; k < count; k++) {
     const member *e = &a->members[k];
@@ -230,8 +230,8 @@ static void pass_over(dual_active_set *a, const solve *s, farkas *evidence, doub
     evidence->y[a->entering.row] = a->entering.sign;
   for (size_t k = 0; k < a->listed; k++) {
     const member *e = &a->members[k];
-    if (e->row < a->m && fabs(a->shares[k]) * e->norm > rounding)
-      evidence->y[e->row] = -e->sign * a->shares[k];
+    if (e->row < a->m && fabs(a->coefficients[k]) * e->norm > rounding)
+      evidence->y[e->row] = -e->sign * a->coefficients[k];
   }
   a->roles[a->entering.row] = PASSED_OVER;
   a->is_suspicious = farkas_verify(evidence, s, a->x);
@@ -246,8 +246,8 @@ static bool is_chasing_rounding(const dual_active_set *a, double miss, double st
   double lengths = length_of(a, a->entering.row), change = a->entering.norm, largest = 0;
   for (size_t k = 0; k < a->listed; k++) {
     const member *e = &a->members[k];
-    lengths += fabs(a->shares[k]) * length_of(a, e->row);
-    change = greater(change, fabs(a->shares[k]) * e->norm);
+    lengths += fabs(a->coefficients[k]) * length_of(a, e->row);
+    change = greater(change, fabs(a->coefficients[k]) * e->norm);
     largest = greater(largest, fabs(e->multiplier) * e->norm);
   }
   return step * change > largest && miss <= LEAST_MISS * lengths * vector_norm(a->n, a->x);
@@ -262,9 +262,9 @@ static void enter(dual_active_set *a, const solve *s, farkas *evidence) {
   size_t blocking = a->listed;
   for (size_t k = 0; k < a->listed; k++) {
     const member *e = &a->members[k];
-    if (a->shares[k] * e->norm > rounding && e->multiplier < step * a->shares[k] &&
+    if (a->coefficients[k] * e->norm > rounding && e->multiplier < step * a->coefficients[k] &&
         !is_equation(a, e->row)) {
-      step = greater(0, e->multiplier / a->shares[k]);
+      step = greater(0, e->multiplier / a->coefficients[k]);
       blocking = k;
     }
   }
@@ -274,7 +274,7 @@ static void enter(dual_active_set *a, const solve *s, farkas *evidence) {
     return;
   }
   for (size_t k = 0; k < a->listed; k++)
-    a->members[k].multiplier -= step * a->shares[k];
+    a->members[k].multiplier -= step * a->coefficients[k];
   a->entering.multiplier += step;
   if (moves) {
     vector_copy(a->n, a->qr.across, a->scratch);
@@ -357,7 +357,7 @@ route *dual_active_set_open(solve *s, hessian *H, allocator *memory) {
   a->members = allocate(memory, a->n, sizeof *a->members);
   a->roles = allocate(memory, a->m + a->n, 1);
   a->Ax = allocate_doubles(memory, a->m);
-  double **arrays[] = {&a->x, &a->normal, &a->shares, &a->scratch};
+  double **arrays[] = {&a->x, &a->normal, &a->coefficients, &a->scratch};
   for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++)
     *arrays[k] = allocate_doubles(memory, a->n);
   return &a->base;
