@@ -205,8 +205,9 @@ local function save(path, content)
   local file, reason = io.open(path, "wb")
   if not file then core.fail("cannot write " .. reason) end
   local _, write_error = file:write(content)
+  local _, flush_error = file:flush() -- not every C library's close reports it
   local _, close_error = file:close()
-  reason = write_error or close_error
+  reason = write_error or flush_error or close_error
   if reason then core.fail(("cannot write %s: %s"):format(path, reason)) end
 end
 

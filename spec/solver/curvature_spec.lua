@@ -124,6 +124,20 @@ function test.friction_cones_are_certified_cold_and_warm()
   end
 end
 
+function test.frames_too_short_for_a_newton_step_still_move()
+  math.randomseed(1)
+  local problem, shake = contacts(10, 5, 0.5, 1e-4)
+  local solver = uesa.solver(problem)
+  lu.assertEquals(solver:run(), "certified")
+  lu.assertStrContains(solver:result().method, "proximal Newton")
+  for frame = 1, 10 do
+    local last = solver.x:totable()
+    shake(0.03)
+    lu.assertEquals(solver:run { max_iterations = 2 }, "max_iterations")
+    if frame > 5 then lu.assertNotEquals(solver.x:totable(), last) end
+  end
+end
+
 function test.friction_cones_take_a_term_in_lua()
   math.randomseed(1)
   local problem = contacts(10, 5, 0.5, 1e-6)

@@ -134,7 +134,9 @@ static bool advance(solve *s, void *state) {
     return take_safeguard_step(s, a);
   if (a->round_left >= ROUND)
     a->round_evaluations = s->evaluations;
+  double before = s->value;
   propose(s, a);
+  a->plan.has_gained |= s->value < before;
   if (--a->round_left == 0)
     end_round(s, a);
   return true;

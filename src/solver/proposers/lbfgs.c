@@ -50,6 +50,7 @@ typedef struct lbfgs {
   double *direction;
   double L, t; // t is the share of the direction to try; 0 before a direction is chosen
   size_t failures, since_answer;
+  bool has_moved; // since it began
 } lbfgs;
 
 static outcome measure(const lbfgs *q, solve *s, const point *p, envelope *e) {
@@ -84,7 +85,10 @@ static void begin(proposer *self, solve *s, position *at) {
   bool is_known = s->f->describe && s->objective->exact; // then s->L is in f's own units
   q->since_answer = 0;
   scaling_begin(&q->first, s);
-  set_L(q, s, at, is_known ? s->L : greater(s->L, guess));
+  // Frames that end before the first step is accepted must not all back off from the same L.
+  double learned = !q->has_moved && q->L <= LARGEST_L ? q->L : 0;
+  q->has_moved = false;
+  set_L(q, s, at, greater(s->L, is_known ? learned : guess));
 }
 
 // Returns yᵀy/sᵀy between the two points, which no valid L is below; 0 if it is blurred.
@@ -101,6 +105,7 @@ static void move(lbfgs *q, const solve *s, position *at) {
   envelope kept = q->here;
   q->here = q->trial;
   q->trial = kept;
+  q->has_moved = true;
   q->t = 0;
   q->failures = 0;
 }

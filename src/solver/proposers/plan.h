@@ -40,6 +40,8 @@ typedef struct plan {
   double work;   // in this solve
   double regret; // the work that earlier solves would have saved by a candidate's warm_cost
   mark turn, older, newer; // the turn's start, and the last two reviews
+  bool has_gained;         // the proposer has lowered the value in this solve; the caller sets it
+  size_t fruitless;        // solves in a row without that
 
   bool is_probation;
   size_t incumbent; // who had the turn before the probation,
@@ -53,7 +55,7 @@ plan plan_choose(solve *s, allocator *memory);
 void plan_begin(plan *p, const solve *s, const point *start);
 
 // For a later solve. The turn stays where it was, as what served one solve is likely to serve the
-// next.
+// next, unless solves keep ending before it gains anything.
 void plan_restart(plan *p);
 
 // After a stall, which may be the proposer's own. Gives the turn to an untried one, if there is
