@@ -1,5 +1,6 @@
 -- f.set{ A = } and f.set{ Q = }, against losses and solvers that are built anew.
 local core = require "uesa.core"
+local dialect = require "spec.support.dialect"
 local lu = require "luaunit"
 local support = require "spec.support"
 local uesa = require "uesa"
@@ -9,6 +10,7 @@ local misuse, close = support.assert_misuse, support.assert_close
 local least_squares, quadratic = uesa.loss.least_squares, uesa.loss.quadratic
 local garbage_of = support.garbage_of
 local test = {}
+dialect.stop_compiling() -- traces would count as garbage
 
 local function merged(old, new)
   local both = {}
@@ -268,12 +270,12 @@ function test.a_change_from_a_finalizer_is_safe()
   end
   local ours, theirs = times_identity(2), times_identity(4)
   local function leave_garbage()
-    setmetatable({}, { __gc = function()
+    dialect.finalizer(function()
       if is_over then return end
       if f then f.set { Q = theirs } end
       changes = changes + 1
       leave_garbage()
-    end })
+    end)
   end
   leave_garbage()
   local ones = uesa.vector(n):fill(1)

@@ -1,9 +1,11 @@
+local dialect = require "spec.support.dialect"
 local lu = require "luaunit"
 local support = require "spec.support"
 local uesa = require "uesa"
 
 local sum, bowl, assert_close = uesa.loss.sum, support.bowl, support.assert_close
 local test = {}
+dialect.stop_compiling() -- traces would count as garbage
 
 local function quadratic(a, b, c)
   return uesa.loss.quadratic { Q = { { a, 0 }, { 0, b } }, c = c }

@@ -47,17 +47,17 @@ static void fill_start(size_t n, double *start) {
     start[j] = (double)random_below(&seed, LEVELS) / LEVELS - START_OFFSET;
 }
 
-double largest_eigenvalue(lanczos l, linear_map *map, void *context, double settled) {
-  fill_start(l.n, l.latest);
-  lanczos_start(&l);
+double largest_eigenvalue(lanczos room, linear_map *map, void *context, double settled) {
+  fill_start(room.n, room.latest);
+  lanczos_start(&room);
   for (double estimate = 0;;) {
-    map(context, l.latest, l.product);
-    lanczos_outcome outcome = lanczos_step(&l);
+    map(context, room.latest, room.product);
+    lanczos_outcome outcome = lanczos_step(&room);
     if (outcome == LANCZOS_NOT_FINITE)
       return INFINITY;
-    if (outcome == LANCZOS_DONE || l.steps % STEPS_PER_TEST == 0) {
+    if (outcome == LANCZOS_DONE || room.steps % STEPS_PER_TEST == 0) {
       double before = estimate;
-      estimate = largest_ritz_value(&l);
+      estimate = largest_ritz_value(&room);
       if (outcome == LANCZOS_DONE || estimate - before <= settled * estimate)
         return estimate;
     }
