@@ -53,11 +53,9 @@ local function follow_path(solver, known, budget)
 end
 
 -- A solve with a multiple of the matrix leaves a mu, factors and sums that would not do for it.
-local function solve_scaled(solver, matrix, factor, budget)
+local function scale_matrix(matrix, factor)
   local own = matrix.own
   matrix.loss.set { [matrix.name] = own:scale_columns(uesa.vector(own.cols):fill(factor)) }
-  solver:run(budget)
-  matrix.loss.set { [matrix.name] = own }
 end
 
 -- Returns the result, what went wrong on the way, and whether a thread was seen at work.
@@ -75,9 +73,13 @@ local function solve(known, traits, optimum)
     if problem.threads and not threaded then threaded = count_threads() > THREADS_AT_REST end
     return not fault
   end
+  if traits.earlier_scale then scale_matrix(known.matrix, traits.earlier_scale) end
   local solver, budget = uesa.solver(problem), { max_iterations = problem.max_iterations }
   traits.forced = known.forced and force_proposer(solver, known.forced)
-  if traits.earlier_scale then solve_scaled(solver, known.matrix, traits.earlier_scale, budget) end
+  if traits.earlier_scale then
+    solver:run(budget)
+    scale_matrix(known.matrix, 1)
+  end
   if known.path then follow_path(solver, known, budget) end
   is_checked = true
   solver:run(budget)
