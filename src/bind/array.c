@@ -22,9 +22,10 @@ void push_array(lua_State *L, bool as_table, size_t n, const double *data) {
 
 size_t array_length(lua_State *L, int index, const char *name) {
   if (lua_istable(L, index)) {
-    if (lua_rawlen(L, index) > MAX_DIMENSION)
+    size_t length = lua_rawlen(L, index);
+    if (length > MAX_DIMENSION)
       fail(L, "%s has more than %I entries", name, (lua_Integer)MAX_DIMENSION);
-    return lua_rawlen(L, index);
+    return length;
   }
   const vector *v = test_vector(L, index);
   if (!v)
@@ -39,12 +40,14 @@ void array_check_length(lua_State *L, int index, const char *name, size_t n) {
          (lua_Integer)length);
 }
 
-// Copies entries of the table at the absolute `index`, up to one that is no number. Returns their
+// Copies entries of the table at `index` on the stack, up to one that is no number. Returns their
 // count.
 static size_t take_numbers(lua_State *L, int index, size_t first, size_t count, double *out) {
   enum { BATCH = 8 }; // entries are popped together, which spares a third of the calls
-  reserve_stack(L, BATCH);
   int top = lua_gettop(L);
+  if (top + BATCH > LUA_MINSTACK)
+    reserve_stack(L, BATCH);
+  index = index < 0 ? top + 1 + index : index;
   size_t k = 0;
   for (size_t end = 0; k == end && k < count; lua_settop(L, top))
     for (end = min_size(k + BATCH, count);
@@ -55,7 +58,7 @@ static size_t take_numbers(lua_State *L, int index, size_t first, size_t count, 
 
 size_t array_take(lua_State *L, int index, size_t first, size_t count, range allowed, double *out) {
   if (lua_istable(L, index))
-    count = take_numbers(L, lua_absindex(L, index), first, count, out);
+    count = take_numbers(L, index, first, count, out);
   else
     vector_copy(count, ((const vector *)lua_touserdata(L, index))->data + first, out);
   bool is_settled = allowed == ANY_NUMBER || (allowed <= FINITE && vector_is_finite(count, out));

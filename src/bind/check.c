@@ -204,7 +204,7 @@ _Noreturn void fail_unknown(lua_State *L, const char *owner, const char *kind, c
 }
 
 static bool is_listed(const char *word, size_t length, const char *const *known) {
-  while (*known && (strlen(*known) != length || strcmp(*known, word) != 0))
+  while (*known && (**known != *word || strlen(*known) != length || strcmp(*known, word) != 0))
     known++;
   return *known != NULL;
 }

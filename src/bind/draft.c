@@ -103,7 +103,8 @@ static void read_listed(lua_State *L, int index, const char *name, matrix *draft
 static bool read_row(cursor c) {
   lua_State *L = c.L;
   size_t cols = c.draft->cols;
-  if (!is_array(L, -1) || array_length(L, -1, c.name) != cols)
+  if (lua_istable(L, -1) ? lua_rawlen(L, -1) != cols
+                         : !test_vector(L, -1) || test_vector(L, -1)->n != cols)
     return false;
   if (!matrix_is_sparse(c.draft))
     return array_take(L, -1, 0, cols, FINITE, c.draft->values + c.next) == cols;
