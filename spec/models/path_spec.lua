@@ -131,4 +131,12 @@ function T.misuse_is_named()
   misuse("shape the default grid", path { l1 = 1, l2 = 1, points = 3 })
 end
 
+function T.what_holds_models_says_where_they_are()
+  local A, y = { { 1 }, { 2 }, { 3 }, { 5 } }, { 1, 2, 2, 4 }
+  local path = uesa.path { A = A, y = y, loss = "least_squares", points = 2 }
+  local found = uesa.cross_validate { A = A, y = y, loss = "least_squares", points = 2, folds = 2 }
+  support.assert_misuse("write path[#path]:predict(...)", function() path:predict(A) end)
+  support.assert_misuse("write result.model:save(...)", function() found:save("a.model") end)
+end
+
 return T

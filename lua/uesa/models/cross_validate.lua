@@ -2,12 +2,15 @@
 local argument = require "uesa.argument"
 local core = require "uesa.core"
 local data = require "uesa.models.data"
+local holder = require "uesa.models.holder"
 local holdout = require "uesa.models.holdout"
 local losses = require "uesa.models.losses"
 local measures = require "uesa.models.measures"
 local new_objective = require "uesa.models.objective"
 local path = require "uesa.models.path"
 local penalties = require "uesa.models.penalties"
+
+local VALIDATION = holder("the result of cross_validate", "result.model")
 
 ---@class uesa.ValidationOptions: uesa.PathOptions
 ---@field folds? integer Default: 5.
@@ -130,9 +133,9 @@ return function(options)
   local means, standard_errors = {}, {}
   for p, values in ipairs(measured) do means[p], standard_errors[p] = summarize(values, shares) end
   local best, simplest = choose(models, means, standard_errors, objective:unit())
-  return {
+  return setmetatable({
     model = models[best], path = models, means = means, standard_errors = standard_errors,
     best = best, simplest = simplest, fold = fold, certified = certified,
     measure = options.measure or "loss",
-  }
+  }, VALIDATION)
 end

@@ -4,6 +4,7 @@ local compat = require "uesa.compat"
 local core = require "uesa.core"
 local data = require "uesa.models.data"
 local fit_unpenalized = require "uesa.models.unpenalized"
+local holder = require "uesa.models.holder"
 local losses = require "uesa.models.losses"
 local new_objective = require "uesa.models.objective"
 local penalties = require "uesa.models.penalties"
@@ -31,6 +32,8 @@ local penalties = require "uesa.models.penalties"
 ---@class uesa.Path
 ---@field [integer] uesa.Model
 ---@field certified boolean Whether every model's solve is.
+
+local PATH = holder("a path", "path[#path]")
 
 local SOLVER_FIELDS =
   { "method", "tol", "rtol", "max_iterations", "max_time", "threads", "history", "progress" }
@@ -114,7 +117,7 @@ end
 ---@param settings table
 ---@return uesa.Path
 function path.trace(objective, points, settings)
-  local models = { certified = true }
+  local models = setmetatable({ certified = true }, PATH)
   for _, run in ipairs(runs(points)) do
     if kind(run[1]) ~= "none" then
       follow(models, objective, run, settings)
