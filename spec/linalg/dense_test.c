@@ -134,7 +134,7 @@ static void test_decompositions(size_t round) {
   static planted p;
   static double a[ENTRIES], values[ORDER], left[ENTRIES], right[ENTRIES], scratch[30 * ENTRIES];
   bool symmetric = round % 2, own = round / 2 % 2;
-  size_t spectrum = random_below(&seed, SPECTRA), reflections = random_below(&seed, 4) * 3;
+  size_t spectrum = random_below(&seed, SPECTRA), reflections = (size_t)3 * random_below(&seed, 4);
   double size = pow(1e-150, (double)random_below(&seed, 5) - 2);
   p.rows = 1 + random_below(&seed, ORDER);
   p.cols = symmetric ? p.rows : 1 + random_below(&seed, ORDER);

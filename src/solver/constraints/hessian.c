@@ -72,11 +72,11 @@ static void open_dense(hessian *H, const structure *form, const solve *s, alloca
   for (size_t k = 0; H->summaries && k < term_count(form); k++) {
     data_term *rows = term_structure(form, k).rows;
     H->summaries[k] = rows ? rows->summarize(rows, s->threads.size, memory) : NULL;
+    if (H->summaries[k] && !form->terms)
+      H->Q = H->summaries[k]->Q;
   }
   if (form->terms)
     matrix_init_dense(&H->total, s->n, s->n, memory);
-  else if (!memory->failed)
-    H->Q = H->summaries[0]->Q;
 }
 
 hessian *hessian_open(solve *s, allocator *memory) {
@@ -107,11 +107,12 @@ static void add_up(hessian *H, const structure *form) {
   vector_fill(matrix_stored(total), 0, total->values);
   for (size_t k = 0; k < term_count(form); k++) {
     structure term = term_structure(form, k);
+    const summary *sums = H->summaries ? H->summaries[k] : NULL;
     if (matrix_is_sparse(total))
       visit_products(term, add_product, total);
     else
       for (size_t i = 0; i < total->rows; i++)
-        row_axpy(term.rows ? H->summaries[k]->Q : term.Q, i, 1, total->values + i * total->cols);
+        row_axpy(sums ? sums->Q : term_matrix(term), i, 1, total->values + i * total->cols);
   }
 }
 

@@ -43,8 +43,8 @@ static void begin_minimizing(hessian_model *m, const subproblem *p, double *budg
   if (has_changed) {
     gram_expand(&m->gram, m->H, m->order);
     eliminate_intercepts(p->form.rows, m->n, m->order, m->H, m->inverse_pivots);
-    *budget -=
-        (double)(m->order * m->order * (2 * SPARSE_WORK + STREAMED_WORK * (m->order - m->n)));
+    double order = (double)m->order;
+    *budget -= order * order * (2 * SPARSE_WORK + STREAMED_WORK * (order - (double)m->n));
   }
   vector_copy(m->n, p->g, m->g);
   vector_copy(m->order - m->n, p->g_b, m->g + m->n);
