@@ -35,7 +35,7 @@ local function profile(kind, sizes)
 end
 
 measure.header("Data", "Ten times the", "Time for a pass grows", "Memory grows", "Matrix, MB",
-  "Peak, MB", "Doubles beyond 3.5 matrices, for each row and column")
+  "Peak, MB", "Doubles beyond 4.5 matrices, for each row and column")
 for _, case in ipairs(CASES) do
   local base = profile(case[1], case[2])
   for k = 3, #case do
@@ -44,6 +44,6 @@ for _, case in ipairs(CASES) do
     local grown = profile(case[1], sizes)
     measure.row(case[1], case[k].rows and "rows" or "columns", grown.seconds / base.seconds,
       grown.total / base.total, grown.matrix / 1e6, grown.total / 1e6,
-      math.max(0.0, (grown.total - 3.5 * grown.matrix) / 8 / grown.lengths))
+      math.max(0.0, (grown.total - 4.5 * grown.matrix) / 8 / grown.lengths))
   end
 end

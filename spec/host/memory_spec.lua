@@ -164,8 +164,9 @@ local function refuse_each_request(source, first, faults)
     local k = math.random(stretch, math.min(stretch + STRIDE - 1, requests))
     for _, count in ipairs { 2, dialect.MAX_INTEGER } do
       local ending, result, leaked = host.sandbox(source, k, count)
-      -- LuaJIT loses a few bytes when it runs out while it compiles source text.
-      if dialect.IS_LUAJIT and first == 1 then leaked = 0 end
+      -- LuaJIT loses some bytes when it runs out while it compiles source text, and 8 for each
+      -- upvalue while it makes a closure. Any block of ours is larger than that.
+      if dialect.IS_LUAJIT and (first == 1 or leaked <= 64) then leaked = 0 end
       if leaked > 0 or not (ending == "memory" or ending == "ok" and result == expected) then
         faults[#faults + 1] = ("%s; %d leaked; ...%s"):format(result, leaked, source:sub(-60))
       end

@@ -74,13 +74,8 @@ function test.a_solver_follows_its_terms_without_garbage()
       solver:run()
     end
   end
-  frames()
-  collectgarbage("stop")
-  local before = collectgarbage("count")
-  frames()
-  local garbage = collectgarbage("count") - before
-  collectgarbage("restart")
-  lu.assertTrue(garbage < 1, garbage .. " KB")
+  support.garbage_of(frames)
+  lu.assertEquals(support.garbage_of(frames), 0)
   assert_close(solver:result().x, { 100, 0 }, 1e-3)
 end
 

@@ -25,6 +25,8 @@ local function plain_fit(loss)
       return random() < density[j] and on_grid(support.gaussian()) or 0
     end)
   end)
+  -- A deviation below 0.03 is only rounding beside an offset of 1e12, and counts as none.
+  for j = 1, math.min(2, cols) do A[1][j], A[2][j] = 1, -1 end
   local is_real = loss == "least_squares" or loss == "huber"
   for i, row in ipairs(A) do
     local z = uesa.vector(row):dot(planted) / math.sqrt(cols) + support.gaussian() / 2
@@ -171,7 +173,10 @@ function invariance.tiny_weights(seed)
   if class and class > 0 and options.loss ~= "softmax" then -- the other class is all but alone
     support.assert_close(result.value, 0, 1e-8 + 1e4 * tiny)
   elseif not options.standardize then -- which would magnify a column that only tiny rows have
-    assert_same_optimum(result, uesa.fit(plain).result, 1, 1e4 * tiny)
+    local twin = uesa.fit(plain)
+    local all = { A = options.A, y = options.y } -- a count's loss can be huge on the tiny rows
+    local missed = options.loss == "poisson" and twin:mean_loss(all) or 0
+    assert_same_optimum(result, twin.result, 1, (1e4 + 2 * #options.y * missed) * tiny)
   end
 end
 

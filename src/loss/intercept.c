@@ -18,6 +18,9 @@ static const double LONGEST_STEP = 1e3;
 // From a relative derivative and a step this small, one more step leaves only rounding.
 static const double LAST_DERIVATIVE = 1e-8, LAST_STEP = 1e-7;
 
+// A search that ends with this share of a class's slopes unbalanced has lost its way.
+static const double LOST = 1e-3;
+
 void intercept_search_init(intercept_search *search, size_t classes, allocator *memory) {
   search->best = allocate_zeros(memory, class_width(classes), sizeof(double));
   search->trial = allocate_zeros(memory, class_width(classes), sizeof(double));
@@ -152,6 +155,7 @@ static bool find_intercepts(intercept_search *search, sweeper *s) {
     if (tried < value - noise || (tried <= value + noise && now.relative < best.relative)) {
       value = tried;
       best = now;
+      search->is_lost = now.relative > LOST * now.terms;
       vector_copy(count, search->trial, search->best);
       if (now.relative <= BALANCED * ROUNDOFF * now.terms)
         return true;
@@ -219,6 +223,17 @@ static void choose_start(intercept_search *search, const data_loss *f, const dou
   vector_fill(f->classes * f->classes, 0, search->damping);
 }
 
+// A class of tiny weight does not show in the value, so a proposer's guess at its intercept can be
+// anywhere.
+static bool find_from_either_start(intercept_search *search, sweeper *s, const double *x) {
+  bool is_swept = find_intercepts(search, s);
+  if (!search->is_lost || !search->has_mean_margins || s->f->classes == 1)
+    return is_swept;
+  search->has_mean_margins = false;
+  choose_start(search, s->f, x);
+  return find_intercepts(search, s);
+}
+
 // For least squares the start is already right, as a rule, so one sweep does it all.
 void sweep_with_intercepts(intercept_search *search, sweeper *s, const double *x) {
   const data_loss *f = s->f;
@@ -230,7 +245,7 @@ void sweep_with_intercepts(intercept_search *search, sweeper *s, const double *x
   if (f->loss->targets == COUNTS)
     scale_to_counts(search, s);
   else
-    is_swept = find_intercepts(search, s) && s->gradient == gradient;
+    is_swept = find_from_either_start(search, s, x) && s->gradient == gradient;
   for (size_t k = 0; k < f->classes; k++)
     search->mean_margins[k] = search->best[k] + mean_product(f, x, k);
   search->has_mean_margins = true;

@@ -13,6 +13,7 @@ typedef struct intercept_search {
   bool has_mean_margins;
   size_t *moving; // the classes whose intercepts the search moves
   cholesky factor;
+  bool is_lost; // the best is far from balanced
 } intercept_search;
 
 void intercept_search_init(intercept_search *search, size_t classes, allocator *memory);

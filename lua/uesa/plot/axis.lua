@@ -66,7 +66,7 @@ local function round_numbers(low, high, least_step)
     or 10)
   local multiples = {}
   for k = ceil(low / step - 1e-9), floor(high / step + 1e-9) do
-    multiples[#multiples + 1] = k * step
+    multiples[#multiples + 1] = k == 0 and 0 or k * step -- LuaJIT may count from -0
   end
   return multiples, step
 end
