@@ -14,7 +14,7 @@
 
 typedef struct attempt {
   double margin;      // of the first slacks and multipliers, over the start's distance from optimal
-  double stiffest;    // that cap, as a multiple of f's curvature across the row
+  double weight_cap;  // that cap, as a multiple of f's curvature across the row
   size_t most_solves; // for one direction
 } attempt;
 
@@ -35,7 +35,7 @@ static const double MUCH_NEARER = 0.01;
 static const double SOFTENING = 10, SOFTEST = 1e6;
 
 // The Woodbury formula loses as many digits as a long row's weight has.
-static const double STIFFEST_LONG = 1e12;
+static const double LONG_ROW_CAP = 1e12;
 
 // The conjugate gradients leave this share of the proximal term. They end when the misses that it
 // causes are below a share of those at x, or of x itself.
@@ -74,7 +74,7 @@ typedef struct interior_point {
 
   size_t attempt, short_steps;
   double reach; // the start's distance from feasible and from stationary, in f's own metric
-  double stiffest;
+  double weight_cap;
 
   size_t solves;            // for the direction at hand
   double remainder, enough; // Σ miss²/proximal, for the misses that the proximal term causes
@@ -125,7 +125,7 @@ static void measure_reach(interior_point *a, const point *from) {
 static void begin_attempt(interior_point *a, size_t number) {
   double reach = ATTEMPTS[number].margin * a->reach;
   a->attempt = number;
-  a->stiffest = ATTEMPTS[number].stiffest;
+  a->weight_cap = ATTEMPTS[number].weight_cap;
   a->short_steps = 0;
   a->phase = MEHROTRA_WEIGHING;
   condensed_kkt_rows(a->system, a->x, a->by_row);
@@ -146,9 +146,9 @@ static void linearize(interior_point *a, const solve *s, const point *near) {
   for (side *e = a->sides; e < a->sides + a->count; e++) {
     double give = e->is_equation ? 0 : e->slack / e->multiplier;
     e->residual = miss_of(e, a->by_row) + e->slack;
-    double stiffest =
-        condensed_kkt_leaves_out(K, e->row) ? lesser(a->stiffest, STIFFEST_LONG) : a->stiffest;
-    e->proximal = 1 / (stiffest * K->curvatures[e->row]);
+    double weight_cap =
+        condensed_kkt_leaves_out(K, e->row) ? lesser(a->weight_cap, LONG_ROW_CAP) : a->weight_cap;
+    e->proximal = 1 / (weight_cap * K->curvatures[e->row]);
     e->weight = 1 / (give + e->proximal);
     e->aim = -e->slack * e->multiplier;
     double small =
@@ -280,8 +280,8 @@ static void correct(interior_point *a, proposal *p) {
 static void factor(interior_point *a, double *budget) {
   if (!condensed_kkt_continue(a->system, budget))
     return;
-  bool softens = a->system->factor.has_failed && a->stiffest > SOFTEST;
-  a->stiffest /= softens ? SOFTENING : 1;
+  bool softens = a->system->factor.has_failed && a->weight_cap > SOFTEST;
+  a->weight_cap /= softens ? SOFTENING : 1;
   a->phase = softens ? MEHROTRA_WEIGHING : MEHROTRA_PREDICTING;
 }
 
