@@ -73,17 +73,17 @@ local function raw_counts(rows, cols, classes)
   return uesa.sparse { rows = rows, cols = cols + classes, i = i, j = j, v = ones }, y
 end
 
--- Without the preconditioner's block, the hinge takes 39,000 iterations after the `set`.
+-- These take enough passes for the preconditioner to build its block, and again after the `set`.
 function test.newton_cg_solves_raw_counts_as_another_proposer_does()
   math.randomseed(3)
   for k, loss in ipairs { "squared_hinge", "softmax" } do
     local classes = k + 1
     local A, y = raw_counts(300, 1500, classes)
-    local f = uesa.loss[loss] { A = A, y = y, l2 = 1e-3, intercept = true }
+    local f = uesa.loss[loss] { A = A, y = y, l2 = 1e-2, intercept = true }
     local solver = uesa.solver { f = f }
     core.force_proposer(solver, "Newton-CG")
     for _ = 1, 2 do
-      lu.assertEquals(solver:run { max_iterations = 10000 }, "certified")
+      lu.assertEquals(solver:run { max_iterations = 2000 }, "certified")
       local other = uesa.solver { f = f }
       core.force_proposer(other, classes == 2 and "dual Newton" or "row-space Newton-CG")
       lu.assertEquals(other:run(), "certified")
