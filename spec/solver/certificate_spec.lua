@@ -23,6 +23,12 @@ local function assert_void(r, status)
     { status, false, -math.huge, math.huge })
 end
 
+-- Here a step passes only thanks to noise, at a value so large that subtracting its excess over the
+-- model would leave none of the model's digits.
+function test.a_huge_value_within_its_noise_does_not_lift_the_bound()
+  lu.assertEquals(property.check(747790, 747790), {})
+end
+
 function test.the_certificate_holds_on_known_optima_with_every_proposer()
   local count = property.QUICK_COUNT
   local faults, endings = property.check(1, count)

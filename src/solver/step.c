@@ -63,7 +63,7 @@ outcome step_try(solve *s, const point *y, double L, point *next, bool with_grad
                  y->gradient_error * step->length;
   if (!s->set.adaptive && !s->objective->exact) // a rejection would end the solve, so be sure
     noise = plausible_noise(&s->check, noise);
-  out->f_at_x = next->value - greater(0, excess);
+  out->f_at_x = lesser(next->value, step->model); // value − excess could cancel
   if (excess > noise)
     out->needed_L = room > 0 ? L + L * (excess - noise) / room : L;
   else if (blurred)
