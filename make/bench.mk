@@ -29,7 +29,8 @@ bench-kernels: $(BUILD)/bench/kernels.o \
 	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(OPENBLAS_LIBS) $(LIBS) -o $(BUILD)/bench/kernels
 	@OPENBLAS_NUM_THREADS=1 $(BUILD)/bench/kernels
 
-bench-mesh: export OPENBLAS_NUM_THREADS = 1
+# These count processor time, to which OpenBLAS's idle threads add as they start.
+bench-ik bench-mesh: export OPENBLAS_NUM_THREADS = 1
 bench-mesh: $(MODULE)
 	@$(NEED) libsuitesparse-dev
 	@$(COMPILE) bench/mesh/factor.c $(filter $(BUILD)/src/linalg/% $(BUILD)/src/system/%,$(OBJECTS)) \

@@ -113,7 +113,8 @@ static void choose_for_data(plan *p, solve *s, const structure *form, allocator 
   columns *by_columns = s->h || has_kernel ? columns_open(A, memory) : NULL;
   model *iterative =
       s->h ? column_model_open(s, rows, by_columns, memory) : cg_model_open(s, rows, memory);
-  add_iterative(p, newton_with(arrays, iterative, memory), FIRST_ORDER_PASSES * p->pass);
+  double own_pass = s->h ? p->pass * (double)s->threads.size : p->pass; // columns take one thread
+  add_iterative(p, newton_with(arrays, iterative, memory), FIRST_ORDER_PASSES * own_pass);
   if (has_kernel) {
     size_t sums = sums_that_fit(A, A->rows);
     model *dual = rows->pass->classes > 1 ? row_space_model_open(s, rows, by_columns, sums, memory)
@@ -130,8 +131,9 @@ static void choose_for_quadratic(plan *p, solve *s, allocator *memory) {
   double cost = (s->h ? 2 * FACES : 1) * factoring_work(s->n);
   if (cost > FIRST_ORDER_PASSES * p->pass)
     add_iterative(p, lbfgs_open(s, memory), FIRST_ORDER_PASSES * p->pass);
+  double warm_cost = 2 * p->pass + (s->h ? factoring_work(s->n) / WARM_SPEEDUP : 0);
   if (cost < DEAREST_PASSES * p->pass)
-    add_direct(p, quadratic_newton_open(s, NULL, memory), cost, true, s->h ? 0 : 2 * p->pass);
+    add_direct(p, quadratic_newton_open(s, NULL, memory), cost, true, warm_cost);
 }
 
 // On a mesh L-BFGS costs so many passes times the root of the condition number. Clustered

@@ -17,8 +17,9 @@ static const double LONGEST_EXTENSION = 4, LEAST_CUT = 0.1;
 // 1996), which follows the progress of the last step but is no looser than this.
 static const double LOOSEST_FORCING = 0.2;
 
-// An exact model needs no forcing, but for this much on a working set that is likely to grow.
-static const double CROWDED = 0.01;
+// An exact model needs no forcing, but for this much on a working set that is likely to grow, or
+// while the gap is too wide to tell what would be enough.
+static const double ROUGH_FORCING = 0.01;
 
 // The damping falls by this factor after a full step and rises after a short one, within these
 // limits.
@@ -93,13 +94,17 @@ static optimality measure(const newton *w) {
 static double useful_kkt(const newton *w) {
   const working_set *set = &w->problem.working;
   bool is_exact = w->problem.form.rows->is_quadratic;
-  double share = set->is_overfull ? LOOSEST_FORCING : set->is_crowded && is_exact ? CROWDED : 0;
+  double share = set->is_overfull              ? LOOSEST_FORCING
+                 : set->is_crowded && is_exact ? ROUGH_FORCING
+                                               : 0;
   return share * w->first_kkt;
 }
 
 static double forcing_term(const newton *w) {
   if (w->problem.working.is_overfull)
     return LOOSEST_FORCING;
+  if (w->problem.form.rows->is_quadratic && w->minimizer->columns && w->now.enough == 0)
+    return ROUGH_FORCING;
   if (w->problem.form.rows->is_quadratic)
     return lesser(LOOSEST_FORCING, useful_kkt(w) / (w->now.kkt + DBL_MIN));
   return lesser(LOOSEST_FORCING, pow(w->contraction, 1.5));
