@@ -91,7 +91,7 @@ void face_search_begin(column_model *c, const subproblem *p, double goal, double
         f->work += row_work(c->T, v->column);
       }
   }
-  double without = f->regret + SEARCHES_AHEAD * 2 * f->work * (double)f->usual_steps;
+  double without = greater(f->regret, SEARCHES_AHEAD * 2 * f->work * (double)f->usual_steps);
   f->is_factored = f->factor && face_factor_cost(f->factor, c, p, f->work) < without;
   f->regret = f->is_factored ? 0 : f->regret;
   f->phase = f->is_factored ? FACTORING : ITERATING;
