@@ -81,8 +81,7 @@ local function poisson_intercept(data, x)
   return dd.log(seen) - dd.log(expected) - top
 end
 
-local function value(data, x, intercepts)
-  if data.name == "poisson" and data.intercept then intercepts = { poisson_intercept(data, x) } end
+local function value_with(data, x, intercepts)
   local sum, total_weight = 0, dd.new(0)
   for _, row in ipairs(data.rows) do
     local loss = LOSSES[data.name](list(data.classes, function(k)
@@ -93,6 +92,15 @@ local function value(data, x, intercepts)
     end
   end
   return sum / total_weight + dd.dot(x, x) * (data.l2 / 2)
+end
+
+-- At the best intercept a very light row's e^z can overflow. The given one makes F no lower.
+local function value(data, x, intercepts)
+  if data.name == "poisson" and data.intercept then
+    local least = value_with(data, x, { poisson_intercept(data, x) })
+    if dd.round(least) < math.huge then return least end
+  end
+  return value_with(data, x, intercepts)
 end
 
 local HUGE = 1e300
