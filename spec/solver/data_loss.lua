@@ -81,26 +81,23 @@ local function poisson_intercept(data, x)
   return dd.log(seen) - dd.log(expected) - top
 end
 
-local function value_with(data, x, intercepts)
+local function value(data, x, intercepts)
+  if data.name == "poisson" and data.intercept then intercepts = { poisson_intercept(data, x) } end
   local sum, total_weight = 0, dd.new(0)
   for _, row in ipairs(data.rows) do
-    local loss = LOSSES[data.name](list(data.classes, function(k)
+    local z = list(data.classes, function(k)
       return dd.dot(row.values, x, row.columns, (k - 1) * data.cols) + (intercepts[k] or 0)
-    end), data.delta)
+    end)
+    local loss = LOSSES[data.name](z, data.delta)
+    -- There e^z is all of a count's loss, and may be finite only together with a tiny weight.
+    local is_huge = data.name == "poisson" and dd.round(z[1]) > 700
     for t, weight in ipairs(row.weights) do
-      sum, total_weight = sum + loss(row.targets[t]) * weight, total_weight + weight
+      local term = is_huge and weight > 0 and dd.exp(z[1] + dd.log(weight))
+        or loss(row.targets[t]) * weight
+      sum, total_weight = sum + term, total_weight + weight
     end
   end
   return sum / total_weight + dd.dot(x, x) * (data.l2 / 2)
-end
-
--- At the best intercept a very light row's e^z can overflow. The given one makes F no lower.
-local function value(data, x, intercepts)
-  if data.name == "poisson" and data.intercept then
-    local least = value_with(data, x, { poisson_intercept(data, x) })
-    if dd.round(least) < math.huge then return least end
-  end
-  return value_with(data, x, intercepts)
 end
 
 local HUGE = 1e300
