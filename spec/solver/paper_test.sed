@@ -4,3 +4,5 @@
   if (s->h)\
     s->h->value(s->h, s->call, y->x, &h_at_y);\
   double excess = (next->value + step->h) - (y->value + h_at_y) + room;
+# The paper builds its bound on f(y⁺) itself.
+s/f_at_x = lesser(next->value, step->model);/f_at_x = next->value;/
