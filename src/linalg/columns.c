@@ -82,7 +82,7 @@ void columns_fetch(columns *c, size_t j, double *budget) {
 bool columns_fetch_all(columns *c, double *budget) {
   if (!columns_prepare(c, budget))
     return false;
-  for (; c->fetched<c->A->cols && * budget> 0; c->fetched++)
+  for (; *budget > 0 && c->fetched < c->A->cols; c->fetched++)
     columns_fetch(c, c->fetched, budget);
   return c->fetched == c->A->cols;
 }

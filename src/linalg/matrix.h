@@ -58,6 +58,11 @@ static inline size_t matrix_find(const matrix *A, size_t i, size_t j) {
   return A->start ? matrix_find_sparse(A, i, j) : i * A->cols + j;
 }
 
+// Returns the address of an entry that is stored, with a value of its own.
+static inline double *matrix_entry(const matrix *A, size_t i, size_t j) {
+  return A->values + matrix_find(A, i, j);
+}
+
 static inline double matrix_get(const matrix *A, size_t i, size_t j) {
   size_t k = matrix_find(A, i, j);
   return k == SIZE_MAX ? 0 : matrix_value(A, k);

@@ -116,6 +116,25 @@ bool matrix_select_rows(matrix *out, const matrix *A, const uint32_t *rows, size
   return true;
 }
 
+void matrix_copy_columns(matrix *out, const matrix *A, const uint32_t *places) {
+  size_t next = 0;
+  for (size_t i = 0; i < A->rows; i++) {
+    if (out->start)
+      out->start[i] = next;
+    for (size_t k = matrix_row_start(A, i); k < matrix_row_start(A, i + 1); k++) {
+      uint32_t place = places[matrix_column(A, i, k)];
+      if (place >= out->cols)
+        continue;
+      if (out->index)
+        out->index[next] = place;
+      out->values[next++] = matrix_value(A, k);
+    }
+  }
+  if (out->start)
+    out->start[A->rows] = next;
+  out->revision = A->revision;
+}
+
 bool matrix_scale_columns(matrix *out, const matrix *A, const double *factors, allocator *memory) {
   if (!matrix_init_like(out, A, memory))
     return false;

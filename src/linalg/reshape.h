@@ -1,4 +1,5 @@
-// New matrices from entries or from other matrices. Each returns false without memory.
+// New matrices from entries or from other matrices. Those that allocate return false without
+// memory.
 #ifndef UESA_LINALG_RESHAPE_H
 #define UESA_LINALG_RESHAPE_H
 
@@ -17,6 +18,10 @@ bool matrix_from_entries(matrix *A, size_t rows, size_t cols, entry *entries, si
 // Copies the listed rows, in that order.
 bool matrix_select_rows(matrix *out, const matrix *A, const uint32_t *rows, size_t count,
                         allocator *memory);
+
+// Copies each column j to places[j], or leaves it out if `out` has no such column. The places of
+// those that are kept ascend, and `out` has room already. It takes A's revision.
+void matrix_copy_columns(matrix *out, const matrix *A, const uint32_t *places);
 
 // Multiplies each column by its factor. The result shares the indices of A, which must outlive it.
 bool matrix_scale_columns(matrix *out, const matrix *A, const double *factors, allocator *memory);

@@ -76,12 +76,11 @@ double gradient_noise(size_t n, const point *p, double L, double x_norm) {
          (p->gradient_error + assumed_error(n) * (L * x_norm + sqrt(L) * sqrt(fabs(p->value))));
 }
 
-// With s the step from a to b, y is the change in gradient.
-// Strong convexity puts each point (mu/2)·distance² above the other's tangent. Returns
-// ‖Δg‖/‖Δx‖ between the two.
-static double compare(consistency_check *c, const sample *old, const sample *new, double mu,
+// Holds two points against strong convexity, which puts each (mu/2)‖s‖² above the other's tangent.
+// Returns ‖y‖/‖s‖, where s is the step between them and y the change in gradient.
+static double compare(consistency_check *c, const sample *old, const sample *fresh, double mu,
                       curvature_limits *found) {
-  const point *a = &old->at, *b = &new->at;
+  const point *a = &old->at, *b = &fresh->at;
   const double *gb = b->has_gradient ? b->gradient : a->gradient;
   double ss = 0, slope_a = 0, sy = 0, yy = 0;
 #pragma omp simd reduction(+ : ss, slope_a, sy, yy)
@@ -95,7 +94,7 @@ static double compare(consistency_check *c, const sample *old, const sample *new
   if (!(ss > DBL_MIN / DBL_EPSILON && isfinite(ss + yy)))
     return 0;
   double distance = sqrt(ss), secant = sqrt(yy) / distance;
-  double lipschitz = greater(c->lipschitz, secant), x_norm = greater(old->x_norm, new->x_norm);
+  double lipschitz = greater(c->lipschitz, secant), x_norm = greater(old->x_norm, fresh->x_norm);
   double height = b->value - a->value - slope_a;
   if (b->has_gradient) {
     double noise = gradient_noise(c->n, a, lipschitz, x_norm + 1) +
@@ -104,10 +103,10 @@ static double compare(consistency_check *c, const sample *old, const sample *new
         lesser(found->by_gradients, (sy + GRADIENT_DOUBT * noise * distance) / ss);
     height = lesser(height, sy - height);
   }
-  double error =
-      a->value_error + b->value_error +
-      distance * (a->gradient_error + (b->has_gradient ? b->gradient_error : 0) +
-                  assumed_error(c->n) * (old->gradient_norm + new->gradient_norm + mu *distance));
+  double slopes = old->gradient_norm + fresh->gradient_norm + mu * distance;
+  double gradient_doubt =
+      a->gradient_error + (b->has_gradient ? b->gradient_error : 0) + assumed_error(c->n) * slopes;
+  double error = a->value_error + b->value_error + distance * gradient_doubt;
   double plausible = plausible_at(c, error, lipschitz, x_norm);
   found->by_values = lesser(found->by_values, 2 * (height + plausible) / ss);
 
@@ -125,36 +124,36 @@ static double compare(consistency_check *c, const sample *old, const sample *new
   return secant;
 }
 
-static void remember(sample *kept, const sample *new, size_t n) {
+static void remember(sample *kept, const sample *fresh, size_t n) {
   double *x = kept->at.x, *gradient = kept->at.gradient;
-  vector_copy(n, new->at.x, x);
-  vector_copy(n, new->at.gradient, gradient);
-  *kept = *new;
+  vector_copy(n, fresh->at.x, x);
+  vector_copy(n, fresh->at.gradient, gradient);
+  *kept = *fresh;
   kept->at.x = x;
   kept->at.gradient = gradient;
 }
 
 curvature_limits check_point(consistency_check *c, const point *p, double mu, double L) {
-  sample new = {*p, vector_norm(c->n, p->x), 0, true};
-  new.gradient_norm = p->has_gradient ? vector_norm(c->n, p->gradient) : 0;
-  c->x_norm = new.x_norm;
+  sample fresh = {*p, vector_norm(c->n, p->x), 0, true};
+  fresh.gradient_norm = p->has_gradient ? vector_norm(c->n, p->gradient) : 0;
+  c->x_norm = fresh.x_norm;
   if (!c->is_measured)
     c->lipschitz = greater(L, c->least_lipschitz);
   c->last_disagreement = 0;
   c->witnesses[0] = c->witnesses[1] = NULL;
   curvature_limits found = {INFINITY, INFINITY};
-  double secant = c->last.present ? compare(c, &c->last, &new, mu, &found) : 0;
+  double secant = c->last.present ? compare(c, &c->last, &fresh, mu, &found) : 0;
   if (c->to_measure > 0 && --c->to_measure == 0 && secant > 0) {
     c->lipschitz = clamp(L, secant, 2 * sqrt((double)c->n) * secant); // one direction sees 1/√n
     c->is_measured = true;
   }
   if (c->anchor.present)
-    compare(c, &c->anchor, &new, mu, &found);
+    compare(c, &c->anchor, &fresh, mu, &found);
   if (p->has_gradient && !c->witnesses[0]) {
-    remember(&c->last, &new, c->n);
+    remember(&c->last, &fresh, c->n);
     c->seen++;
     if ((c->seen & (c->seen - 1)) == 0)
-      remember(&c->anchor, &new, c->n);
+      remember(&c->anchor, &fresh, c->n);
   }
   return found;
 }

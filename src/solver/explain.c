@@ -64,8 +64,7 @@ static void explain_no_bound(const driver *d, char *message) {
         driver_standing(d).stationarity);
   else
     SAY("The budget ran out with a stationarity of %.3g and no lower bound. Raise %s, or go on "
-        "from "
-        "x.",
+        "from x.",
         driver_standing(d).stationarity, status_name(d->solve.status));
 }
 
@@ -119,9 +118,8 @@ static void explain_violation(const driver *d, char *message) {
   const solve *s = &d->solve;
   if (status_is_stall(s->status))
     SAY("The violation stopped shrinking at %.3g, above the feasibility of %.3g; lower still "
-        "holds. "
-        "If it is small, ask for a larger feasibility. If not, the constraints may contradict each "
-        "other, or h's set.",
+        "holds. If it is small, ask for a larger feasibility. If not, the constraints may "
+        "contradict each other, or h's set.",
         s->violation, s->set.feasibility);
   else
     SAY("The solve ended while x still had a violation of %.3g; lower holds. Let it run longer.",

@@ -16,37 +16,38 @@ static double slope_along(size_t n, const line_search *search, const double *gra
 
 void line_search_begin(line_search *search, const solve *s, const point *from, point *to,
                        size_t bisections) {
-  *search = (line_search){.from = from, .to = to, .bisections = bisections, .high = 1};
-  search->first_slope = search->low_slope = slope_along(s->n, search, from->gradient);
-  search->high_slope = INFINITY;
+  *search = (line_search){.from = from, .to = to, .bisections = bisections};
+  search->first_slope = slope_along(s->n, search, from->gradient);
+  search->range = (bracket){0, 1, search->first_slope, INFINITY};
   search->t = bisections > 0 ? 0.5 : 1;
   if (bisections == 0 && !(search->first_slope < 0))
-    search->t = search->high = 0;
+    search->t = search->range.high = 0;
 }
 
 // Narrows the bracket by the slope at t. Interpolation is regula falsi, with the Illinois rule.
 static void narrow(line_search *search, double slope) {
   int side = slope < 0 ? -1 : 1;
-  *(side < 0 ? &search->low : &search->high) = search->t;
-  *(side < 0 ? &search->low_slope : &search->high_slope) = slope;
+  bracket *range = &search->range;
+  bracket_narrow(range, search->t, slope);
   if (side == search->last_side)
-    *(side < 0 ? &search->high_slope : &search->low_slope) /= 2;
+    *(side < 0 ? &range->high_slope : &range->low_slope) /= 2;
   search->last_side = side;
   search->probes++;
   if (search->bisections == 0 && fabs(slope) <= -ACCURACY * search->first_slope) {
-    search->low = search->high = search->t;
+    range->low = range->high = search->t;
     return;
   }
-  double share = search->low_slope / (search->low_slope - search->high_slope);
+  double share = bracket_root_share(range);
   if (search->bisections > 0 || !(share > 0 && share < 1) || search->probes % BISECTION_PERIOD == 0)
     share = 0.5;
-  search->t = search->low + share * (search->high - search->low);
+  search->t = bracket_at(range, share);
 }
 
 static bool is_settled(const line_search *search) {
   if (search->bisections > 0)
     return search->probes >= search->bisections;
-  return search->high - search->low <= ACCURACY * search->high || search->probes >= MOST_PROBES;
+  return search->range.high - search->range.low <= ACCURACY * search->range.high ||
+         search->probes >= MOST_PROBES;
 }
 
 bool line_search_advance(line_search *search, solve *s, point *found) {
@@ -66,8 +67,8 @@ bool line_search_advance(line_search *search, solve *s, point *found) {
   if (settled && !finite && search->t == 0)
     solve_end(s, F_INFINITE);
   else if (settled && !finite)
-    search->t = search->t > search->low ? search->low : 0;
+    search->t = search->t > search->range.low ? search->range.low : 0;
   else if (!settled)
     narrow(search, finite ? slope_along(s->n, search, found->gradient) : INFINITY);
-  return finite && (settled || search->low == search->high);
+  return finite && (settled || search->range.low == search->range.high);
 }

@@ -2,6 +2,7 @@
 #ifndef UESA_SOLVER_LINE_SEARCH_H
 #define UESA_SOLVER_LINE_SEARCH_H
 
+#include "solver/bracket.h"
 #include "solver/solve.h"
 
 typedef struct line_search {
@@ -10,7 +11,7 @@ typedef struct line_search {
   size_t bisections; // 0: interpolate until the slope is negligible
   size_t probes;
   bool prepared;
-  double low, high, low_slope, high_slope; // the minimum lies between these
+  bracket range;
   double first_slope;
   int last_side;
   double t; // the next probe, and at the end the answer

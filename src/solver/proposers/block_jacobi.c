@@ -1,6 +1,7 @@
 #include "solver/proposers/block_jacobi.h"
 
 #include "linalg/product.h"
+#include "linalg/reshape.h"
 
 // Solving with the block should cost little beside a pass, and a small one changes nothing.
 enum { LARGEST_ORDER = 512, SMALLEST_ORDER = 64, ENTRIES_PER_SQUARE = 2, COLUMNS_PER_MEMBER = 2 };
@@ -39,7 +40,8 @@ block_jacobi *block_jacobi_open(solve *s, const data_term *rows, allocator *memo
 }
 
 // Takes the columns with the largest diagonal entries of the Hessian.
-static void choose_members(block_jacobi *b, const matrix *A, double *diagonal, double *scratch) {
+static void choose_members(block_jacobi *b, const matrix *A, double *scratch) {
+  double *diagonal = b->diagonal;
   column_squares(A, b->weights, diagonal);
   vector_copy(A->cols, diagonal, scratch);
   double least = select_descending(scratch, A->cols, b->order - 1);
@@ -55,26 +57,6 @@ static void choose_members(block_jacobi *b, const matrix *A, double *diagonal, d
   }
 }
 
-static void copy_members(block_jacobi *b, const matrix *A) {
-  matrix *out = &b->columns;
-  size_t next = 0;
-  for (size_t i = 0; i < A->rows; i++) {
-    if (out->start)
-      out->start[i] = next;
-    for (size_t k = matrix_row_start(A, i); k < matrix_row_start(A, i + 1); k++) {
-      uint32_t place = b->places[matrix_column(A, i, k)];
-      if (place < b->order && out->index)
-        out->index[next] = place;
-      if (place < b->order)
-        out->values[next++] = matrix_value(A, k);
-    }
-  }
-  if (out->start)
-    out->start[A->rows] = next;
-  out->revision = A->revision;
-  b->is_copied = true;
-}
-
 static bool has_columns(const block_jacobi *b, const subproblem *p) {
   return b->is_copied && b->columns.revision == p->form.rows->data->A.revision;
 }
@@ -83,7 +65,9 @@ bool block_jacobi_is_overdue(const block_jacobi *b, const subproblem *p) {
   return !has_columns(b, p) && b->spent > FIRST_PASSES * row_pass_work(p->form.rows->pass);
 }
 
-static bool is_update_due(const block_jacobi *b) {
+static bool is_update_due(const block_jacobi *b, const subproblem *p) {
+  if (!has_columns(b, p))
+    return false;
   double work = gram_work(&b->columns, 1) / (double)b->gram.parts + factoring_work(b->order);
   return work < UPDATE_SHARE * b->spent;
 }
@@ -92,14 +76,18 @@ void block_jacobi_begin(block_jacobi *b, const subproblem *p, double *scratch, d
   const design *data = p->form.rows->data;
   if (!has_columns(b, p) || b->phase != BLOCK_READY)
     b->phase = BLOCK_ABSENT;
+  bool must_copy = block_jacobi_is_overdue(b, p);
+  if (!must_copy && !is_update_due(b, p))
+    return;
   for (size_t i = 0; i < data->A.rows; i++)
     b->weights[i] = row_curvature(p, i);
-  if (block_jacobi_is_overdue(b, p)) {
-    choose_members(b, &data->A, b->diagonal, scratch);
-    copy_members(b, &data->A);
+  if (must_copy) {
+    choose_members(b, &data->A, scratch);
+    matrix_copy_columns(&b->columns, &data->A, b->places);
+    b->is_copied = true;
     *budget -= COPYING_PASSES * row_pass_work(p->form.rows->pass);
   }
-  if (!has_columns(b, p) || !is_update_due(b))
+  if (!is_update_due(b, p))
     return;
   gram_begin(&b->gram, b->weights, negligible_weight(data, p->form.ridge));
   b->phase = BLOCK_SUMMING;
@@ -123,10 +111,9 @@ static void begin_factor(block_jacobi *b, const data_term *rows, double share, d
   cholesky_begin(&b->factor, (submatrix){H, stride, b->subset, order, ridge, ridge});
 }
 
-bool block_jacobi_advance(block_jacobi *b, const subproblem *p, double share, double ridge,
-                          double *budget) {
+bool block_jacobi_advance(block_jacobi *b, const subproblem *p, double share, double *budget) {
   if (b->phase == BLOCK_SUMMING && gram_advance(&b->gram, budget)) {
-    begin_factor(b, p->form.rows, share, ridge);
+    begin_factor(b, p->form.rows, share, assumed_ridge(p->solve, &p->form));
     b->phase = BLOCK_FACTORING;
   }
   if (b->phase == BLOCK_FACTORING && cholesky_continue(&b->factor, budget))

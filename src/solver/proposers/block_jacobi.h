@@ -35,7 +35,6 @@ void block_jacobi_begin(block_jacobi *b, const subproblem *p, double *scratch, d
 
 // Spends about *budget on factoring share·(the centred Hessian) + ridge·I, and subtracts it.
 // Returns true once no update is under way.
-bool block_jacobi_advance(block_jacobi *b, const subproblem *p, double share, double ridge,
-                          double *budget);
+bool block_jacobi_advance(block_jacobi *b, const subproblem *p, double share, double *budget);
 
 #endif

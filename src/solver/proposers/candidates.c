@@ -9,8 +9,6 @@
 enum {
   FIRST_ORDER_PASSES = 50, // for L-BFGS, Newton-CG or coordinate descent
   SDCA_EPOCHS = 15,
-  NEWTON_STEPS = 8,
-  HESSIANS = 3,               // that their lazy updates add up to
   FACES = 2,                  // factored for each step, with an h
   SEMISMOOTH_STEPS = 5,       // for each step of the dual Newton method, with an h
   SPARSE_FACTORIZATIONS = 10, // for a sparse quadratic with an h
@@ -142,7 +140,7 @@ static const double PASSES_PER_ROOT = 16, SLOWEST_PASSES = 4000;
 
 static double conditioning_factor(const solve *s, const point *start) {
   (void)start;
-  double condition = s->f->describe(s->f).largest_diagonal / greater(s->set.mu, DBL_MIN);
+  double condition = s->f->describe(s->f).largest_diagonal / least_curvature(s);
   return clamp(PASSES_PER_ROOT * sqrt(condition), FIRST_ORDER_PASSES, SLOWEST_PASSES) /
          FIRST_ORDER_PASSES;
 }

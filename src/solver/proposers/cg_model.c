@@ -7,9 +7,8 @@
 // and the true diagonal would scatter them.
 #include "solver/proposers/block_jacobi.h"
 
-// Of steps, before the search and the plan get to see where they have led.
-// It doubles each time that it cuts a model short, as a restart loses what the iterations have
-// learned.
+// Of steps, before the search and the plan get to see where they have led. It doubles each time
+// that it cuts a model short, as a restart loses what the iterations have learned.
 enum { FIRST_LIMIT = 100 };
 
 static const double WIDE_DATA_SHARE = 0.003; // of the data's part of the Hessian
@@ -33,11 +32,11 @@ static double *part_totals(const cg_model *m, size_t part) { return m->totals + 
 
 static bool has_block(const cg_model *m) { return m->block && m->block->phase == BLOCK_READY; }
 static double data_share(const matrix *A) { return A->rows > A->cols ? 1 : WIDE_DATA_SHARE; }
-static double ridge_of(const subproblem *p) { return greater(p->form.ridge, p->solve->set.mu); }
 
 static void choose_diagonal(cg_model *m, const subproblem *p) {
   const design *data = p->form.rows->data;
-  double curvature = mean_curvature(p), ridge = ridge_of(p), share = data_share(&data->A);
+  double curvature = mean_curvature(p), ridge = assumed_ridge(p->solve, &p->form),
+         share = data_share(&data->A);
 #pragma omp simd
   for (size_t j = 0; j < data->A.cols; j++) {
     double variance = data->norms[j] * data->norms[j] - data->means[j] * data->means[j];
@@ -105,7 +104,7 @@ static bool prepare(cg_model *m, const subproblem *p, double *budget) {
     block_jacobi_begin(m->block, p, m->product, budget);
   m->phase = PREPARING;
   double share = data_share(&p->form.rows->data->A);
-  if (m->block && !block_jacobi_advance(m->block, p, share, ridge_of(p), budget))
+  if (m->block && !block_jacobi_advance(m->block, p, share, budget))
     return false;
   m->phase = ITERATING;
   m->steps = 0;

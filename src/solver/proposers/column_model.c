@@ -85,7 +85,7 @@ static void weigh_column(const matrix *T, size_t column, const double *D, double
 static bool measure_variables(column_model *c, const subproblem *p, double *budget) {
   const data_term *rows = p->form.rows;
   const double *D = NULL;
-  for (size_t class = SIZE_MAX; c->measured<c->count && * budget> 0; c->measured++) {
+  for (size_t class = SIZE_MAX; *budget > 0 && c->measured < c->count; c->measured++) {
     uint32_t j = p->working.members[c->measured], cols = (uint32_t)c->T->rows;
     variable *v = &c->variables[c->measured];
     *v = (variable){.j = j, .column = j % cols, .class = j / cols};
@@ -198,7 +198,7 @@ static const variable *sweep_class(column_model *c, const subproblem *p, size_t 
 static bool sweep(column_model *c, const subproblem *p, double *budget) {
   sweep_tally tally = {0};
   const variable *next = c->variables;
-  for (size_t class = 0; class < c->classes; class ++)
+  for (size_t class = 0; class < c->classes; ++class)
     next = sweep_class(c, p, class, next, &tally);
   *budget -= c->sweep_work;
   if (!(tally.violation > p->goal))

@@ -132,7 +132,7 @@ bool face_factor_update(face_factor *f, column_model *c, const subproblem *p, do
       remove_row(f, i);
       *budget -= 2 * triangle_work(f->count);
     }
-  for (const variable *v = c->variables; v<c->variables + c->count && * budget> 0; v++)
+  for (const variable *v = c->variables; *budget > 0 && v < c->variables + c->count; v++)
     if (f->places[v->j] == 0 && is_on_face(p, v))
       append_row(f, c, v, budget);
   return *budget > 0;

@@ -50,7 +50,7 @@ static unknown new_unknown(const variable *v, double slope, double curvature) {
 }
 
 // Preconditions the residual, and makes the next conjugate direction from it.
-static void turn(const column_model *c, face_search *f, double *budget) {
+static void next_direction(const column_model *c, face_search *f, double *budget) {
   unknown *intercepts = f->unknowns + f->count, *end = intercepts + c->classes;
   for (unknown *a = f->unknowns; f->is_factored && a < intercepts; a++)
     *face_factor_entry(f->factor, a->v->j) = a->residual;
@@ -78,7 +78,7 @@ void face_search_begin(column_model *c, const subproblem *p, double goal, double
   for (const variable *each = v; each < end; each++)
     f->count += is_free(&p->h, each->j, p->target[each->j]);
   unknown *next = f->unknowns;
-  for (size_t class = 0; class < c->classes; class ++) {
+  for (size_t class = 0; class < c->classes; ++class) {
     double intercept_slope = 0;
     const double *slopes = class_slopes(c, p, class, &intercept_slope);
     f->unknowns[f->count + class] =
@@ -103,13 +103,13 @@ void face_search_begin(column_model *c, const subproblem *p, double goal, double
 static void multiply(column_model *c, const face_search *f) {
   unknown *intercepts = f->unknowns + f->count;
   vector_fill(c->classes * c->m, 0, c->u);
-  for (size_t class = 0; class < c->classes; class ++)
+  for (size_t class = 0; class < c->classes; ++class)
     intercepts[class].product = intercepts[class].conjugate;
   for (const unknown *a = f->unknowns; a < intercepts; a++) {
     row_axpy(c->T, a->v->column, a->conjugate, c->u + a->v->class * c->m);
     intercepts[a->v->class].product -= a->v->mean * a->conjugate;
   }
-  for (size_t class = 0; class < c->classes; class ++)
+  for (size_t class = 0; class < c->classes; ++class)
     c->simd->shift_rows(c->m, 1, NULL, 1, c->u + class * c->m, &intercepts[class].product,
                         c->u + class * c->m);
 }
@@ -125,7 +125,7 @@ static void center_rows(column_model *c) {
 #pragma omp simd
     for (size_t i = 0; i < c->m; i++)
       means[i] += c->q[first + i] * c->u[first + i] * c->inverse_weight[i];
-  for (size_t class = 0; class < c->classes; class ++)
+  for (size_t class = 0; class < c->classes; ++class)
     vector_axpy(c->m, -1, means, c->u + class * c->m);
 }
 
@@ -137,7 +137,7 @@ static double multiply_by_hessian(column_model *c, const subproblem *p, face_sea
   center_rows(c);
   c->simd->scale_rows(c->classes * c->m, 1, c->q, c->u, c->u);
   double curvature = 0;
-  for (size_t class = 0; class < c->classes; class ++) {
+  for (size_t class = 0; class < c->classes; ++class) {
     intercepts[class].product = vector_sum(c->m, c->u + class * c->m);
     curvature += intercepts[class].conjugate * intercepts[class].product;
   }
@@ -153,7 +153,7 @@ static double multiply_by_hessian(column_model *c, const subproblem *p, face_sea
 
 // Returns true if it is worth going on.
 static bool iterate(column_model *c, const subproblem *p, face_search *f, double *budget) {
-  turn(c, f, budget);
+  next_direction(c, f, budget);
   *budget -= 2 * f->work;
   if (!f->is_factored) {
     f->usual_steps = f->steps;
@@ -168,8 +168,8 @@ static bool iterate(column_model *c, const subproblem *p, face_search *f, double
     a->residual -= alpha * a->product;
   }
   for (const unknown *a = f->unknowns; a < intercepts; a++) {
-    double x = p->target[a->v->j],
-           clip = stop_at_edge(&p->h, a->v->j, x, x + a->step) - (x + a->step);
+    double x = p->target[a->v->j];
+    double clip = stop_at_edge(&p->h, a->v->j, x, x + a->step) - (x + a->step);
     clipping += a->v->curvature * clip * clip;
     squares += a->residual * a->residual;
   }
@@ -218,7 +218,7 @@ static void move(column_model *c, const subproblem *p, const face_search *f) {
     double *x = &p->target[a->v->j];
     *x = stop_at_edge(&p->h, a->v->j, *x, *x + f->t * a->step);
   }
-  for (size_t class = 0; class < c->classes; class ++) {
+  for (size_t class = 0; class < c->classes; ++class) {
     p->shift[class] += intercepts[class].product;
     add_to_margins(c, class, c->u + class * c->m);
   }

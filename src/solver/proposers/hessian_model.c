@@ -50,7 +50,7 @@ static void begin_minimizing(hessian_model *m, const subproblem *p, double *budg
   vector_copy(m->order - m->n, p->g_b, m->g + m->n);
   for (size_t k = m->order; k-- > m->n;)
     vector_axpy(k, -m->g[k] * m->inverse_pivots[k - m->n], m->H + k * m->order, m->g);
-  dense_problem problem = {m->H, m->order, p->form.ridge, greater(p->solve->set.mu, DBL_MIN),
+  dense_problem problem = {m->H, m->order, p->form.ridge, least_curvature(p->solve),
                            p->h, p->target};
   active_set_begin(&m->minimizer, problem, m->g, has_changed);
 }

@@ -8,6 +8,7 @@
 #include "linalg/cholesky.h"
 #include "linalg/gram.h"
 #include "linalg/product.h"
+#include "solver/bracket.h"
 #include "solver/proposers/model.h"
 
 enum {
@@ -82,7 +83,7 @@ static void begin(model *self, const subproblem *p) {
   }
   k->sigma = p->solve->h ? greater(k->sigma, LEAST_SIGMA) : 0;
   double per_column = total * data->norm * data->norm / (double)data->A.cols;
-  k->rho = greater(greater(p->form.ridge, p->solve->set.mu) + k->sigma * per_column, DBL_MIN);
+  k->rho = assumed_ridge(p->solve, &p->form) + k->sigma * per_column;
   for (size_t i = 0; i < k->m; i++)
     k->w[i] = -*p->g_b * k->s[i] / total;
   multiply_transposed(k, k->w, k->step, k->slope);
@@ -99,7 +100,6 @@ static void begin_factoring(kernel_model *k, double *budget) {
 #pragma omp simd
     for (size_t l = 0; l < k->m; l++)
       row[l] *= factor * k->s[l];
-    k->all_rows[i] = i;
   }
   cholesky_begin(&k->factor, (submatrix){k->M, k->m, k->all_rows, k->m, 1, 1});
   *budget -= 2 * SPARSE_WORK * (double)(k->m * k->m);
@@ -116,22 +116,21 @@ static double fall_in_slope(const kernel_model *k, const subproblem *p, double t
   return fall;
 }
 
-// Regula falsi on ψ's slope, which falls steeply where a column breaks free; bisection keeps it
-// honest.
+// Regula falsi on ψ's slope, which falls steeply where a column breaks free; every other probe
+// bisects the bracket on a logarithmic scale.
 static double search_line(const kernel_model *k, const subproblem *p, double *budget) {
   double first = vector_dot(k->m, k->ascent, k->step), t = 1;
-  double low = 0, high = 1, low_slope = first, high_slope = 0;
+  bracket b = {.high = 1, .low_slope = -first};
   for (int probes = 0; probes < MOST_PROBES; probes++) {
-    double slope = first - fall_in_slope(k, p, t);
+    double slope = fall_in_slope(k, p, t) - first; // of −ψ
     *budget -= SCALAR_WORK / 2.0 * (double)p->solve->n;
-    if (!(fabs(slope) > SLOPE_SHARE * first) || (t == 1 && slope > 0))
+    if (!(fabs(slope) > SLOPE_SHARE * first) || (t == 1 && slope < 0))
       return t;
-    *(slope > 0 ? &low : &high) = t;
-    *(slope > 0 ? &low_slope : &high_slope) = slope;
-    double secant = low + (high - low) * low_slope / (low_slope - high_slope);
-    t = probes % 2 == 0 ? secant : low > 0 ? sqrt(low * high) : high / 2;
+    bracket_narrow(&b, t, slope);
+    double middle = b.low > 0 ? sqrt(b.low * b.high) : b.high / 2;
+    t = probes % 2 == 0 ? bracket_at(&b, bracket_root_share(&b)) : middle;
   }
-  return low;
+  return b.low;
 }
 
 static bool take_step(kernel_model *k, const subproblem *p, double *budget) {
@@ -187,7 +186,7 @@ model *kernel_model_open(solve *s, columns *by_columns, size_t most_sums, alloca
   gram_init(&k->gram, transpose(k), 1, false, &s->threads, most_sums, memory);
   cholesky_init(&k->factor, k->m, memory);
   k->M = allocate_doubles(memory, k->m * k->m);
-  k->all_rows = allocate(memory, k->m, sizeof *k->all_rows);
+  k->all_rows = whole_subset(k->m, memory);
   double **for_rows[] = {&k->s, &k->w, &k->ascent, &k->step, &k->toward_s};
   for (size_t i = 0; i < sizeof for_rows / sizeof *for_rows; i++)
     *for_rows[i] = allocate_doubles(memory, k->m);

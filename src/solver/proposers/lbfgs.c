@@ -8,6 +8,7 @@
 #include "solver/proposers/proposer.h"
 #include "solver/proposers/scaling.h"
 #include "solver/proposers/separable.h"
+#include "solver/proposers/step_length.h"
 #include "solver/step.h"
 
 enum {
@@ -27,12 +28,12 @@ static const double LEAST_INCREASE = 2, BLIND_INCREASE = 8, MOST_INCREASE = 1e3;
 // L falls when it is this many times any curvature that has been seen.
 static const double FAR_TOO_HIGH = 1e3;
 
-// Backtracking takes the minimum of a parabola within the first two limits. The envelope is not
-// followed along a line, and an infinite f tells nothing, so those have fixed factors.
-static const double LEAST_CUT = 0.01, MOST_CUT = 0.5, ENVELOPE_CUT = 0.3, BLIND_CUT = 0.25;
+// No parabola fits the envelope, which is not followed along a line, nor an infinite f. So
+// backtracking keeps these shares of the step.
+static const double KEPT_ON_ENVELOPE = 0.3, KEPT_BLINDLY = 0.25;
 
 // The approximate Wolfe condition of Hager and Zhang: the slope may overshoot 0 by this share.
-static const double WOLFE = 0.9;
+static const double APPROXIMATE_WOLFE = 0.9;
 
 // An answer is due when it is likely to be within this share of the tolerance, or of the gap.
 static const double LIKELY_FINAL = 0.9, LIKELY_BETTER = 0.2;
@@ -146,20 +147,13 @@ static bool is_plain_step_due(const lbfgs *q, const solve *s) {
          (q->since_answer > 2 && likely_gap < LIKELY_BETTER * solve_raw_gap(s));
 }
 
-// Returns the next share to try after a failure; without an h, from a parabola.
-static double shorter(const lbfgs *q, const solve *s, double slope) {
-  double rise = q->trial.merit - q->here.merit - q->t * slope;
-  double share = s->h ? ENVELOPE_CUT : -q->t * slope / (2 * rise);
-  return q->t * (share > LEAST_CUT ? lesser(share, MOST_CUT) : LEAST_CUT);
-}
-
 // Where rounding hides the change in merit, a flatter slope counts as progress instead.
 static bool is_progress(const lbfgs *q, const solve *s, const position *at, double slope) {
   double gain = q->here.merit - q->trial.merit;
   double noise = solve_noise(s, &at->here) + solve_noise(s, &at->trial);
   if (fabs(gain) > noise)
     return gain >= -ARMIJO * q->t * slope;
-  return vector_dot(s->n, q->trial.residual, q->direction) <= -WOLFE * slope;
+  return vector_dot(s->n, q->trial.residual, q->direction) <= -APPROXIMATE_WOLFE * slope;
 }
 
 // Beyond an edge the envelope has the curvature L, a wall for a coordinate of a far larger scale.
@@ -198,7 +192,9 @@ static void try_direction(lbfgs *q, solve *s, position *at) {
     s->L = greater(s->L, needed);
     move(q, s, at);
   } else {
-    q->t = finite ? shorter(q, s, slope) : BLIND_CUT * q->t;
+    q->t *= !finite ? KEPT_BLINDLY
+            : s->h  ? KEPT_ON_ENVELOPE
+                    : backtracking_share(q->t * slope, q->trial.merit - q->here.merit);
     q->failures++;
   }
 }

@@ -4,6 +4,11 @@
 
 #include "data_term.h"
 
+// The damping falls by this factor after a whole step, and rises after a short one. It is at most
+// 1, and makes no difference below the second number.
+#define DAMPING_FACTOR 8.0
+#define LEAST_DAMPING 1e-4
+
 // What one thread adds up over its rows, and its room.
 typedef struct line_sums {
   double value, slope;  // Σ wᵢℓᵢ, and its derivative in t

@@ -2,42 +2,27 @@
 
 #include "linalg/product.h"
 #include "solver/proposers/margins.h"
+#include "solver/proposers/optimality.h"
+#include "solver/proposers/step_length.h"
 
 enum {
   PASSES_PER_ANSWER = 16, // of work, so that the evaluations add little
   MOST_TRIALS = 60        // in a line search; each cuts the bracket by a tenth or more
 };
 
-// A line search ends when the slope has fallen to this share of the first (the strong Wolfe
-// condition). It is strict because a trial costs far less than a model.
-static const double WOLFE = 0.2;
-static const double LONGEST_EXTENSION = 4, LEAST_CUT = 0.1;
+// Until the line search has a bracket, a trial goes at most this many times as far as the last.
+static const double LONGEST_EXTENSION = 4;
 
 // The model is minimized until its KKT violation has shrunk by a forcing term (Eisenstat and Walker
-// 1996), which follows the progress of the last step but is no looser than this.
-static const double LOOSEST_FORCING = 0.2;
+// 1996): this power of the last step's contraction, but no looser than the second number.
+static const double FORCING_ORDER = 1.5, LOOSEST_FORCING = 0.2;
 
 // An exact model needs no forcing, but for this much on a working set that is likely to grow, or
 // while the gap is too wide to tell what would be enough.
 static const double ROUGH_FORCING = 0.01;
 
-// The damping falls by this factor after a full step and rises after a short one, within these
-// limits.
-static const double DAMPING_FACTOR = 8, SHORT_STEP = 0.3, LEAST_DAMPING = 1e-4;
-
-// How near the optimum a point is, judged on the working set.
-typedef struct optimality {
-  double kkt;    // the norm of the KKT violation
-  double gap;    // what the better of the two bounds would prove
-  double enough; // the norm at which that would meet the tolerance
-} optimality;
-
-// The line search's bracket, with the slopes at its ends.
-typedef struct bracket {
-  double low, high, low_slope, high_slope;
-  double predicted; // the change in F for a whole step, by the tangent of f
-  size_t trials;
-} bracket;
+// The damping rises after a step that is shorter than this.
+static const double SHORT_STEP = 0.3;
 
 struct newton {
   subproblem problem;
@@ -48,6 +33,8 @@ struct newton {
   double loss; // the data term at x
   double t;    // the next trial
   bracket search;
+  double predicted; // the change in F for a whole step, by the tangent of f
+  size_t trials;
   bool expects_full_step;
   bool has_gradient; // at the last trial
   optimality now;
@@ -63,32 +50,7 @@ typedef struct newton_proposer {
   model *minimizer;
 } newton_proposer;
 
-static optimality measure(const newton *w) {
-  const subproblem *p = &w->problem;
-  const design *data = p->form.rows->data;
-  double squares = 0, excess = 0, h = 0, slack = 0, mu = p->solve->set.mu;
-  bool has_dual = p->solve->entry_errors != NULL;
-  for (size_t k = 0, first = 0, class = 0; k < p->working.count; k++) {
-    size_t j = working_member(&p->working, k);
-    for (; j >= first + data->A.cols; first += data->A.cols)
-      class ++;
-    double g = p->g[j] - data->means[j - first] * p->g_b[class]; // as if b were at its best
-    double violation = p->solve->h ? kkt_violation(&p->h, j, p->x[j], g) : g;
-    squares += violation * violation;
-    if (has_dual) {
-      double l1 = coordinate(p->h.l1, j);
-      excess = fabs(g) - l1 > excess * l1 ? fabs(g) / l1 - 1 : excess;
-      h += l1 * fabs(p->x[j]);
-      slack += violation * p->x[j];
-    }
-  }
-  double by_mu = mu > 0 ? squares / (2 * mu) : INFINITY;
-  double by_dual =
-      has_dual && excess < 1 ? fabs(slack) + excess * (h + excess * w->loss) : INFINITY;
-  double tolerance = w->aim * solve_tolerance(p->solve), kkt = sqrt(squares);
-  double enough = greater(sqrt(2 * mu * tolerance), by_dual > 0 ? kkt * (tolerance / by_dual) : 0);
-  return (optimality){kkt, lesser(by_mu, by_dual), enough};
-}
+static double aimed_gap(const newton *w) { return w->aim * solve_tolerance(w->problem.solve); }
 
 // Returns the KKT violation below which the working set is to be chosen anew.
 static double useful_kkt(const newton *w) {
@@ -103,11 +65,11 @@ static double useful_kkt(const newton *w) {
 static double forcing_term(const newton *w) {
   if (w->problem.working.is_overfull)
     return LOOSEST_FORCING;
-  if (w->problem.form.rows->is_quadratic && w->minimizer->columns && w->now.enough == 0)
+  if (!w->problem.form.rows->is_quadratic)
+    return lesser(LOOSEST_FORCING, pow(w->contraction, FORCING_ORDER));
+  if (w->minimizer->columns && w->now.enough == 0)
     return ROUGH_FORCING;
-  if (w->problem.form.rows->is_quadratic)
-    return lesser(LOOSEST_FORCING, useful_kkt(w) / (w->now.kkt + DBL_MIN));
-  return lesser(LOOSEST_FORCING, pow(w->contraction, 1.5));
+  return lesser(LOOSEST_FORCING, useful_kkt(w) / (w->now.kkt + DBL_MIN));
 }
 
 static void begin_model(newton *w) {
@@ -140,7 +102,7 @@ static void load(newton *w, solve *s, position *at) {
     working_set_choose(&p->working, s->n, &p->h, rows->data, p->x, p->g);
   else
     working_set_take_all(&p->working, s->n);
-  w->now = measure(w);
+  w->now = estimate_optimality(p, w->loss, aimed_gap(w));
   w->first_kkt = w->now.kkt;
   w->work = w->gain = 0;
   at->budget -= loss_work(w) + 8 * STREAMED_WORK * (double)s->n;
@@ -185,7 +147,7 @@ static void multiply_by_columns(newton *w, bool is_transposed, double *budget) {
   double *room = pass->classes > 1 ? w->means : interleaved;
   if (!is_transposed && pass->classes > 1)
     vector_fill(T->cols * pass->width, 0, interleaved);
-  for (size_t class = 0, k = 0; class < pass->classes; class ++) {
+  for (size_t class = 0, k = 0; class < pass->classes; ++class) {
     if (!is_transposed)
       vector_fill(T->cols, 0, room);
     for (size_t i = 0; is_transposed && pass->classes > 1 && i < T->cols; i++)
@@ -214,24 +176,26 @@ static void begin_search(newton *w, double *budget) {
   }
   if (w->minimizer->columns)
     multiply_by_columns(w, false, budget);
-  w->search = (bracket){.high = INFINITY, .low_slope = predicted, .predicted = predicted};
+  w->search = (bracket){.high = INFINITY, .low_slope = predicted};
+  w->predicted = predicted;
+  w->trials = 0;
   w->t = 1;
   w->phase = SEARCHING;
 }
 
 // Narrows the bracket by the slope at t, and returns the next t, by the secant method.
-static double next_trial(bracket *b, double t, double slope) {
-  double last = b->low, last_slope = b->low_slope;
-  *(slope < 0 ? &b->low : &b->high) = t;
-  *(slope < 0 ? &b->low_slope : &b->high_slope) = slope;
+static double next_trial(newton *w, double slope) {
+  bracket *b = &w->search;
+  double t = w->t, last = b->low, last_slope = b->low_slope;
+  bracket_narrow(b, t, slope);
   if (b->high == INFINITY) {
     double root = slope > last_slope ? t + (t - last) * slope / (last_slope - slope) : INFINITY;
     return lesser(2 * root - t, LONGEST_EXTENSION * t); // a loss that flattens is further off
   }
-  double share = b->low_slope / (b->low_slope - b->high_slope);
-  if (b->low == 0 && b->trials > 2) // a step that is far too long shows only its last slope
-    share = 0;
-  return b->low + (b->high - b->low) * clamp(share == share ? share : 0, LEAST_CUT, 1 - LEAST_CUT);
+  bool is_far_too_long = b->low == 0 && w->trials > 2; // then only its last slope shows
+  double share = bracket_root_share(b);
+  return bracket_at(b,
+                    clamp(is_far_too_long || isnan(share) ? 0 : share, LEAST_CUT, 1 - LEAST_CUT));
 }
 
 static void adapt_damping(newton *w) {
@@ -254,7 +218,7 @@ static void take_step(newton *w, double change) {
   margins_move(&w->line);
   w->loss = w->line.sums->value;
   w->gain -= change;
-  w->expects_full_step = w->search.trials == 1;
+  w->expects_full_step = w->trials == 1;
   adapt_damping(w);
   w->phase = DIFFERENTIATING;
 }
@@ -262,22 +226,22 @@ static void take_step(newton *w, double change) {
 // With an h the line ends at the target, which is taken if it is any good, as it is the sparser.
 static outcome search(newton *w, position *at) {
   const subproblem *p = &w->problem;
-  bracket *b = &w->search;
-  bool is_first = b->trials++ == 0, by_rows = is_first && !w->minimizer->columns;
+  const bracket *b = &w->search;
+  bool is_first = w->trials++ == 0, by_rows = is_first && !w->minimizer->columns;
   w->has_gradient = by_rows && w->expects_full_step;
   margins_evaluate(&w->line, w->t, by_rows ? w->direction : NULL, w->has_gradient ? p->g : NULL);
   at->budget -= by_rows ? at->pass / (w->has_gradient ? 1 : 2) : loss_work(w);
   double change = 0, slope = w->line.sums->slope + penalty_along(w, w->t, &change);
   change += w->line.sums->value - w->loss;
   double noise = 2 * solve_noise(p->solve, &at->here);
-  bool is_lower = change <= ARMIJO * w->t * b->predicted + noise;
-  bool is_flat = fabs(slope) <= WOLFE * -b->predicted || -b->predicted <= noise;
-  bool is_at_end = p->solve->h && is_first && (slope < 0 || change <= WOLFE * b->predicted);
-  bool is_narrow = b->low > (1 - LEAST_CUT) * b->high || b->trials > MOST_TRIALS;
+  bool is_lower = change <= ARMIJO * w->t * w->predicted + noise;
+  bool is_flat = fabs(slope) <= STRONG_WOLFE * -w->predicted || -w->predicted <= noise;
+  bool is_at_end = p->solve->h && is_first && (slope < 0 || change <= STRONG_WOLFE * w->predicted);
+  bool is_narrow = b->low > (1 - LEAST_CUT) * b->high || w->trials > MOST_TRIALS;
   if (is_lower && (is_flat || is_at_end || is_narrow)) {
     take_step(w, change);
-  } else if (b->predicted < 0 && b->trials <= MOST_TRIALS) {
-    w->t = next_trial(b, w->t, is_lower || slope > 0 ? slope : INFINITY);
+  } else if (w->predicted < 0 && w->trials <= MOST_TRIALS) {
+    w->t = next_trial(w, is_lower || slope > 0 ? slope : INFINITY);
   } else if (w->gain > 0) {
     w->phase = ANSWERING;
   } else {
@@ -299,9 +263,9 @@ static void differentiate(newton *w, position *at) {
     p->g[j] += p->form.ridge * p->x[j] - (p->form.center ? p->form.kappa * p->form.center[j] : 0);
   }
   double before = w->now.kkt;
-  w->now = measure(w);
+  w->now = estimate_optimality(p, w->loss, aimed_gap(w));
   w->contraction = lesser(1, w->now.kkt / (before + DBL_MIN));
-  bool is_last = w->now.gap <= w->aim * solve_tolerance(p->solve);
+  bool is_last = w->now.gap <= aimed_gap(w);
   bool has_outgrown = w->now.kkt <= useful_kkt(w);
   if (is_last || has_outgrown || w->work >= PASSES_PER_ANSWER * at->pass || w->contraction == 1)
     w->phase = ANSWERING;
@@ -320,7 +284,7 @@ static outcome answer(newton *w, solve *s, position *at) {
   if (got != SUCCEEDED)
     return got;
   point_swap(&at->here, &at->trial);
-  bool was_hopeful = w->now.gap <= w->aim * solve_tolerance(s);
+  bool was_hopeful = w->now.gap <= aimed_gap(w);
   if (was_hopeful && !w->minimizer->columns)
     w->aim /= 2;
   w->phase = LOADING;

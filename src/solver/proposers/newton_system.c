@@ -45,12 +45,3 @@ void newton_system_multiply(const newton_system *m, const double *x, double *out
   rows_multiply(m->H, 0, m->H->rows, x, out);
   *budget -= product_work(m->H);
 }
-
-double *matrix_entry(const matrix *M, size_t i, size_t j) {
-  if (!matrix_is_sparse(M))
-    return M->values + i * M->cols + j;
-  size_t place = M->start[i];
-  for (size_t count = M->start[i + 1] - place; count > 1; count -= count / 2)
-    place += M->index[place + count / 2] <= j ? count / 2 : 0;
-  return M->values + place;
-}

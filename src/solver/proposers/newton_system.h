@@ -33,7 +33,4 @@ void newton_system_solve(const newton_system *m, double *b, double *budget);
 // Sets out = Hx.
 void newton_system_multiply(const newton_system *m, const double *x, double *out, double *budget);
 
-// Returns the address of M's entry (i, j), which is in its pattern.
-double *matrix_entry(const matrix *M, size_t i, size_t j);
-
 #endif

@@ -53,15 +53,21 @@ outcome learn_from(solve *s, position *at, const point *p) {
   return SUCCEEDED;
 }
 
-outcome try_point(solve *s, position *at, double *h) {
+outcome try_point_with_h(solve *s, position *at, double h) {
   at->budget -= at->pass;
-  outcome got = solve_evaluate_h(s, at->trial.x, h);
-  if (got == SUCCEEDED)
-    got = solve_evaluate(s, &at->trial, true);
+  outcome got = solve_evaluate(s, &at->trial, true);
   if (got != SUCCEEDED)
     return got;
-  solve_offer(s, &at->trial, *h);
+  solve_offer(s, &at->trial, h);
   return learn_from(s, at, &at->trial);
+}
+
+outcome try_point(solve *s, position *at, double *h) {
+  outcome got = solve_evaluate_h(s, at->trial.x, h);
+  if (got == SUCCEEDED)
+    return try_point_with_h(s, at, *h);
+  at->budget -= at->pass;
+  return got;
 }
 
 // The dual bound scales the whole gradient by its worst entry, error included. Lowering each

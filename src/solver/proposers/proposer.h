@@ -6,6 +6,10 @@
 #include "linalg/work.h"
 #include "solver/solve.h"
 
+// A typical solve by Newton's method takes so many steps, whose lazy updates add up to so many
+// Hessians.
+enum { NEWTON_STEPS = 8, HESSIANS = 3 };
+
 // What proposers work on.
 typedef struct position {
   point here, trial; // `here` is always evaluated, with its gradient
@@ -30,8 +34,13 @@ struct proposer {
   double (*cost_factor)(const solve *s, const point *start);
 };
 
-// Armijo's condition: a step must gain this share of what the slope at its start predicts.
-#define ARMIJO 1e-4
+// Returns a number above 0 that no pivot of f's Hessian should be below.
+static inline double least_curvature(const solve *s) { return greater(s->set.mu, DBL_MIN); }
+
+// Returns the ridge for a model of f to assume; a proven μ can be more than f's own.
+static inline double assumed_ridge(const solve *s, const structure *form) {
+  return greater(form->ridge, least_curvature(s));
+}
 
 // Raises the bounds by what an evaluated point shows.
 outcome learn_from(solve *s, position *at, const point *p);
@@ -39,6 +48,9 @@ outcome learn_from(solve *s, position *at, const point *p);
 // Evaluates f and h at at->trial.x, and keeps whatever improves the answer or the bounds. Backs off
 // where F is infinite.
 outcome try_point(solve *s, position *at, double *h);
+
+// The same where h is known.
+outcome try_point_with_h(solve *s, position *at, double h);
 
 // Returns the h that a proposer should minimize with, for an h that is absent or separable. `room`
 // has n numbers, and must last as long as the result.

@@ -1,6 +1,5 @@
 #include "solver/proposers/prox_derivative.h"
 
-#include "solver/proposers/newton_system.h"
 #include "solver/proposers/separable.h"
 
 // A difference over this share of a point's norm has about as much rounding as curvature in it.

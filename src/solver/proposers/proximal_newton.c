@@ -5,14 +5,12 @@
 
 #include "solver/proposers/active_set.h"
 #include "solver/proposers/conic_path.h"
-#include "solver/proposers/model_hessian.h"
 #include "solver/proposers/semismooth.h"
+#include "solver/proposers/step_length.h"
+#include "solver/proposers/structured_hessian.h"
 
 enum {
-  // Typical counts for a solve.
-  STEPS = 8,
-  HESSIANS = 3, // that their lazy updates add up to
-  SEMISMOOTH_STEPS = 20,
+  SEMISMOOTH_STEPS = 20, // in a typical solve
   // After so many the step is lost in rounding, or the model is.
   MOST_FAILURES = 20,
   MOST_ROUNDS = 30,
@@ -26,18 +24,12 @@ enum {
 // A target will do once what is left to gain is this share of what it gains.
 static const double FORCING = 0.25;
 
-// Backtracking takes the minimum of a parabola within these limits.
-static const double LEAST_CUT = 0.01, MOST_CUT = 0.5;
-
-// The damping falls by this factor after a whole step and rises after a cut one, up to 1.
-static const double DAMPING_FACTOR = 8, LEAST_DAMPING = 1e-4;
-
 typedef struct proximal_newton {
   proposer base;
-  model_hessian hessian;
+  structured_hessian hessian;
   prox_derivative blocks;
   newton_system system;
-  enum { ON_FACES, ON_PATH, IN_ROUNDS } best_way, way;
+  enum { ACTIVE_SET, CENTRAL_PATH, SEMISMOOTH } best_way, way; // of minimizing the model
   active_set faces;
   conic_path path;
   semismooth rounds;
@@ -52,39 +44,37 @@ typedef struct proximal_newton {
 static void begin(proposer *self, solve *s, position *at) {
   (void)at;
   proximal_newton *q = (proximal_newton *)self;
-  model_hessian_begin(&q->hessian, s);
+  structured_hessian_begin(&q->hessian, s);
   q->phase = MODELLING;
   q->way = q->best_way;
   q->is_fresh = true;
   q->damping = LEAST_DAMPING;
 }
 
-static double least_curvature(const solve *s) { return greater(s->set.mu, DBL_MIN); }
-
-static void begin_on_faces(proximal_newton *q, solve *s, position *at) {
+static void begin_active_set(proximal_newton *q, solve *s, position *at) {
   vector_copy(s->n, at->here.x, q->target);
   dense_problem problem = {q->hessian.H.values,      s->n,     0, least_curvature(s),
                            proposer_h(s, at, q->l1), q->target};
   active_set_begin(&q->faces, problem, at->here.gradient, q->is_fresh || !q->hessian.is_constant);
 }
 
-// The rounds take over where there is no path, or it has run into rounding.
+// Semismooth Newton takes over where there is no central path, or it has run into rounding.
 static void leave_path(proximal_newton *q) {
-  q->way = IN_ROUNDS;
+  q->way = SEMISMOOTH;
   q->is_fresh = true;
   q->phase = MODELLING;
 }
 
 static void make_model(proximal_newton *q, solve *s, position *at) {
-  if (!model_hessian_advance(&q->hessian, s, &at->here, q->damping, &at->budget))
+  if (!structured_hessian_advance(&q->hessian, s, &at->here, q->damping, &at->budget))
     return;
-  bool needs_path = q->way == ON_PATH && (q->is_fresh || !q->hessian.is_constant);
+  bool needs_path = q->way == CENTRAL_PATH && (q->is_fresh || !q->hessian.is_constant);
   if (needs_path &&
       !conic_path_begin(&q->path, &q->blocks, &at->here, least_curvature(s), &at->budget))
     leave_path(q);
-  if (q->way == ON_FACES)
-    begin_on_faces(q, s, at);
-  else if (q->way == IN_ROUNDS)
+  if (q->way == ACTIVE_SET)
+    begin_active_set(q, s, at);
+  else if (q->way == SEMISMOOTH)
     semismooth_begin(&q->rounds, s, &at->here, q->is_fresh, &at->budget);
   q->is_fresh = false;
   q->failures = 0;
@@ -101,14 +91,14 @@ static void begin_search(proximal_newton *q, const solve *s, const position *at)
 }
 
 // Returns how much of a change in F may be rounding, that of a projection included.
-static double blur(const solve *s, const position *at) {
+static double rounding_of_change(const solve *s, const position *at) {
   double sensitivity = fabs(at->h);
   for (size_t j = 0; j < s->n; j++)
     sensitivity += fabs(at->here.gradient[j] * at->here.x[j]);
   return 2 * solve_noise(s, &at->here) + assumed_error(s->n) * sensitivity;
 }
 
-static outcome minimize_on_faces(proximal_newton *q, solve *s, position *at) {
+static outcome advance_active_set(proximal_newton *q, solve *s, position *at) {
   if (!active_set_advance(&q->faces, &at->budget))
     return SUCCEEDED;
   outcome got = solve_evaluate_h(s, q->target, &q->target_h);
@@ -125,11 +115,11 @@ static double model_gain(proximal_newton *q, const solve *s, position *at) {
          vector_dot(s->n, q->product, q->step) / 2;
 }
 
-static outcome minimize_on_path(proximal_newton *q, solve *s, position *at) {
+static outcome advance_central_path(proximal_newton *q, solve *s, position *at) {
   if (!conic_path_advance(&q->path, least_curvature(s), &at->budget))
     return SUCCEEDED;
   double left = q->path.gap;
-  if (!(left > blur(s, at)) || q->path.steps > MOST_PATH_STEPS) {
+  if (!(left > rounding_of_change(s, at)) || q->path.steps > MOST_PATH_STEPS) {
     leave_path(q);
     return SUCCEEDED;
   }
@@ -143,7 +133,7 @@ static outcome minimize_on_path(proximal_newton *q, solve *s, position *at) {
   return SUCCEEDED;
 }
 
-static outcome minimize_in_rounds(proximal_newton *q, solve *s, position *at) {
+static outcome advance_semismooth(proximal_newton *q, solve *s, position *at) {
   outcome got = semismooth_advance(&q->rounds, s, &at->budget);
   if (got != SUCCEEDED || q->rounds.phase != ROUND_OVER)
     return got;
@@ -154,7 +144,7 @@ static outcome minimize_in_rounds(proximal_newton *q, solve *s, position *at) {
     double residual = at->here.gradient[j] + q->product[j] + q->rounds.multiplier[j];
     left += residual * residual / q->rounds.diagonal[j] / 2;
   }
-  if (!(left <= FORCING * gain || fabs(gain) <= blur(s, at)))
+  if (!(left <= FORCING * gain || fabs(gain) <= rounding_of_change(s, at)))
     return ++q->failures < MOST_ROUNDS ? SUCCEEDED : BACK_OFF;
   begin_search(q, s, at);
   return SUCCEEDED;
@@ -162,21 +152,13 @@ static outcome minimize_in_rounds(proximal_newton *q, solve *s, position *at) {
 
 // A whole step keeps the target's exact zeros and bounds.
 static outcome try_share(const proximal_newton *q, solve *s, position *at, double *h) {
-  *h = q->target_h;
-  outcome got = SUCCEEDED;
-  if (q->t == 1) {
-    vector_copy(s->n, q->target, at->trial.x);
-  } else {
+  if (q->t < 1) {
     vector_between(s->n, at->here.x, q->target, q->t, at->trial.x);
-    got = solve_evaluate_h(s, at->trial.x, h);
+    return try_point(s, at, h);
   }
-  at->budget -= at->pass;
-  if (got == SUCCEEDED)
-    got = solve_evaluate(s, &at->trial, true);
-  if (got != SUCCEEDED)
-    return got;
-  solve_offer(s, &at->trial, *h);
-  return learn_from(s, at, &at->trial);
+  vector_copy(s->n, q->target, at->trial.x);
+  *h = q->target_h;
+  return try_point_with_h(s, at, *h);
 }
 
 static outcome search(proximal_newton *q, solve *s, position *at) {
@@ -186,10 +168,10 @@ static outcome search(proximal_newton *q, solve *s, position *at) {
     return ENDED;
   double change = got == SUCCEEDED ? at->trial.value - at->here.value + (h - at->h) : INFINITY;
   if (got == SUCCEEDED)
-    model_hessian_learn(&q->hessian, s, &at->here, &at->trial, &at->budget);
-  if (!(change <= ARMIJO * q->t * q->predicted + blur(s, at))) {
-    double share = -q->t * q->predicted / (2 * (change - q->t * q->predicted));
-    q->t *= got == SUCCEEDED && share > 0 ? clamp(share, LEAST_CUT, MOST_CUT) : MOST_CUT;
+    structured_hessian_learn(&q->hessian, s, &at->here, &at->trial, &at->budget);
+  if (!(change <= ARMIJO * q->t * q->predicted + rounding_of_change(s, at))) {
+    bool is_descent = got == SUCCEEDED && q->predicted < 0;
+    q->t *= is_descent ? backtracking_share(q->t * q->predicted, change) : MOST_KEPT;
     return ++q->failures < MOST_FAILURES ? SUCCEEDED : BACK_OFF;
   }
   point_swap(&at->here, &at->trial);
@@ -209,10 +191,10 @@ static outcome advance(proposer *self, solve *s, position *at) {
       return is_first || at->budget >= at->pass ? search(q, s, at) : SUCCEEDED;
     if (q->phase == MODELLING)
       make_model(q, s, at);
-    else if (q->way == ON_FACES)
-      got = minimize_on_faces(q, s, at);
+    else if (q->way == ACTIVE_SET)
+      got = advance_active_set(q, s, at);
     else
-      got = (q->way == ON_PATH ? minimize_on_path : minimize_in_rounds)(q, s, at);
+      got = (q->way == CENTRAL_PATH ? advance_central_path : advance_semismooth)(q, s, at);
   }
   return got;
 }
@@ -237,7 +219,7 @@ static bool has_room(const solve *s, size_t count, double entries) {
 
 static void init_minimizers(proximal_newton *q, const solve *s, const sparse_analysis *analysis,
                             allocator *memory) {
-  if (q->best_way == ON_FACES) {
+  if (q->best_way == ACTIVE_SET) {
     q->l1 = allocate_doubles(memory, s->entry_errors ? s->n : 0);
     active_set_init(&q->faces, s->n, memory);
     return;
@@ -246,7 +228,7 @@ static void init_minimizers(proximal_newton *q, const solve *s, const sparse_ana
   q->product = allocate_doubles(memory, s->n);
   newton_system_init(&q->system, &q->hessian.H, analysis, memory);
   semismooth_init(&q->rounds, &q->system, &q->blocks, memory);
-  if (q->best_way == ON_PATH)
+  if (q->best_way == CENTRAL_PATH)
     conic_path_init(&q->path, &q->system, memory);
 }
 
@@ -263,8 +245,8 @@ proposer *proximal_newton_open(solve *s, double pass, double most_work, double *
         sparse_analyse(&pattern, lesser(factoring, most_work / SEMISMOOTH_STEPS), memory, memory);
   bool has_faces = !analysis && (!s->h || s->h->separate);
   factoring = analysis ? analysis->factoring_work : factoring;
-  *work = gram_matrices_work(s) + STEPS * pass +
-          (has_faces ? STEPS * factoring : SEMISMOOTH_STEPS * (factoring + blocks.work));
+  *work = gram_matrices_work(s) + NEWTON_STEPS * pass +
+          (has_faces ? NEWTON_STEPS * factoring : SEMISMOOTH_STEPS * (factoring + blocks.work));
   structure form = oracle_structure(s->f);
   if (*work > most_work || !(analysis || has_room(s, SQUARES + term_count(&form) - 1, n * n)))
     return NULL;
@@ -273,9 +255,9 @@ proposer *proximal_newton_open(solve *s, double pass, double most_work, double *
     return NULL;
   q->base = (proposer){.name = "proximal Newton", .begin = begin, .advance = advance};
   q->blocks = blocks;
-  q->best_way = has_faces ? ON_FACES : has_cones(&blocks) ? ON_PATH : IN_ROUNDS;
+  q->best_way = has_faces ? ACTIVE_SET : has_cones(&blocks) ? CENTRAL_PATH : SEMISMOOTH;
   q->target = allocate_doubles(memory, s->n);
-  model_hessian_init(&q->hessian, s, analysis ? &pattern : NULL, memory);
+  structured_hessian_init(&q->hessian, s, analysis ? &pattern : NULL, memory);
   init_minimizers(q, s, analysis, memory);
   return &q->base;
 }

@@ -23,8 +23,7 @@ static void begin_step(quadratic_newton *q, solve *s, position *at) {
   const matrix *Q = q->sums ? q->sums->Q : form.Q;
   vector_copy(s->n, at->here.x, at->trial.x);
   dense_problem problem = {
-      Q->values,  Q->cols, form.ridge, greater(s->set.mu, DBL_MIN), proposer_h(s, at, q->l1),
-      at->trial.x};
+      Q->values, Q->cols, form.ridge, least_curvature(s), proposer_h(s, at, q->l1), at->trial.x};
   active_set_begin(&q->minimizer, problem, at->here.gradient, q->revision != Q->revision);
   q->revision = Q->revision;
   if (q->sums) {

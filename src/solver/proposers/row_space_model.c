@@ -24,8 +24,8 @@ typedef struct row_space_model {
   bool has_kernel;
   double *g, *Ag, gg;
   double *step, *residual, *conjugate, *product;
-  double ridge,
-      intercept_weight; // the preconditioner's inverse is 1 for x, and this for an intercept
+  double ridge;
+  double intercept_weight; // the preconditioner's inverse is 1 for x, and this for an intercept
   double rho, goal;
   size_t steps;
 } row_space_model;
@@ -70,7 +70,7 @@ static void start(row_space_model *r, const subproblem *p) {
   row_pass_run(p->form.rows->pass, r->g, r->Ag, NULL, NULL, NULL);
   r->pass->simd->shift_rows(r->m, width, NULL, 1, r->Ag, shift, r->Ag);
   r->gg = vector_dot(p->solve->n, r->g, r->g);
-  r->ridge = greater(p->form.ridge, p->solve->set.mu);
+  r->ridge = assumed_ridge(p->solve, &p->form);
   r->intercept_weight = data->has_intercept ? r->ridge / mean_curvature(p) : 0;
 
   vector_fill(r->length, 0, r->step);

@@ -94,7 +94,7 @@ static void begin(proposer *self, solve *s, position *at) {
   sdca *d = (sdca *)self;
   structure form = s->f->describe(s->f);
   const design *data = form.rows->data;
-  d->inverse_ridge = 1 / greater(greater(form.ridge, s->set.mu), DBL_MIN);
+  d->inverse_ridge = 1 / assumed_ridge(s, &form);
   d->threshold = *separable_or_none(s->h).l1.values * d->inverse_ridge;
   bool warm = bound_phi(&s->fresh) > 0;
   d->term->margins(d->term, &at->here, d->margins);
@@ -129,8 +129,8 @@ static double product(const sdca *d, size_t i) {
 
 // Solves t + leverage·(ℓ'(t) − old α) = z roughly, by Newton's method inside a bracket.
 static void move_tangent(const data_term *term, size_t i, dual_variable *row, double z) {
-  double old_alpha = row->alpha, miss = row->at - z,
-         negligible = NEGLIGIBLE_MISS * fabs(miss) + DBL_EPSILON * 4 * fabs(z);
+  double old_alpha = row->alpha, miss = row->at - z;
+  double negligible = NEGLIGIBLE_MISS * fabs(miss) + DBL_EPSILON * 4 * fabs(z);
   double low = -INFINITY, high = INFINITY;
   for (int steps = 0; steps < MOST_NEWTON_STEPS; steps++) {
     double t = row->at - miss * (1 / (1 + row->leverage * row->curvature));
@@ -139,8 +139,9 @@ static void move_tangent(const data_term *term, size_t i, dual_variable *row, do
     miss = row->at + row->leverage * (row->alpha - old_alpha) - z;
     if (!(fabs(miss) > ROW_ACCURACY * fabs(row->at - z) + negligible))
       return;
-    low = miss > 0 ? greater(low, row->at - 1.01 * miss) : row->at;
-    high = miss > 0 ? row->at : lesser(high, row->at - 1.01 * miss);
+    double beyond = row->at - 1.01 * miss; // the miss has a slope of at least 1
+    low = miss > 0 ? greater(low, beyond) : row->at;
+    high = miss > 0 ? row->at : lesser(high, beyond);
   }
 }
 
@@ -168,8 +169,7 @@ ALWAYS_INLINE void prefetch(const sdca *d, size_t soon, size_t later) {
   sparse_row row = sparse_row_of(d->A, soon);
   const double *values = row.values ? row.values : d->u;
 #pragma GCC unroll 8
-  for (size_t k = 0; k < PREFETCHED_ENTRIES;
-       k += 16) { // a fixed count spares a mispredicted branch
+  for (size_t k = 0; k < PREFETCHED_ENTRIES; k += 16) { // a fixed count spares a misprediction
     size_t place = min_size(k, row.count);
     __builtin_prefetch(row.index + place);
     __builtin_prefetch(values + place);

@@ -1,5 +1,8 @@
 #include "solver/proposers/semismooth.h"
 
+#include "solver/proposers/proposer.h"
+#include "solver/proposers/step_length.h"
+
 enum {
   EASY_STEPS = 2,   // a round of so few Newton steps is followed by a bold one,
   HARD_STEPS = 6,   // and one of more than this by one that is no bolder
@@ -17,13 +20,12 @@ static const double FIRST_SHARE = 1e-3;
 static const double ENOUGH = 0.1;
 
 // A short t makes each kink a wall that stops the line search, and loses digits of the multiplier.
-// So it shrinks only while the distance from x to u falls more slowly than this, and 1/t stays
-// within a multiple of H's diagonal.
-static const double FAST = 0.5, STIFFEST = 1e3;
+// So it shrinks only while the distance from x to u falls more slowly than this, and the penalty
+// 1/t stays within a multiple of H's diagonal.
+static const double FAST = 0.5, LARGEST_PENALTY = 1e3;
 
-// A line search ends when the slope has fallen to this share of the first (the strong Wolfe
-// condition). A trial cuts at least a share off the bracket; more once false position is creeping.
-static const double WOLFE = 0.2, LEAST_CUT = 0.1, LATER_CUT = 0.3;
+// Once regula falsi is creeping, a trial cuts at least this share off the bracket.
+static const double LATER_CUT = 0.3;
 
 void semismooth_init(semismooth *m, newton_system *system, prox_derivative *derivative,
                      allocator *memory) {
@@ -54,7 +56,7 @@ void semismooth_begin(semismooth *m, const solve *s, const point *origin, bool i
                       double *budget) {
   size_t n = m->n;
   for (size_t j = 0; j < n; j++)
-    m->diagonal[j] = greater(*matrix_entry(m->system->H, j, j), greater(s->set.mu, DBL_MIN));
+    m->diagonal[j] = greater(*matrix_entry(m->system->H, j, j), least_curvature(s));
   if (is_fresh) {
     double logarithms = 0;
     for (size_t j = 0; j < n; j++) {
@@ -106,12 +108,13 @@ static void find_direction(semismooth *m, double *budget) {
     d[j] = -smooth_slope(m, j) - subgradient(m, j);
   newton_system_solve(m->system, d, budget);
   newton_system_multiply(m->system, d, m->product, budget);
-  m->search.smooth_slope = m->search.curvature = m->search.low = 0;
+  m->search.smooth_slope = m->search.curvature = 0;
   for (size_t j = 0; j < m->n; j++) {
     m->search.smooth_slope += smooth_slope(m, j) * d[j];
     m->search.curvature += (m->product[j] + m->share * m->diagonal[j] * d[j]) * d[j];
   }
-  m->search.first_slope = m->search.low_slope = slope_at(m, 0);
+  m->search.first_slope = slope_at(m, 0);
+  m->search.range = (bracket){.high = 1, .low_slope = m->search.first_slope};
   m->search.t = 1;
   m->search.trials = 0;
   m->phase = SEARCHING_LINE;
@@ -136,7 +139,7 @@ static void end_round(semismooth *m) {
                                                   : 1;
   m->share = greater(m->share / factor, DBL_EPSILON);
   if (distance > FAST * m->distance)
-    m->step = greater(m->step / factor, 1 / (STIFFEST * largest));
+    m->step = greater(m->step / factor, 1 / (LARGEST_PENALTY * largest));
   m->distance = distance;
   m->phase = ROUND_OVER;
 }
@@ -152,7 +155,7 @@ static void move(semismooth *m, double slope) {
     end_round(m);
 }
 
-// The slope rises along the line, and false position looks for its zero.
+// The slope rises along the line, and regula falsi looks for its zero.
 static outcome search(semismooth *m, solve *s, double *budget) {
   double t = m->search.t, first = m->search.first_slope;
   outcome got = take_prox(m, s, t);
@@ -160,16 +163,15 @@ static outcome search(semismooth *m, solve *s, double *budget) {
     return got;
   *budget -= m->derivative->prox_work;
   double slope = slope_at(m, t);
-  bool is_flat = fabs(slope) <= -WOLFE * first || (t == 1 && slope < 0);
+  bool is_flat = fabs(slope) <= -STRONG_WOLFE * first || (t == 1 && slope < 0);
   if (is_flat || !(first < 0) || ++m->search.trials >= MOST_TRIALS) {
     move(m, slope);
     return SUCCEEDED;
   }
-  *(slope < 0 ? &m->search.low : &m->search.high) = t;
-  *(slope < 0 ? &m->search.low_slope : &m->search.high_slope) = slope;
-  double share = m->search.low_slope / (m->search.low_slope - m->search.high_slope);
-  double least = m->search.trials > 2 && m->search.low > 0 ? LATER_CUT : LEAST_CUT;
-  m->search.t = m->search.low + clamp(share, least, 1 - least) * (m->search.high - m->search.low);
+  bracket *range = &m->search.range;
+  bracket_narrow(range, t, slope);
+  double least = m->search.trials > 2 && range->low > 0 ? LATER_CUT : LEAST_CUT;
+  m->search.t = bracket_at(range, clamp(bracket_root_share(range), least, 1 - least));
   return SUCCEEDED;
 }
 
@@ -185,7 +187,7 @@ static outcome take_turn(semismooth *m, solve *s, double *budget) {
   case ADDING_DERIVATIVE:
     got = prox_derivative_add(m->derivative, s, m->z, m->u, m->step, &m->system->sum, budget);
     if (prox_derivative_is_done(m->derivative)) {
-      newton_system_begin_factoring(m->system, greater(s->set.mu, DBL_MIN));
+      newton_system_begin_factoring(m->system, least_curvature(s));
       m->phase = FACTORING_SYSTEM;
     }
     break;

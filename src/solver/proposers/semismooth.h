@@ -8,6 +8,7 @@
 #ifndef UESA_SOLVER_SEMISMOOTH_H
 #define UESA_SOLVER_SEMISMOOTH_H
 
+#include "solver/bracket.h"
 #include "solver/proposers/newton_system.h"
 #include "solver/proposers/prox_derivative.h"
 
@@ -26,7 +27,8 @@ typedef struct semismooth {
   double distance;     // from x to u, after the last round
 
   struct {
-    double t, low, high, low_slope, high_slope;
+    bracket range;
+    double t;
     double first_slope, smooth_slope, curvature; // the last two leave out h
     size_t trials;
   } search;

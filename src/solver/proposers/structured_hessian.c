@@ -1,8 +1,7 @@
-#include "solver/proposers/model_hessian.h"
+#include "solver/proposers/structured_hessian.h"
 
 #include "linalg/product.h"
 #include "solver/proposers/model.h"
-#include "solver/proposers/newton_system.h"
 
 #include <stdlib.h>
 
@@ -54,11 +53,12 @@ bool sparse_pattern(matrix *M, const solve *s, const prox_derivative *blocks, al
   return true;
 }
 
-void model_hessian_init(model_hessian *m, solve *s, const matrix *pattern, allocator *memory) {
+void structured_hessian_init(structured_hessian *m, solve *s, const matrix *pattern,
+                             allocator *memory) {
   structure form = oracle_structure(s->f);
   size_t n = s->n, order = 0;
-  *m = (model_hessian){.H = pattern ? *pattern : (matrix){.rows = n, .cols = n},
-                       .is_constant = true};
+  *m = (structured_hessian){.H = pattern ? *pattern : (matrix){.rows = n, .cols = n},
+                            .is_constant = true};
   m->H.values = allocate_doubles(memory, matrix_stored(&m->H));
   m->data = allocate_zeros(memory, term_count(&form), sizeof *m->data);
   for (size_t k = 0; m->data && k < term_count(&form); k++) {
@@ -84,7 +84,7 @@ void model_hessian_init(model_hessian *m, solve *s, const matrix *pattern, alloc
   m->product = allocate_doubles(memory, n);
 }
 
-void model_hessian_begin(model_hessian *m, const solve *s) {
+void structured_hessian_begin(structured_hessian *m, const solve *s) {
   m->next = 0;
   m->is_weighed = m->is_assembled = false;
   if (m->shifts)
@@ -101,7 +101,7 @@ static void add_square(size_t n, double weight, const double *v, double *B) {
 // The matrix starts at 0, so as not to drown the built-in terms' flat directions. Where it lacks
 // curvature the symmetric rank-one update adds it, which finds a term of rank r in r steps.
 // Otherwise the update is that of BFGS. Both keep it semidefinite.
-static void update_secant(model_hessian *m, size_t n, double sy) {
+static void update_secant(structured_hessian *m, size_t n, double sy) {
   rows_multiply(&(matrix){.rows = n, .cols = n, .values = m->secant}, 0, n, m->s, m->product);
   double known = vector_dot(n, m->s, m->product);
   if (sy - known > CLEARLY_LACKING * sy) {
@@ -113,8 +113,8 @@ static void update_secant(model_hessian *m, size_t n, double sy) {
   }
 }
 
-void model_hessian_learn(model_hessian *m, solve *s, const point *from, const point *to,
-                         double *budget) {
+void structured_hessian_learn(structured_hessian *m, solve *s, const point *from, const point *to,
+                              double *budget) {
   if (!m->has_opaque)
     return;
   structure form = oracle_structure(s->f);
@@ -147,7 +147,7 @@ static void add_matrix(matrix *H, const matrix *Q) {
       row_axpy(Q, i, 1, H->values + i * H->cols);
 }
 
-static void add_data(model_hessian *m, const data_hessian *term, size_t n) {
+static void add_data(structured_hessian *m, const data_hessian *term, size_t n) {
   size_t order = n + (term->gram.has_ones ? term->gram.classes : 0);
   gram_expand(&term->gram, m->expanded, order);
   eliminate_intercepts(term->line.rows, n, order, m->expanded, m->inverse_pivots);
@@ -155,7 +155,7 @@ static void add_data(model_hessian *m, const data_hessian *term, size_t n) {
     vector_axpy(n, 1, m->expanded + i * order, m->H.values + i * n);
 }
 
-static void assemble(model_hessian *m, const structure *form, double *budget) {
+static void assemble(structured_hessian *m, const structure *form, double *budget) {
   matrix *H = &m->H;
   if (m->secant)
     vector_copy(matrix_stored(H), m->secant, H->values);
@@ -183,8 +183,8 @@ static void weigh_rows(data_hessian *term, const point *p, size_t image_at, doub
   gram_begin(&term->gram, term->line.curvatures, negligible_weight(rows->data, ridge));
 }
 
-bool model_hessian_advance(model_hessian *m, solve *s, const point *p, double damping,
-                           double *budget) {
+bool structured_hessian_advance(structured_hessian *m, solve *s, const point *p, double damping,
+                                double *budget) {
   if (m->is_constant && m->is_assembled)
     return true;
   structure form = oracle_structure(s->f);

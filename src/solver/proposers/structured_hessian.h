@@ -1,8 +1,8 @@
-// One matrix that stands for the Hessian of any f with built-in terms: theirs, plus what the
-// changes in gradient have shown of the opaque terms'. It is dense, or sparse if all the built-in
-// terms are sparse quadratics.
-#ifndef UESA_SOLVER_MODEL_HESSIAN_H
-#define UESA_SOLVER_MODEL_HESSIAN_H
+// A structured quasi-Newton matrix (Dennis, Martínez and Tapia 1989) for any f with built-in terms:
+// their Hessian, plus what the changes in gradient have shown of the opaque terms'. It is dense, or
+// sparse if all the built-in terms are sparse quadratics.
+#ifndef UESA_SOLVER_STRUCTURED_HESSIAN_H
+#define UESA_SOLVER_STRUCTURED_HESSIAN_H
 
 #include "linalg/gram.h"
 #include "solver/proposers/margins.h"
@@ -13,7 +13,7 @@ typedef struct data_hessian {
   gram gram;
 } data_hessian;
 
-typedef struct model_hessian {
+typedef struct structured_hessian {
   matrix H;
   bool has_opaque;
   bool is_constant;  // every term is a quadratic
@@ -26,25 +26,26 @@ typedef struct model_hessian {
   double *secant; // the opaque terms' part, if H is dense;
   double *shifts; // otherwise it is this diagonal
   double *s, *y, *product;
-} model_hessian;
+} structured_hessian;
 
 // Sets up the sparse pattern of the quadratic terms and of the blocks of h together, without
 // values. Returns false if f has a term of another kind, or without memory.
 bool sparse_pattern(matrix *M, const solve *s, const prox_derivative *blocks, allocator *memory);
 
 // H is dense without a `pattern`.
-void model_hessian_init(model_hessian *m, solve *s, const matrix *pattern, allocator *memory);
+void structured_hessian_init(structured_hessian *m, solve *s, const matrix *pattern,
+                             allocator *memory);
 
 // Forgets what was learned, as f may have changed.
-void model_hessian_begin(model_hessian *m, const solve *s);
+void structured_hessian_begin(structured_hessian *m, const solve *s);
 
 // Learns of the opaque terms from two evaluated points.
-void model_hessian_learn(model_hessian *m, solve *s, const point *from, const point *to,
-                         double *budget);
+void structured_hessian_learn(structured_hessian *m, solve *s, const point *from, const point *to,
+                              double *budget);
 
 // Brings H to the point p, with the `damping` of margins.h. Spends about *budget, and subtracts it.
 // Returns true once that is done.
-bool model_hessian_advance(model_hessian *m, solve *s, const point *p, double damping,
-                           double *budget);
+bool structured_hessian_advance(structured_hessian *m, solve *s, const point *p, double damping,
+                                double *budget);
 
 #endif
