@@ -4,6 +4,7 @@
 -- Usage: bench/sweep.lua DATA_FOLDER
 local cases = require "bench.fits.cases"
 local core = require "uesa.core"
+local forced = require "bench.fits.forced"
 local measure = require "bench.measure"
 local uesa = require "uesa"
 
@@ -19,7 +20,6 @@ local SHAPES = {
 local SMALL_RIDGE = 1e-5
 local PATIENCE = 1 -- seconds for auto
 local HANDICAP = 3 -- a single proposer gets this many times auto's time, and only has to beat it
-local RUNS, ENOUGH = 5, 0.03 -- a solve is repeated so many times, or for so many seconds
 
 ---@class bench.Point
 ---@field loss uesa.LossName
@@ -36,37 +36,12 @@ local function new_solver(point)
   return uesa.solver { f = f, h = point.l1 > 0 and uesa.prox.l1(point.l1) or nil, threads = 1 }
 end
 
----Says whether the solver certifies by `deadline`, on os.clock. Its own max_time is by the wall
----clock, which runs on while other processes have the processor.
----@param solver uesa.Solver
----@param deadline number
----@return boolean
-local function certifies(solver, deadline)
-  local status
-  repeat
-    status = solver:run { max_time = math.max(0, deadline - os.clock()) }
-  until status ~= "max_time" or os.clock() >= deadline
-  return status == "certified"
-end
-
----Returns the best time from the matrix to a certificate; infinite if there is none by `limit`.
 ---@param point bench.Point
 ---@param limit number
 ---@param proposer? string
 ---@return number
 local function time(point, limit, proposer)
-  local best, spent = math.huge, 0
-  collectgarbage()
-  for _ = 1, RUNS do
-    local start = os.clock()
-    local solver = new_solver(point)
-    if proposer then core.force_proposer(solver, proposer) end
-    if not certifies(solver, start + limit) then break end
-    local seconds = os.clock() - start
-    best, spent = math.min(best, seconds), spent + seconds
-    if spent > ENOUGH then break end
-  end
-  return best
+  return forced.time(function() return new_solver(point) end, limit, proposer)
 end
 
 ---@param point bench.Point

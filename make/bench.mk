@@ -3,7 +3,7 @@
 # `make bench-alone` shows uesa's side of the everyday cases. `ONLY=golub,softmax` keeps the cases
 # whose names contain one of these. `QP=folder` adds the public quadratic programs.
 BENCHMARKS = $(if $(value DATA),everyday) heldout solve gradient callback game scaling contention \
-  kernels ik mesh $(if $(value DATA),sweep path read) $(if $(value QP),constraints)
+  kernels ik mesh $(if $(value DATA),sweep proposers path read) $(if $(value QP),constraints)
 BENCH_PACKAGES = python3-scipy python3-sklearn liblinear-dev liblbfgs-dev r-cran-glmnet \
   r-cran-mlbench bzip2 libsuitesparse-dev r-cran-quadprog
 QUADPROG ?= /usr/lib/R/site-library/quadprog/libs/quadprog.so
@@ -22,7 +22,7 @@ bench-%: bench/%.lua $(MODULE)
 bench-gradient: $(MODULE)
 	@for threads in 1 2; do OMP_NUM_THREADS=$$threads $(RUN_LUA) bench/gradient.lua $(BENCH_DATA) || exit; done
 
-bench-scaling bench-sweep: export OMP_NUM_THREADS = 1
+bench-scaling bench-sweep bench-proposers: export OMP_NUM_THREADS = 1
 
 bench-kernels: $(BUILD)/bench/kernels.o \
   $(filter $(BUILD)/src/linalg/% $(BUILD)/src/system/%,$(OBJECTS))

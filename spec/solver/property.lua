@@ -4,6 +4,7 @@ local core = require "uesa.core"
 local dd = require "spec.solver.double_double"
 local dialect = require "spec.support.dialect"
 local known_optimum = require "spec.solver.known_optima"
+local support = require "spec.support"
 local uesa = require "uesa"
 
 local property = {}
@@ -115,13 +116,6 @@ local function fault_of_result(known, optimum, result)
   end
 end
 
-local function describe(traits)
-  local words = {}
-  for name, value in pairs(traits) do words[#words + 1] = name .. " " .. tostring(value) end
-  table.sort(words)
-  return table.concat(words, ", ")
-end
-
 local function ending_on(proposer, threaded)
   return ("ended on %s%s"):format(proposer, threaded and ", with threads" or "")
 end
@@ -135,7 +129,8 @@ function property.check(first, last)
     local optimum = known.f(known.x, known.intercepts) + known.h(known.x)
     local result, fault, threaded = solve(known, traits, optimum)
     fault = fault or fault_of_result(known, optimum, result)
-    faults[#faults + 1] = fault and ("seed %d (%s): %s"):format(seed, describe(traits), fault)
+    faults[#faults + 1] = fault and ("seed %d (%s): %s")
+      :format(seed, support.describe(traits), fault)
     count(result.status)
     local proposer = result.method:match("^auto %(([^,)]+)")
     if proposer and result.iterations > 0 then count(ending_on(proposer, threaded)) end

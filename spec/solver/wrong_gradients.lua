@@ -2,9 +2,7 @@
 local support = require "spec.support"
 local uesa = require "uesa"
 
-local list, random = support.list, math.random
-
-local function pick(items) return items[random(#items)] end
+local list, pick, random = support.list, support.pick, math.random
 
 -- Each spoils the gradient g, by `size` or in entry k.
 local SLIPS = {
@@ -77,13 +75,6 @@ local function wrong_problem(seed)
   return problem, traits
 end
 
-local function describe(traits)
-  local words = {}
-  for name, value in pairs(traits) do words[#words + 1] = name .. " " .. tostring(value) end
-  table.sort(words)
-  return table.concat(words, ", ")
-end
-
 local property = {}
 
 -- Returns the faults among the seeds from `first` to `last`, and how often each status came up.
@@ -94,7 +85,7 @@ function property.check(first, last)
     local result = uesa.minimize(problem)
     if result.lower > traits.level then
       faults[#faults + 1] = ("seed %d (%s): %s with lower %g above F*"):format(seed,
-        describe(traits), result.status, result.lower - traits.level)
+        support.describe(traits), result.status, result.lower - traits.level)
     end
     endings[result.status] = (endings[result.status] or 0) + 1
   end

@@ -42,6 +42,14 @@ end
 
 function support.pick(items) return items[math.random(#items)] end
 
+-- Returns the traits of a generated case, for a message.
+function support.describe(traits)
+  local words = {}
+  for name, value in pairs(traits) do words[#words + 1] = name .. " " .. tostring(value) end
+  table.sort(words)
+  return table.concat(words, ", ")
+end
+
 function support.gaussian()
   return math.sqrt(-2 * math.log(1 - math.random())) * math.cos(2 * math.pi * math.random())
 end
