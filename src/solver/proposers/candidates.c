@@ -157,9 +157,12 @@ static void choose_for_sparse(plan *p, solve *s, const sparse_analysis *a, alloc
     add_direct(p, sparse_newton_open(s, a, memory), cost, !s->h, s->h ? cost / WARM_SPEEDUP : step);
 }
 
+// However small the problem, an evaluation and its bounds cost this much.
+enum { LEAST_PASS = 40000 };
+
 // A small, well-conditioned frame takes L-BFGS a few passes from a warm start, which no Newton step
-// beats. So L-BFGS goes first, and yields only if it is on course for more than this.
-enum { CHEAPEST_NEWTON_PASSES = 2 * FIRST_ORDER_PASSES };
+// beats. So there L-BFGS goes first, and yields only if it is on course for more than this.
+enum { LEAST_NEWTON_WORK = 2 * FIRST_ORDER_PASSES * LEAST_PASS };
 
 // For a sum, or an h that is not separable.
 static void choose_for_any(plan *p, solve *s, allocator *memory) {
@@ -167,7 +170,7 @@ static void choose_for_any(plan *p, solve *s, allocator *memory) {
   double cost = 0;
   proposer *chosen = proximal_newton_open(s, p->pass, DEAREST_PASSES * p->pass, &cost, memory);
   if (chosen)
-    add_direct(p, chosen, greater(cost, CHEAPEST_NEWTON_PASSES * p->pass), false, 0);
+    add_direct(p, chosen, greater(cost, LEAST_NEWTON_WORK), false, 0);
 }
 
 static double term_work(const solve *s, structure term) {
@@ -175,9 +178,6 @@ static double term_work(const solve *s, structure term) {
          : term.Q  ? product_work(term.Q) / (double)s->threads.size
                    : 0;
 }
-
-// However small the problem, an evaluation and its bounds cost this much.
-enum { LEAST_PASS = 40000 };
 
 plan plan_choose(solve *s, allocator *memory) {
   structure form = oracle_structure(s->f);
