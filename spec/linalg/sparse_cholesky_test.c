@@ -1,5 +1,6 @@
 // Holds the sparse factorization against elimination on a table, and against the dense one.
 #include "linalg/cholesky.h"
+#include "linalg/minimum_degree.h"
 #include "linalg/product.h"
 #include "linalg/sparse_cholesky.h"
 #include "patterns.h"
@@ -95,6 +96,8 @@ static void test_matrix(shape form, uint32_t n, uint64_t seed) {
   const sparse_analysis *a = sparse_analyse(&M, INFINITY, &memory, &memory);
   expect("a limit on work holds", !sparse_analyse(&M, a->factoring_work / 2, &memory, &memory),
          true, 0);
+  expect("and refuses nothing within it", !sparse_analyse(&M, a->factoring_work, &memory, &memory),
+         false, 0);
   test_counts(&M, a, &memory);
   sparse_cholesky c;
   sparse_cholesky_init(&c, a, &memory);
@@ -134,6 +137,45 @@ static void test_zeros_without_mirror_images(void) {
   test_solve(&c, &M, 0, INFINITY, &memory);
 }
 
+// Returns the squared lengths of the factor's rows for the vertices that `order` lists, by
+// elimination on a table.
+static double squares_of(const matrix *M, const uint32_t *order, allocator *memory) {
+  size_t n = M->rows;
+  bool *filled = allocate_zeros(memory, n, n), *is_gone = allocate_zeros(memory, n, 1);
+  for (size_t i = 0; i < n; i++)
+    for (size_t k = M->start[i]; k < M->start[i + 1]; k++)
+      filled[i * n + M->index[k]] = true;
+  double squares = 0;
+  for (size_t k = 0; k < n && order[k] != NO_VERTEX; k++) {
+    const bool *row = filled + order[k] * n;
+    double length = 1;
+    is_gone[order[k]] = true;
+    for (size_t i = 0; i < n; i++)
+      if (row[i] && !is_gone[i]) {
+        length++;
+        for (size_t j = 0; j < n; j++)
+          filled[i * n + j] |= row[j];
+      }
+    squares += length * length;
+  }
+  return squares;
+}
+
+static void test_a_hopeless_order_ends_early(void) {
+  enum { N = 3000 };
+  const double limit = 1e7;
+  allocator memory = fresh_memory();
+  matrix M = spring_matrix(RANDOM, N, false, LEAST, 1, &memory);
+  uint32_t order[N], place[N];
+  for (uint32_t i = 0; i < N; i++)
+    order[place[i] = i] = NO_VERTEX;
+  graph g;
+  graph_init(&g, &M, &memory);
+  graph_fill(&g, &M, place);
+  expect("it was ordered", minimum_degree_order(&g, limit, order, &memory), false, 0);
+  expect("the share of the limit that it got to", squares_of(&M, order, &memory) / limit, 0, 0.25);
+}
+
 int main(void) {
   uint64_t seed = 1;
   for (shape form = SQUARE; form < SHAPES; form++) {
@@ -143,5 +185,6 @@ int main(void) {
     test_lost_pivots(form);
   }
   test_zeros_without_mirror_images();
+  test_a_hopeless_order_ends_early();
   return failures > 0;
 }

@@ -27,6 +27,7 @@ typedef struct node {
 typedef struct quotient_graph {
   node *nodes;
   uint32_t n, remaining; // the weight of all variables
+  uint64_t degrees;      // their sum, by weight, over the variables in `by_degree`
   uint32_t *by_degree, least_degree, *by_hash;
   uint32_t *pool, *pool_next, *pool_end; // the elements' lists, oldest first
   uint32_t *order, ordered;
@@ -42,11 +43,13 @@ static void enlist(quotient_graph *q, uint32_t i) {
   if (v->next != NO_VERTEX)
     q->nodes[v->next].previous = i;
   q->by_degree[v->degree] = i;
+  q->degrees += (uint64_t)v->degree * v->weight;
   if (v->degree < q->least_degree)
     q->least_degree = v->degree;
 }
 
 static void delist(quotient_graph *q, const node *v) {
+  q->degrees -= (uint64_t)v->degree * v->weight;
   if (v->next != NO_VERTEX)
     q->nodes[v->next].previous = v->previous;
   *(v->previous == NO_VERTEX ? &q->by_degree[v->degree] : &q->nodes[v->previous].next) = v->next;
@@ -230,6 +233,14 @@ static double eliminate_next(quotient_graph *q) {
   return rows * (shortest * (shortest + rows) + rows * rows / 3);
 }
 
+// Every edge that is left will be an entry of the factor, and the squared lengths of its rows are
+// least if they share those evenly. That dooms a graph without small separators long before the
+// dearest steps.
+static double squares_to_come(const quotient_graph *q) {
+  double edges = (double)q->degrees / 2;
+  return edges * edges / q->remaining;
+}
+
 static void add_vertices(quotient_graph *q, const graph *g) {
   double dense = DENSE_DEGREE * sqrt(g->n);
   uint32_t last = g->n;
@@ -264,7 +275,7 @@ bool minimum_degree_order(graph *g, double most_squares, uint32_t *order, alloca
     return false;
   q.pool_end = q.pool + pool_size;
   add_vertices(&q, g);
-  for (double squares = 0; q.remaining > 0 && squares <= most_squares;)
+  for (double squares = 0; q.remaining > 0 && squares + squares_to_come(&q) <= most_squares;)
     squares += eliminate_next(&q);
   return q.remaining == 0;
 }

@@ -6,7 +6,8 @@
 #include "linalg/graph.h"
 
 // Lists the vertices in the order of their elimination, and spoils g's neighbours. Returns false
-// without memory, or as soon as the squared lengths of the factor's rows exceed `most_squares`.
+// without memory, or as soon as the degrees show that the squared lengths of the factor's rows will
+// exceed `most_squares`.
 bool minimum_degree_order(graph *g, double most_squares, uint32_t *order, allocator *temporary);
 
 #endif
