@@ -10,7 +10,5 @@
 #define LANES 4
 #define TILE_ROWS 4
 #define MULTIPLY_ADD _mm256_fmadd_pd
-#include "linalg/kernels_body.h"
-
-#include "linalg/dense_body.h"
+#include "linalg/kernels/tables.h"
 #endif

@@ -10,7 +10,5 @@
 #define LANES 8
 #define TILE_ROWS 8
 #define MULTIPLY_ADD _mm512_fmadd_pd
-#include "linalg/kernels_body.h"
-
-#include "linalg/dense_body.h"
+#include "linalg/kernels/tables.h"
 #endif

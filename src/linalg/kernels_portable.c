@@ -6,6 +6,4 @@
 #define LANES 2
 #define TILE_ROWS 4
 #define MULTIPLY_ADD(a, b, c) ((a) * (b) + (c))
-#include "linalg/kernels_body.h"
-
-#include "linalg/dense_body.h"
+#include "linalg/kernels/tables.h"

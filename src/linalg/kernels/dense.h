@@ -1,6 +1,9 @@
-// The kernels of dense.h, for any vector width. It follows kernels_body.h, whose vectors it uses,
-// and the including file defines DENSE for the table.
+// The loops of linalg/dense.h, over rows of any length.
+#ifndef UESA_LINALG_KERNELS_DENSE_H
+#define UESA_LINALG_KERNELS_DENSE_H
+
 #include "linalg/dense.h"
+#include "linalg/kernels/lanes.h"
 
 // So many rows share each load of x, or of out.
 enum { ROWS_AT_ONCE = 4 };
@@ -128,4 +131,4 @@ TARGET static void rotate(size_t n, double c, double s, double *x, double *y) {
   }
 }
 
-const dense_kernels DENSE = {dot, axpy, rotate, multiply, accumulate};
+#endif

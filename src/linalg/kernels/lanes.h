@@ -1,0 +1,62 @@
+// Vectors of LANES doubles, in which the kernels are written once for any width.
+#ifndef UESA_LINALG_KERNELS_LANES_H
+#define UESA_LINALG_KERNELS_LANES_H
+
+#include "linalg/kernels.h"
+
+#include <stdint.h>
+#include <string.h>
+
+typedef double lanes __attribute__((vector_size(LANES * sizeof(double))));
+typedef uint64_t bits __attribute__((vector_size(LANES * sizeof(double))));
+
+#define INLINE TARGET static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 16")
+
+INLINE lanes all(double x) { return x - (lanes){0}; }
+
+INLINE lanes choose(bits mask, lanes yes, lanes no) {
+  return (lanes)((mask & (bits)yes) | (~mask & (bits)no));
+}
+
+INLINE lanes load(const double *from, size_t count) {
+  lanes x = {0};
+  memcpy(&x, from, count * sizeof(double));
+  return x;
+}
+
+INLINE void store(double *to, size_t count, lanes x) { memcpy(to, &x, count * sizeof(double)); }
+
+INLINE lanes magnitude(lanes x) { return (lanes)((bits)x & INT64_MAX); }
+
+INLINE lanes larger(lanes a, lanes b) { return choose((bits)(a > b), a, b); }
+
+// Exchanges each lane with the one `half` away. Compilers turn this into one shuffle.
+INLINE lanes exchange(lanes x, uint64_t half) {
+  lanes out = x;
+  UNROLLED for (uint64_t k = 0; k < LANES; k++) { out[k] = x[k ^ half]; }
+  return out;
+}
+
+// These two put the sum, or the largest, of the lanes in all of them.
+INLINE lanes total_in_all(lanes x) {
+  UNROLLED for (uint64_t half = LANES / 2; half > 0; half /= 2) { x += exchange(x, half); }
+  return x;
+}
+
+INLINE lanes largest_in_all(lanes x) {
+  UNROLLED for (uint64_t half = LANES / 2; half > 0; half /= 2) {
+    x = larger(x, exchange(x, half));
+  }
+  return x;
+}
+
+INLINE double total(lanes x) { return total_in_all(x)[0]; }
+
+// Returns k, k + 1, and so on.
+INLINE lanes lane_numbers(size_t k) {
+  static const double ascending[TILE] = {0, 1, 2, 3, 4, 5, 6, 7};
+  return load(ascending, LANES) + (double)(int)k;
+}
+
+#endif

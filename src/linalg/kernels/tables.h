@@ -1,0 +1,30 @@
+// The kernels for one instruction set. The including file defines LANES, TILE_ROWS,
+// MULTIPLY_ADD(a, b, c), TARGET, which marks each function, and KERNELS, DENSE and NAME for the
+// tables.
+#include "linalg/kernels/dense.h"
+#include "linalg/kernels/losses.h"
+#include "linalg/kernels/products.h"
+#include "linalg/kernels/rows.h"
+#include "linalg/kernels/triangular.h"
+
+const kernels KERNELS = {
+    .name = NAME,
+    .logistic = logistic,
+    .poisson = poisson,
+    .softmax = softmax,
+    .softmax_product = softmax_product,
+    .weigh = weigh,
+    .shift_rows = shift_rows,
+    .scale_rows = scale_rows,
+    .measure = measure,
+    .cross_product = cross_product,
+    .multiply_add = multiply_add,
+    .reduce_row = reduce_row,
+    .divide_row = divide_row,
+    .solve_factored = solve_factored,
+    .sparse_multiply = sparse_multiply,
+    .sparse_outer = sparse_outer,
+};
+
+const dense_kernels DENSE = {
+    .dot = dot, .axpy = axpy, .rotate = rotate, .multiply = multiply, .accumulate = accumulate};
