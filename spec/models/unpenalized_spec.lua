@@ -134,6 +134,46 @@ function T.one_class_may_stand_apart_from_others_that_overlap()
   }, "Class c is separable")
 end
 
+function T.a_category_whose_counts_are_all_zero_is_reported_by_name()
+  local A, y = { { 1, 0 }, { 2, 0 }, { 3, 0 }, { 2, 1 }, { 3, 1 }, { 1, 1 } }, { 2, 0, 5, 0, 0, 7 }
+  local options = { A = A, y = y, loss = "poisson", info = { columns = { "age", "town=Elmby" } } }
+  for _, intercept in ipairs { true, false } do
+    options.intercept = intercept
+    assert_separable(merge(options, { weights = { 1, 1, 1, 1, 1, 0 } }), "column 2 (town=Elmby)")
+    lu.assertEquals(uesa.fit(options).result.status, "uncertified")
+  end
+end
+
+-- With one column, the directions worth trying are the lines that vanish at one of its values.
+local function has_falling_direction(values, counts, intercept)
+  for _, root in ipairs(intercept and values or { 0 }) do
+    for _, sign in ipairs { 1, -1 } do
+      local helps, costs = false, false
+      for i, value in ipairs(values) do
+        local change = sign * (value - root)
+        helps, costs = helps or change < 0, costs or change > 0 or change < 0 and counts[i] > 0
+      end
+      if helps and not costs then return true end
+    end
+  end
+  return false
+end
+
+function T.counts_on_one_column_are_separable_just_when_no_model_is_best()
+  math.randomseed(5)
+  local seen = {}
+  for _ = 1, 300 do
+    local values = list(math.random(4), function() return math.random(-2, 2) end)
+    local y, intercept = list(#values, function() return math.random(0, 1) end), math.random(2) == 1
+    if intercept then y[1] = 3 end
+    local model = uesa.fit { A = column(values), y = y, loss = "poisson", intercept = intercept }
+    local expected = has_falling_direction(values, y, intercept)
+    lu.assertEquals(model.result.status == "separable", expected)
+    seen[expected] = true
+  end
+  lu.assertTrue(seen[true] and seen[false])
+end
+
 -- If every point occurs in every class, no direction can help one row without costing another.
 function T.overlapping_classes_are_never_called_separable()
   math.randomseed(4)

@@ -26,12 +26,19 @@ local function shown(name)
 end
 
 ---@param model uesa.Model
+---@param column integer
+---@return string
+function coefficients.column_name(model, column)
+  local names = model.info and model.info.columns
+  return shown(names and names[column] or "column " .. column)
+end
+
+---@param model uesa.Model
 ---@param block integer
 ---@param column integer
 ---@return string
 function coefficients.name(model, block, column)
-  local names = model.info and model.info.columns
-  return shown(names and names[column] or "column " .. column)
+  return coefficients.column_name(model, column)
     .. (type(model.intercept) == "table" and ", for " .. shown(model.classes[block]) or "")
 end
 

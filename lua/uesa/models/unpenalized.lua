@@ -56,7 +56,7 @@ return function(objective, problem)
       "least squares on independent columns has a lower bound.")
   end
   if constant then report_constant(result, constant) end
-  local separation = objective.classes and find_separation(model, objective)
+  local separation = find_separation(model, objective)
   if separation then
     deny_certificate(result, "separable", separation .. ", so no one model is best: this one's " ..
       "coefficients could grow without end.")
