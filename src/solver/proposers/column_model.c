@@ -5,8 +5,10 @@
 
 #include "linalg/product.h"
 
-// Of work on one model, in passes, before the search and the plan get to see where it has led.
-enum { MOST_PASSES = 100 };
+// Of work on one model, in passes, before the search and the plan get to see where it has led. The
+// limit starts low, as a rival may finish in less, and doubles each time that it cuts a model
+// short.
+enum { FIRST_PASSES = 16, MOST_PASSES = 128 };
 
 // Coordinate descent goes on while a sweep cuts the squared violation to this share, or changes
 // this share of the face.
@@ -225,8 +227,12 @@ static bool advance(model *self, const subproblem *p, double *budget) {
       c->is_on_face = !face_search_advance(c, p, budget);
       if (!c->is_on_face && face_search_residual(c->face) <= p->goal)
         return true;
-    } else if (c->work > MOST_PASSES * row_pass_work(p->form.rows->pass) || sweep(c, p, budget))
+    } else if (c->work > c->limit * row_pass_work(p->form.rows->pass)) {
+      c->limit = lesser(2 * c->limit, MOST_PASSES);
       return true;
+    } else if (sweep(c, p, budget)) {
+      return true;
+    }
     c->work += before - *budget;
   }
   return false;
@@ -237,6 +243,7 @@ model *column_model_open(solve *s, const data_term *rows, columns *by_columns, a
   if (!c || !by_columns)
     return NULL;
   c->base = (model){"coordinate descent", by_columns, begin, advance};
+  c->limit = FIRST_PASSES;
   c->simd = rows->pass->simd;
   c->T = &by_columns->transpose;
   c->m = rows->data->A.rows;

@@ -31,8 +31,8 @@ typedef struct column_model {
   bool is_even;                // all of D is the same
   double *D, *slopes, *u;      // room: for one class, one class, and all
 
-  double work;      // on this model
-  double violation; // the sum of the squared KKT violations that the last sweep met
+  double work, limit; // on this model, and the most in passes
+  double violation;   // the sum of the squared KKT violations that the last sweep met
   struct face_search *face;
   bool is_on_face;
   bool has_needed_face; // then the next model's first sweep is taken to be slow too
