@@ -164,6 +164,20 @@ function test.every_proposer_solves_a_wide_lasso()
   end
 end
 
+-- The classes are separable, so Newton's models take long, and the safeguard steps in between
+-- land far away. Neither their lack of progress nor their rounding is a stall.
+function test.a_busy_proposer_is_not_taken_for_a_stall()
+  for _, generate in ipairs { synthetic.unscaled, synthetic.correlated } do
+    local A, y = generate { rows = 300, cols = 200 }
+    local f = uesa.loss.squared_hinge { A = A, l2 = 1e-9, intercept = true,
+      y = list(#y, function(i) return y[i] > 0 and 1 or -1 end) }
+    local solver = uesa.solver { f = f, h = uesa.prox.l1(1e-5) }
+    core.force_proposer(solver, "Newton")
+    local status = solver:run { max_iterations = 3000 }
+    lu.assertTrue(status ~= "stalled" and solver.gap < 0.1, solver:result().message)
+  end
+end
+
 -- Large terms cancel in the normal equations, so a close fit must go back to the rows.
 function test.tall_least_squares_is_as_accurate_as_the_tolerance_asks()
   local A = synthetic.correlated { rows = 500, cols = 8 }

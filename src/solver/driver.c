@@ -90,7 +90,7 @@ void driver_restart(driver *d, double mu, double L) {
   s->value_error = s->guaranteed_decay = 0;
   solve_resume(s);
   d->pending = RUNNING;
-  s->evaluations = 0;
+  s->evaluations = s->stopgaps = 0;
   s->sequence = &s->bound;
   s->is_mu_claimed = !s->objective->exact || mu > s->objective->proven_mu;
   s->bound.is_traced = s->fresh.is_traced = s->is_mu_claimed;

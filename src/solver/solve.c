@@ -194,7 +194,10 @@ void solve_keep_dual(solve *s, const point *y) {
   } else if (theta > 0) {
     fresh.lower = -INFINITY;
   }
-  s->dual = (dual_bound){greater(s->dual.lower, fresh.lower), fresh.allowance};
+  // The rounding at a point far worse than the answer does not limit the gap.
+  if (!(y->value - s->value > solve_raw_gap(s)))
+    s->dual.allowance = fresh.allowance;
+  s->dual.lower = greater(s->dual.lower, fresh.lower);
 }
 
 void solve_take(solve *s, const point *p, double h) {

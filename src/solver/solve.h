@@ -44,6 +44,7 @@ typedef struct solve {
   const bound *sequence; // the method's own (v, φ*), which is usually `bound`
   double L;              // the latest estimate of the Lipschitz constant
   size_t evaluations;
+  size_t stopgaps; // of those, the safeguard's while a proposer was busy; they show no stall
   double guaranteed_decay; // Σα since the gap last shrank; by now it should have, by e^(−Σα)
 
   // Only solve_end and solve_resume write these.

@@ -58,9 +58,10 @@ static status stall_of_dual(termination_test *t, const solve *s) {
   if (!(s->value >= t->best_value - CLEAR_OF_ERROR * s->value_error) ||
       t->idle_iterations <= PATIENCE) {
     t->best_value = s->value;
-    t->evaluations_at_best = s->evaluations;
+    t->evaluations_at_best = s->evaluations - s->stopgaps;
   }
-  return s->evaluations - t->evaluations_at_best > IDLE_EVALUATIONS ? STALLED : RUNNING;
+  return s->evaluations - s->stopgaps - t->evaluations_at_best > IDLE_EVALUATIONS ? STALLED
+                                                                                  : RUNNING;
 }
 
 // A gap that no longer shrinks has stalled: soon if rounding accounts for it, or if steps of 1/L

@@ -24,6 +24,7 @@ typedef struct automatic {
   position at;
   bool lost; // the proposer must begin again from the best point
   size_t round_left, round_evaluations;
+  bool is_busy;    // the proposer made no evaluation in its last round; it builds a Hessian, say
   double promised; // the gap that the guarantee allows
 
   accelerated_step step;
@@ -86,7 +87,7 @@ static bool start(solve *s, void *state) {
 
 static void end_round(solve *s, automatic *a) {
   double factor = 1 - sqrt(greater(s->set.mu / s->L, DBL_EPSILON)), gap = solve_raw_gap(s);
-  bool was_busy = s->evaluations == a->round_evaluations; // with a Hessian, say
+  a->is_busy = s->evaluations == a->round_evaluations;
   a->round_left = ROUND;
   a->promised *= factor;
   if (gap <= a->promised && gap < INFINITY) {
@@ -94,7 +95,7 @@ static void end_round(solve *s, automatic *a) {
     a->penalty = 0;
     return;
   }
-  a->steps_due = a->penalty = was_busy ? 1 : min_size(ROUND, max_size(1, 2 * a->penalty));
+  a->steps_due = a->penalty = a->is_busy ? 1 : min_size(ROUND, max_size(1, 2 * a->penalty));
   a->safeguarded = true;
   accelerated_step_begin(&a->step, s);
 }
@@ -130,8 +131,12 @@ static void propose(solve *s, automatic *a) {
 
 static bool advance(solve *s, void *state) {
   automatic *a = state;
-  if (a->steps_due > 0)
-    return take_safeguard_step(s, a);
+  if (a->steps_due > 0) {
+    size_t evaluations = s->evaluations;
+    bool is_complete = take_safeguard_step(s, a);
+    s->stopgaps += a->is_busy ? s->evaluations - evaluations : 0;
+    return is_complete;
+  }
   if (a->round_left >= ROUND)
     a->round_evaluations = s->evaluations;
   double before = s->value;
