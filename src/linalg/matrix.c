@@ -4,7 +4,7 @@
 
 bool matrix_init_dense(matrix *A, size_t rows, size_t cols, allocator *memory) {
   *A = (matrix){.rows = rows, .cols = cols};
-  A->values = allocate(memory, rows, max_size(cols, 1) * sizeof(double));
+  A->values = allocate_doubles(memory, product_size(rows, cols));
   return !memory->failed;
 }
 

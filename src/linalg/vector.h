@@ -16,6 +16,11 @@
 static inline size_t min_size(size_t a, size_t b) { return a < b ? a : b; }
 static inline size_t max_size(size_t a, size_t b) { return a > b ? a : b; }
 
+// Returns a·b, or SIZE_MAX if that is less. Two dimensions can overflow a size of 32 bits.
+static inline size_t product_size(size_t a, size_t b) {
+  return b > 0 && a > SIZE_MAX / b ? SIZE_MAX : a * b;
+}
+
 // Unlike fmin and fmax these compile to one instruction. A NaN in `b` comes through.
 static inline double lesser(double a, double b) { return a < b ? a : b; }
 static inline double greater(double a, double b) { return a > b ? a : b; }

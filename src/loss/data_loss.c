@@ -189,9 +189,9 @@ label_fault data_loss_set_targets(data_loss *f) {
   if (fault != LABELS_FINE)
     return fault;
   const matrix *A = &f->data.A;
-  f->base.n = A->cols * f->classes;
+  f->base.n = product_size(A->cols, f->classes);
   f->base.intercepts = f->data.has_intercept ? f->classes : 0;
-  f->base.work = (matrix_stored(A) + 2 * A->rows) * f->classes;
+  f->base.work = product_size(matrix_stored(A) + 2 * A->rows, f->classes);
   f->data_revision++;
   f->revision++;
   return LABELS_FINE;

@@ -79,7 +79,7 @@ static const regularizer *slice(const regularizer *base, size_t k, size_t *size)
 static objection prepare(prox *h, allocator *memory) {
   size_t n = 0, *most = h->derived = allocate_zeros(memory, 1, sizeof *most);
   for (const prox_part *part = h->parts; most && part < h->parts + h->part_count; part++) {
-    n += part->size;
+    n = min_size(n + part->size, MAX_DIMENSION + 1); // so that 32 bits do not wrap
     *most = max_size(*most, regularizer_scratch(part->h, part->size));
   }
   h->base.min_n = h->base.max_n = n;

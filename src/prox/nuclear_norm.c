@@ -46,7 +46,7 @@ static double shrink(const prox *h, prox_call call, const double *z, double step
 
 static objection prepare(prox *h, allocator *memory) {
   (void)memory;
-  h->base.min_n = h->base.max_n = h->arguments[ROWS].count * h->arguments[COLS].count;
+  h->base.min_n = h->base.max_n = product_size(h->arguments[ROWS].count, h->arguments[COLS].count);
   bool fits = h->base.max_n <= MAX_DECOMPOSED_ENTRIES;
   return (objection){fits ? NULL : "rows times cols is too large: it can be at most 2^27", 0};
 }

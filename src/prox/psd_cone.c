@@ -64,7 +64,7 @@ static void project(const prox *h, prox_call call, const double *z, double *out)
 
 static objection prepare(prox *h, allocator *memory) {
   (void)memory;
-  h->base.min_n = h->base.max_n = order_of(h) * order_of(h);
+  h->base.min_n = h->base.max_n = product_size(order_of(h), order_of(h));
   bool fits = h->base.max_n <= MAX_DECOMPOSED_ENTRIES;
   return (objection){fits ? NULL : "order is too large: its square can be at most 2^27", 0};
 }

@@ -54,7 +54,7 @@ static void form_basis_vector(row_space *s, size_t i, compensated_sum *sums) {
 
 const char *row_space_init(row_space *s, const matrix *A, allocator *memory) {
   size_t count = A->rows, n = A->cols, most = min_size(count, n);
-  if (count * n > MAX_DECOMPOSED_ENTRIES)
+  if (product_size(count, n) > MAX_DECOMPOSED_ENTRIES)
     return "A is too large: its rows times its columns can be at most 2^27";
   *s = (row_space){.count = count, .n = n};
   s->rows = allocate_zeros(memory, count * n, sizeof(double));
