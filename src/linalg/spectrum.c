@@ -101,12 +101,13 @@ static double margin(const spectrum *s, size_t i) {
   return 2 * ((crossing + 3) * ROUNDOFF + s->entry_error) * crossing;
 }
 
-// Factors M − shift·I with so many margins added to its diagonal; returns false if it cannot.
+// Factors M − shift·I with so many margins added to its diagonal; returns false if it cannot. A
+// negative shift raises the diagonal, and the errors with it.
 static bool factor(spectrum *s, double shift, double margins) {
   size_t n = s->M->rows;
   for (size_t i = 0; i < n; i++) {
-    double entry = matrix_get(s->M, i, i);
-    s->diagonal[i] = entry + (margins * (margin(s, i) * fabs(entry) + UNDERFLOW_MARGIN) -
+    double entry = matrix_get(s->M, i, i), size = fabs(entry) + greater(0, -shift);
+    s->diagonal[i] = entry + (margins * (margin(s, i) * size + UNDERFLOW_MARGIN) -
                               (i < n - s->eliminated ? shift : 0));
   }
   return s->analysis ? sparse_cholesky_factor(&s->sparse, s->M, s->diagonal)

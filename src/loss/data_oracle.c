@@ -126,7 +126,8 @@ static bool evaluate(oracle *self, void *host, point *p) {
   data_oracle *o = (data_oracle *)self;
   const data_loss *f = o->rows.f;
   double scale = 0, squares = measure(&o->rows, p->x, &scale), intercept = 0;
-  p->has_image &= has_curvature_limit(f->loss); // its error is known only in the mean
+  // A given image's error is known only in the mean, and the normal equations leave none to give.
+  p->has_image &= has_curvature_limit(f->loss) && !o->equations;
   if (!p->has_image)
     p->image_error = product_error(&o->rows) * scale;
   if (!o->equations || !normal_equations_evaluate(o->equations, p, scale, &intercept))

@@ -16,15 +16,18 @@ static bool evaluate(oracle *self, void *host, point *p) {
   if (!o->inner->evaluate(o->inner, host, p))
     return false;
   compensated_sum sum = {0, 0};
+  double gradient_squares = 0;
   for (size_t j = 0; j < f->base.n; j++) {
     double offset = p->x[j] - f->center[j];
     compensated_add(&sum, offset * offset);
-    if (p->has_gradient)
+    if (p->has_gradient) {
       p->gradient[j] += f->kappa * offset;
+      gradient_squares += p->gradient[j] * p->gradient[j];
+    }
   }
   double squares = compensated_total(sum);
   p->value_error += 8 * ROUNDOFF * (fabs(p->value) + f->kappa * squares);
-  p->gradient_error += 8 * ROUNDOFF * f->kappa * sqrt(squares);
+  p->gradient_error += ROUNDOFF * (8 * f->kappa * sqrt(squares) + sqrt(gradient_squares));
   p->value += f->kappa / 2 * squares;
   return true;
 }
