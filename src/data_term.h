@@ -42,7 +42,7 @@ struct data_term {
   // Has the next evaluation look for its intercepts where they give these mean margins.
   void (*expect)(data_term *self, const double *mean_margins);
 
-  // For a quadratic one. Returns NULL without memory; `most_sums` is gram_init's limit on threads.
+  // Only if it is quadratic. Returns NULL without memory. At most `most_sums` threads take part.
   summary *(*summarize)(data_term *self, size_t most_sums, allocator *memory);
 };
 

@@ -146,9 +146,6 @@ static inline double smooth_L(smooth *f, allocator *temporary) {
   return f->find_L ? f->find_L(f, temporary) : f->stated_L;
 }
 
-// Returns the relative error that we assume of n-dimensional code that does not state its own.
-static inline double assumed_error(size_t n) { return (16 + 2 * sqrt((double)n)) * DBL_EPSILON; }
-
 // Takes a callback to be backward stable: its answers are nearly those of the true f at a point
 // next to x. Without a gradient, the norm of the last one stands in.
 static inline void assume_errors(size_t n, point *p, double last_gradient_norm) {

@@ -20,7 +20,7 @@ static void expect(const kernels *simd, const char *what, double got, long doubl
 
 static double spread(size_t k, double size) { return size * sin((double)k * 12.9898); }
 
-static void test_losses(const kernels *simd, size_t round) {
+static void test_logistic(const kernels *simd, size_t round) {
   size_t count = round % MOST;
   double z[MOST] = {0}, y[MOST] = {0}, out[2][3][MOST], size = pow(2, (double)(round % 17) - 6);
   for (size_t i = 0; i < count; i++) {
@@ -115,7 +115,7 @@ static void test_multiply_add(const kernels *simd, size_t rows, size_t width) {
 }
 
 static void test_sums(const kernels *simd, size_t count) {
-  double weights[MOST], slopes[MOST], reach = 0;
+  double weights[MOST], slopes[MOST], scaled_sum = 0;
   long double plain = 0, sizes = 0, weighted_squares = 0, squares = 0;
   for (size_t i = 0; i < count; i++) {
     weights[i] = fabs(spread(i, 1));
@@ -125,8 +125,8 @@ static void test_sums(const kernels *simd, size_t count) {
     weighted_squares += weights[i] * slopes[i] * slopes[i];
     squares += slopes[i] * slopes[i];
   }
-  expect(simd, "squares", simd->measure(count, slopes, weights, &reach), squares, 1e-13);
-  expect(simd, "reach", reach, sizes, 1e-13);
+  expect(simd, "squares", simd->measure(count, slopes, weights, &scaled_sum), squares, 1e-13);
+  expect(simd, "scaled sum", scaled_sum, sizes, 1e-13);
   double got_plain = 0, got_sizes = 0;
   double got_squares = simd->weigh(count, 1, weights, slopes, &got_plain, &got_sizes);
   expect(simd, "plain", got_plain, plain, 1e-13);
@@ -180,7 +180,7 @@ static void test_weigh_classes(const kernels *simd, size_t width) {
 
 // The first row has no weight at all.
 static void test_softmax_product(const kernels *simd, size_t width) {
-  double q[DEPTH * MOST], u[DEPTH * MOST], shift[MOST], out[DEPTH * MOST];
+  double q[DEPTH * MOST] = {0}, u[DEPTH * MOST] = {0}, shift[MOST] = {0}, out[DEPTH * MOST];
   for (size_t row = 0; row < DEPTH * width; row += width)
     for (size_t k = 0; k < width; k++) {
       q[row + k] = row == 0 || k + 2 >= width ? 0 : fabs(spread(row + k, 1));
@@ -241,7 +241,7 @@ static void test_shift_and_scale(const kernels *simd, size_t count, size_t width
 int main(void) {
   const kernels *simd = kernels_select();
   for (size_t round = 0; round < 20000; round++) {
-    test_losses(simd, round);
+    test_logistic(simd, round);
     test_poisson(simd, round);
   }
   for (size_t round = 0; round < 3000; round++)

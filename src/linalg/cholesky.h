@@ -34,7 +34,7 @@ void cholesky_init(cholesky *c, size_t largest_n, allocator *memory);
 // The source is read as the work goes on.
 void cholesky_begin(cholesky *c, submatrix source);
 
-// Spends about `budget` multiplications, subtracting them; returns true once the factor is whole.
+// Spends about *budget, and subtracts it. Returns true once the factor is whole.
 bool cholesky_continue(cholesky *c, double *budget);
 
 // Factors the symmetric M with another `diagonal`. Returns false at a pivot that is not positive.

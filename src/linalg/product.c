@@ -93,8 +93,8 @@ void column_moments(const matrix *A, const double *weights, double *means, doubl
     }
   }
   for (size_t j = 0; j < n; j++) {
-    double zeros =
-        stored_total - stored[j]; // added in the same order, so exactly 0 if there are none
+    // The two were added up in the same order, so this is exactly 0 in a full column.
+    double zeros = stored_total - stored[j];
     double offset = offsets[j] - zeros * means[j];
     deviations[j] = sqrt(greater(0, deviations[j] + zeros * means[j] * means[j] - offset * offset));
     means[j] += offset;

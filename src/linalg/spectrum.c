@@ -13,6 +13,10 @@ enum { STEPS_PER_TEST = 4 };
 // the top eigenvector of data with no negative entries.
 static const double START_OFFSET = 0.4;
 
+// Ritz values rise slowly through a crowded end of the spectrum, so the margin is far wider than
+// their last change.
+static const double LIPSCHITZ_SETTLED = 1e-6, LIPSCHITZ_MARGIN = 1.01;
+
 // What a dense factor may cost to store (800 MB) and to factor (some seconds).
 static const double MOST_ENTRIES = 1e8, MOST_FACTORING_FLOPS = 3e11;
 
@@ -47,7 +51,9 @@ static void fill_start(size_t n, double *start) {
     start[j] = (double)random_below(&seed, LEVELS) / LEVELS - START_OFFSET;
 }
 
-double largest_eigenvalue(lanczos room, linear_map *map, void *context, double settled) {
+// Returns an estimate, from below, of M's largest eigenvalue, once it changes by less than the
+// fraction `settled`.
+static double largest_eigenvalue(lanczos room, linear_map *map, void *context, double settled) {
   fill_start(room.n, room.latest);
   lanczos_start(&room);
   for (double estimate = 0;;) {
@@ -62,6 +68,10 @@ double largest_eigenvalue(lanczos room, linear_map *map, void *context, double s
         return estimate;
     }
   }
+}
+
+double estimate_lipschitz(lanczos room, linear_map *map, void *context) {
+  return LIPSCHITZ_MARGIN * largest_eigenvalue(room, map, context, LIPSCHITZ_SETTLED);
 }
 
 lanczos eigenvalue_room(size_t n, allocator *memory) {

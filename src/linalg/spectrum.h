@@ -9,12 +9,12 @@
 // Sets out = M·x for a positive semidefinite M.
 typedef void linear_map(void *context, const double *x, double *out);
 
-// Returns room for any number of such estimates, for n × n matrices.
+// Returns room for any number of estimates, for n × n matrices.
 lanczos eigenvalue_room(size_t n, allocator *memory);
 
-// Returns an estimate, from below, of M's largest eigenvalue, once it changes by less than the
-// fraction `settled`.
-double largest_eigenvalue(lanczos room, linear_map *map, void *context, double settled);
+// Returns an estimate of M's largest eigenvalue, with a margin that puts it above as a rule. No
+// certificate rests on it.
+double estimate_lipschitz(lanczos room, linear_map *map, void *context);
 
 // Room to prove where the least eigenvalue of a symmetric M lies. M's values may change between
 // proofs, which allocate nothing. Errors count relative to the diagonal, so rows and columns of

@@ -5,6 +5,9 @@
 #include <math.h>
 #include <string.h>
 
+// Above this, the squares that underflowed are lost in the rounding of their sum.
+static const double LEAST_SAFE_SQUARES = 1e-280;
+
 double vector_sum(size_t n, const double *x) {
   double sums[4] = {0}; // which hide the adder's latency
   size_t i = 0;
@@ -25,7 +28,7 @@ double unit_scale(size_t n, const double *x) {
 
 double vector_norm(size_t n, const double *x) {
   double squares = vector_dot(n, x, x);
-  if (isnan(squares) || (squares > 1e-280 && squares < INFINITY))
+  if (isnan(squares) || (squares > LEAST_SAFE_SQUARES && squares < INFINITY))
     return sqrt(squares);
   double unit = unit_scale(n, x);
   compensated_sum scaled = {0};

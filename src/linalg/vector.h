@@ -3,6 +3,7 @@
 #define UESA_LINALG_VECTOR_H
 
 #include <float.h>
+#include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -12,6 +13,9 @@
 
 // The largest relative error of one rounded operation.
 #define ROUNDOFF (DBL_EPSILON / 2)
+
+// Returns the relative error that we assume of n-dimensional code that does not state its own.
+static inline double assumed_error(size_t n) { return (16 + 2 * sqrt((double)n)) * DBL_EPSILON; }
 
 static inline size_t min_size(size_t a, size_t b) { return a < b ? a : b; }
 static inline size_t max_size(size_t a, size_t b) { return a > b ? a : b; }

@@ -185,7 +185,7 @@ static void apply_gram(void *context, const double *x, double *out) {
   }
 }
 
-// No certificate rests on L, so an estimate with a margin is enough. The trace is a sure cap.
+// The trace, a little raised for its rounding, is a sure cap on the estimate.
 double data_loss_L(smooth *base, allocator *temporary) {
   data_loss *f = (data_loss *)base;
   if (!has_curvature_limit(f->loss))
@@ -194,8 +194,8 @@ double data_loss_L(smooth *base, allocator *temporary) {
     lanczos room = f->room ? f->room->largest : eigenvalue_room(f->data.A.cols, temporary);
     if (temporary->failed)
       return 0;
-    double estimate = largest_eigenvalue(room, apply_gram, f, 1e-6);
-    f->most_gram = lesser(1.01 * estimate, (1 + 1e-9) * f->data.norm * f->data.norm);
+    double estimate = estimate_lipschitz(room, apply_gram, f);
+    f->most_gram = lesser(estimate, (1 + 1e-9) * f->data.norm * f->data.norm);
   }
   return f->loss->most_curvature * f->most_gram + f->l2;
 }

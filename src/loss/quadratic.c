@@ -8,6 +8,12 @@
 
 #include <math.h>
 
+// Within this share of the most that mu can be, a better proof would not speed a solve.
+static const double SHARP_ENOUGH = 0.99;
+
+// Mirror images may differ by this share of √(QᵢᵢQⱼⱼ), as long sums in different orders can.
+static const double MOST_ASYMMETRY = 1e-10;
+
 typedef struct quadratic_oracle {
   oracle base;
   const quadratic *f;
@@ -89,12 +95,12 @@ static bool outlasts_solve(const quadratic *f, double work) {
 // or the curvature along (1, ..., 1), which is all that springs leave of their masses.
 static double prove_mu(const quadratic *f, allocator *temporary) {
   bool is_enough = f->least_diagonal <= 0 ||
-                   f->gershgorin >= 0.99 * lesser(f->least_diagonal, f->mean_row_total);
+                   f->gershgorin >= SHARP_ENOUGH * lesser(f->least_diagonal, f->mean_row_total);
   spectrum *s = is_enough || outlasts_solve(f, proof_work(f)) ? NULL : spectrum_of(f, temporary);
   return greater(f->gershgorin, s ? spectrum_floor(s) : 0);
 }
 
-static bool is_refuted(smooth *base, allocator *temporary) {
+static bool is_not_convex(smooth *base, allocator *temporary) {
   quadratic *f = (quadratic *)base;
   bool is_known = f->concavity < INFINITY || base->proven_mu > 0;
   spectrum *s = is_known ? NULL : spectrum_of(f, temporary);
@@ -142,8 +148,7 @@ static double find_L(smooth *base, allocator *temporary) {
     lanczos room = f->room ? f->room->largest : eigenvalue_room(base->n, temporary);
     if (temporary->failed)
       return 0;
-    double estimate = largest_eigenvalue(room, apply, &f->Q, 1e-6);
-    f->L = greater(0, lesser(1.01 * estimate, f->largest_row_sum));
+    f->L = greater(0, lesser(estimate_lipschitz(room, apply, &f->Q), f->largest_row_sum));
   }
   return f->L;
 }
@@ -174,8 +179,8 @@ symmetry symmetry_of(const matrix *Q, size_t *row, size_t *column) {
     for (size_t k = matrix_row_start(Q, i); k < matrix_row_start(Q, i + 1); k++) {
       size_t j = matrix_column(Q, i, k);
       double difference = fabs(matrix_value(Q, k) - matrix_get(Q, j, i));
-      if (difference > 0 &&
-          difference > 1e-10 * sqrt(fabs(matrix_get(Q, i, i))) * sqrt(fabs(matrix_get(Q, j, j)))) {
+      if (difference > 0 && difference > MOST_ASYMMETRY * sqrt(fabs(matrix_get(Q, i, i))) *
+                                             sqrt(fabs(matrix_get(Q, j, j)))) {
         *row = i;
         *column = j;
         return NOT_SYMMETRIC;
@@ -231,7 +236,7 @@ bool quadratic_init(quadratic *f, const matrix *Q, symmetry found, allocator *me
                      .find_L = find_L,
                      .verify_mu = verify_mu,
                      .most_mu = most_mu,
-                     .is_not_convex = is_refuted,
+                     .is_not_convex = is_not_convex,
                      .revision = revision,
                      .lacking_mu = "Q could not be proven positive definite; add a multiple of the "
                                    "identity to it, or give mu if you know it"};

@@ -23,7 +23,7 @@ static inline double few_roundings(double size) {
 
 // The same for a factorization, or a projection, of n numbers with this norm.
 static inline double many_roundings(size_t n, double norm) {
-  return (16 + 2 * sqrt((double)n)) * DBL_EPSILON * lesser(DBL_MAX, norm) + DBL_MIN;
+  return assumed_error(n) * lesser(DBL_MAX, norm) + DBL_MIN;
 }
 
 static inline bool at_most(double size, double limit) {
