@@ -31,11 +31,11 @@ function core.matrix(rows) end
 ---@return uesa.Matrix
 function core.sparse(entries) end
 
----Reads a LIBSVM or CSV file, plain or packed by gzip, bzip2 or xz.
+---Reads a LIBSVM, CSV or ARFF file, plain or packed by gzip, bzip2 or xz.
 ---@param path string
 ---@param options? uesa.ReadOptions
 ---@return uesa.Matrix? A
----@return uesa.Vector|string y or, without A, what is wrong
+---@return (uesa.Vector|string)? y nil if a file read `like` another has none; without A, the fault
 ---@return uesa.ReadInfo? info
 function core.read(path, options) end
 
@@ -91,6 +91,12 @@ function core.check_count(value, name, least, most) end
 ---@param name string
 ---@return boolean
 function core.check_boolean(value, name) end
+
+---Returns the matrix, or makes one of a list of rows.
+---@param value any
+---@param name string
+---@return uesa.Matrix
+function core.check_matrix(value, name) end
 
 ---Raises unless y has a number for each row, and a finite one for each row that has weight.
 ---@param y any
@@ -209,9 +215,10 @@ function core.check_read_options(options) end
 ---@return uesa.Result
 function core.as_result(fields) end
 
----Checks the problem, and returns its size, mu or L, or else f's; 0 if neither has one.
+---Checks the problem, and returns its size, floor, mu or L, or else f's. If neither has one, mu and
+---L are 0, and the floor is -math.huge.
 ---@param problem uesa.Problem
----@param name "n"|"mu"|"L"
+---@param name "n"|"floor"|"mu"|"L"
 ---@return number
 function core.resolve(problem, name) end
 
@@ -244,16 +251,19 @@ function core.set_progress_bar(make) end
 ---@return boolean
 function core.stderr_is_terminal() end
 
----Returns f + |x - center|^2 / 2, whose `set` takes the center.
----@param f uesa.Smooth
----@param n? integer
----@return uesa.Loss
----@return boolean whether f is never negative
-function core.proximal(f, n) end
-
 ---Calls `action`, during which the solver's threads outlive each run.
 ---@param solver uesa.Solver
 ---@param action fun()
 function core.keep_threads(solver, action) end
+
+---Returns the names of the proposers that `auto` chooses among. For tests and benchmarks.
+---@param solver uesa.Solver
+---@return string[]
+function core.proposers(solver) end
+
+---Restarts the solver, and leaves it only that proposer. Likewise.
+---@param solver uesa.Solver
+---@param name string
+function core.force_proposer(solver, name) end
 
 return core

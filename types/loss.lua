@@ -4,7 +4,8 @@
 
 ---A built-in f. Call its functions with a dot.
 ---@class uesa.Loss
----@field n integer the length of x
+---@operator add(uesa.Smooth): uesa.Loss
+---@field n? integer the length of x; nil for a sum of terms that do not know it
 ---@field mu number never above the truth; 0 if none could be proven
 ---@field L number math.huge if the curvature has no limit
 ---@field classes? number[] a classifier's labels, ascending

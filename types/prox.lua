@@ -2,6 +2,7 @@
 
 ---A built-in h. Call its functions with a dot.
 ---@class uesa.Prox
+---@operator add(uesa.Prox): uesa.Prox
 ---@field value fun(x: uesa.Array): number h(x); `math.huge` outside a constraint set
 ---@field prox fun(z: uesa.Array, step: number, out?: uesa.Array): uesa.Array
 ---@field project? fun(z: uesa.Array, out?: uesa.Array): uesa.Array for sets only

@@ -48,5 +48,5 @@
 ---@field missing_cells? integer With `missing`: how many there were, labels included.
 ---@field unseen? integer With `like`: the entries dropped for an unknown category or index.
 ---For each row of A:
----@field qid? uesa.vector LIBSVM: its query id, if the file has them.
----@field kept? uesa.vector With `missing`: its number among the file's rows of data, from 1.
+---@field qid? uesa.Vector LIBSVM: its query id, if the file has them.
+---@field kept? uesa.Vector With `missing`: its number among the file's rows of data, from 1.

@@ -76,6 +76,7 @@
 ---@field x uesa.Array a copy, in one array that each read refills
 ---@field intercept? number|uesa.Array
 ---@field multipliers? uesa.Array a copy, likewise
+---@field certified boolean
 ---@field status uesa.Status
 ---@field iterations integer
 ---@field v uesa.Array

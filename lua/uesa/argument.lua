@@ -3,7 +3,7 @@
 local compat = require "uesa.compat"
 local core = require "uesa.core"
 
-local argument = { refuse = core.refuse, number = core.check_number }
+local argument = { refuse = core.refuse, number = core.check_number, matrix = core.check_matrix }
 
 ---@param value any
 ---@param name string
@@ -51,16 +51,6 @@ function argument.list(value, name)
   if getmetatable(value) == "uesa.vector" then return value:totable() end
   if type(value) ~= "table" then argument.refuse(name, "a table or a vector", value) end
   return value
-end
-
----@param value any
----@param name string
----@return uesa.Matrix
-function argument.matrix(value, name)
-  if type(value) ~= "table" and getmetatable(value) ~= "uesa.matrix" then
-    argument.refuse(name, "a matrix or a list of rows", value)
-  end
-  return (core.matrix(value))
 end
 
 ---Raises unless `options` is a table whose fields are all in one of the lists.

@@ -6,7 +6,6 @@ local check_prox = require "uesa.check.prox"
 local core = require "uesa.core"
 local new_random = require "uesa.random"
 local probe = require "uesa.check.probe"
-local problem = require "uesa.problem"
 
 -- The samples' distances from the start span what a solve is likely to cover, the likeliest first.
 local RADII = { 1, 0.1, 10, 0.01 }
@@ -14,10 +13,21 @@ local INTERIOR = 0.9 -- the share of the way to go, as its end may be on the bou
 -- Where f is infinite the way is cut to a quarter, until it is lost in rounding: 4^-30 is 2^-60.
 local RETREAT, MOST_RETREATS = 4, 30
 
+---Returns the problem's mu or L, or else f's own; nil if there is none.
+---@param given uesa.Problem
+---@param name "mu"|"L"
+---@return number?
+local function constant(given, name)
+  local stated = given[name]
+  if name == "mu" and stated == 0 then return nil end -- uesa.catalyst allows it
+  local value = core.resolve({ f = given.f, x0 = given.x0, [name] = stated }, name)
+  return value > 0 and value < math.huge and value or nil
+end
+
 ---Returns f at x, or nil where it is infinite.
 ---@param calls uesa.Probe
 ---@param x uesa.Vector
----@return uesa.Sample?
+---@return uesa.Evaluation?
 local function sample(calls, x)
   local found, trouble = calls.f(x)
   if trouble then
@@ -30,7 +40,7 @@ end
 ---@param calls uesa.Probe
 ---@param from uesa.Vector
 ---@param x uesa.Vector
----@return uesa.Sample?
+---@return uesa.Evaluation?
 local function sample_towards(calls, from, x)
   local way = probe.along(probe.feasible(calls, x), -1, from)
   for retreats = 0, MOST_RETREATS do
@@ -43,7 +53,7 @@ end
 ---@param calls uesa.Probe
 ---@param start uesa.Vector
 ---@param random uesa.Random
----@return uesa.Sample[]
+---@return uesa.Evaluation[]
 local function sample_around(calls, start, random)
   local samples, sizes = {}, start:totable()
   for _, radius in ipairs(RADII) do
@@ -67,7 +77,7 @@ return function(given)
   argument.fields(given, "uesa.check", core.problem_fields)
   return probe.run(given, function(calls)
     local random = new_random(1)
-    local mu, L = problem.constant(given, "mu"), problem.constant(given, "L")
+    local mu, L = constant(given, "mu"), constant(given, "L")
     if calls.prox then check_prox(calls, random) end
     -- A data loss bounds its own errors, which far from a solution an intercept can make large.
     if calls.is_data_loss and (mu or 0) <= given.f.mu and (L or math.huge) >= given.f.L then

@@ -106,15 +106,6 @@ function test.a_long_chain_of_wrappers_is_refused()
   end
 end
 
-function test.a_long_chain_of_proximal_terms_cannot_overflow_the_stack()
-  local f = uesa.loss.quadratic { Q = { { 1 } } }
-  local done, result = pcall(function()
-    for _ = 1, 3e5 do f = require("uesa.core").proximal(f) end
-    return f.value { 0 }
-  end)
-  lu.assertTrue(result == 0 or not done and result:find("uesa: ") ~= nil, result)
-end
-
 function test.inputs_may_be_collected_during_a_solve()
   problems.each(function(make)
     local expected = problems.bits(uesa.minimize((make())))

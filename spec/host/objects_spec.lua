@@ -13,7 +13,7 @@ local A, y = { { 1, 1 }, { 0, 1 }, { 1, 2 } }, { 1, 2, 1 }
 
 local function objects()
   local f = loss.least_squares { A = A, y = y, l2 = 1 }
-  return { uesa.vector(2), uesa.vector(0), uesa.matrix(A), support.sparse(A), f, core.proximal(f),
+  return { uesa.vector(2), uesa.vector(0), uesa.matrix(A), support.sparse(A), f, f + f,
     loss.quadratic { Q = { { 1, 0 }, { 0, 1 } } }, P.box(0, { 1, 2 }), P.affine({ { 1, 1 } }, 1),
     P.translate(support.lua_l1(1), 1), uesa.solver { f = f, history = true },
     uesa.minimize { f = f } }

@@ -90,8 +90,8 @@ end
 local function assert_no_bound(s)
   for _, state in ipairs { s, s:result() } do
     lu.assertEquals({ state.status, state.lower, state.gap }, { "running", -math.huge, math.huge })
+    lu.assertFalse(state.certified)
   end
-  lu.assertFalse(s:result().certified)
 end
 
 function test.a_change_voids_the_bound_and_the_next_run_solves_the_new_problem()
@@ -106,7 +106,7 @@ function test.a_change_voids_the_bound_and_the_next_run_solves_the_new_problem()
           assert_no_bound(s)
           local best = uesa.minimize { f = problem.f, h = problem.h, tol = 1e-11 }
           while s:run { max_time = 0 } == "max_time" do lu.assertTrue(s.lower <= best.value) end
-          lu.assertEquals(s.status, "certified")
+          lu.assertEquals({ s.status, s.certified }, { "certified", true })
           lu.assertTrue(s.lower <= best.value and best.lower <= s.value + 1e-14)
         end
       end
@@ -184,6 +184,12 @@ function test.a_change_that_loses_strong_convexity_is_an_error_until_it_is_undon
   end
   f.set { l2 = 2 }
   lu.assertEquals(s:run(), "certified")
+end
+
+function test.changing_the_solver_itself_says_what_to_change()
+  local s = uesa.solver { f = uesa.loss.quadratic { Q = { { 1 } } } }
+  support.assert_misuse("call that of its f", function() s:set { c = { 1 } } end)
+  support.assert_misuse("x0 has named fields", function() s:restart { x0 = { 1 } } end)
 end
 
 function test.restart_keeps_the_point_and_forgets_the_bound()

@@ -182,7 +182,7 @@ function test.a_refused_change_leaves_f_as_it_was()
   local g = quadratic { Q = { { 2, 1 }, { 1, 3 } }, c = { 1, 1 } }
   local good, definite = { { 5, 0 }, { 6, 7 } }, { { 5, 0 }, { 0, 5 } }
   for _, case in ipairs {
-    { f, "A must stay 2 x 2, but has 1 rows", { A = { { 1, 0 } } } },
+    { f, "A must stay 2 x 2, but has 1 row", { A = { { 1, 0 } } } },
     { f, "A must stay 2 x 2, but is 2 x 1", { A = uesa.matrix { { 1 }, { 2 } } } },
     { f, "A must be a matrix or a list of rows", { A = 3 } },
     { f, "A[2] must have 2 entries", { A = { { 3, 0 }, { 1 } } } },
@@ -196,7 +196,7 @@ function test.a_refused_change_leaves_f_as_it_was()
     { g, "overflows", { Q = { rows = 2, cols = 2, i = { 1, 1 }, j = { 1, 1 },
       v = { 1e308, 1e308 } } } },
     { f, "squares overflow", { A = { { 1e200, 0 }, { 1, 1 } }, l2 = 2 } },
-    { f, "y has 1 entries", { A = good, y = { 1 } } },
+    { f, "y has 1 entry", { A = good, y = { 1 } } },
     { f, "l2 must be", { A = good, l2 = -1 } },
     { g, "Q must be symmetric", { Q = good, c = { 0, 0 } } },
     { g, "c[2] must be", { Q = definite, c = { 0, math.huge } } },

@@ -27,6 +27,14 @@ function test.values_gradients_and_mu_add_up()
   assert_close(r.x, { 0, 0.1 }, 1e-6)
 end
 
+function test.plus_makes_a_sum_that_follows_its_terms()
+  local first, g = quadratic(2, 4, { 1, 0 }), {}
+  local f = bowl({ 1, 1 }, { 1, 1 }) + first + quadratic(3, 5)
+  lu.assertEquals({ f.gradient({ 2, 3 }, g), g }, { 2.5 + 24 + 28.5, { 12, 29 } })
+  first.set { c = { 0, 0 } }
+  lu.assertEquals(f.value { 2, 3 }, 53)
+end
+
 function test.lua_terms_serve_any_length()
   local f = sum { stating(1, function(x, g)
     local value = 0
@@ -143,7 +151,13 @@ function test.misuse_is_named()
     ["terms[2] must be a loss"] = function() sum { f, 3 } end,
     ["terms[2] cannot be a list"] = function() sum { f, { 0.5, f } } end,
     ["add terms with uesa.loss.sum"] = function() uesa.minimize { f = { f, f } } end,
-    ["terms[2] takes 1 variables"] = function() sum { f, one } end,
+    ["terms[2] takes 1 variable,"] = function() sum { f, one } end,
+    ["terms[2] cannot be a uesa.prox; give that as the problem's field h"] = function()
+      local _ = f + uesa.prox.l1(1)
+    end,
+    ["one side of + is nil"] = function() local _ = f + nil end,
+    ["losses can only be added"] = function() local _ = 2 * f end,
+    ["call f.value(x)"] = function() f { 1, 1 } end,
     ["call set on the term"] = function() sum { f }.set { c = { 1, 1 } } end,
   } do
     support.assert_misuse(text, action)

@@ -33,6 +33,13 @@ function T.every_function_takes_its_classes_and_keeps_it()
   lu.assertEquals(uesa.fit(given):predict { { 0, 3 } }, { "quince" })
 end
 
+function T.a_row_of_cells_is_sent_to_read()
+  local model = uesa.fit(problem("soil,y\nclay,p\nclay,p\nsand,q\nsand,q\n"))
+  for _, row in ipairs { { "clay" }, { soil = "clay" } } do
+    support.assert_misuse("like = model", function() model:predict { row } end)
+  end
+end
+
 function T.a_file_read_like_the_model_is_predicted()
   local stalls = uesa.fit(problem(samples.STALLS, samples.STALLS_OPTIONS))
   local A, y, info = reading.read(samples.STALLS_NEXT, { like = stalls })

@@ -124,6 +124,7 @@ function test.refuses_a_file_that_is_not_alike()
   }
   assert_unlabelled("x,c\n1,Male\n", { { 1, 0 } }, { like = like, categories = "c" })
   for text, options in pairs {
+    ["open a saved model with uesa.load"] = { like = "shop.model" },
     ["like must be the info"] = { like = {} },
     ["cols contradicts like"] = { like = like, cols = 9 },
     ["format contradicts like"] = { like = like, format = "libsvm" },

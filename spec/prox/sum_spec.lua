@@ -26,7 +26,7 @@ end
 
 function test.a_sum_of_sums_follows_its_terms()
   local l1 = P.l1(1)
-  local h = P.sum { P.sum { P.box(-2, 2), l1 }, P.total_variation(1) }
+  local h = P.box(-2, 2) + l1 + P.total_variation(1)
   lu.assertEquals(h.prox({ 9, 0, -3 }, 1), { 2, 0, -1 })
   l1.set { lambda = 0 }
   lu.assertEquals(h.prox({ 9, 0, -3 }, 1), { 2, 0, -2 })
@@ -45,6 +45,13 @@ function test.sums_without_an_exact_prox_are_refused()
   support.assert_misuse("one or more", function() P.sum {} end)
   support.assert_misuse("different numbers",
     function() P.sum { P.l1 { 1 }, P.box(0, { 1, 1 }) } end)
+end
+
+function test.misuse_is_named()
+  local l1, box = P.l1(1), P.box(0, 1)
+  support.assert_misuse("without gaps", function() P.sum { l1, [3] = box } end)
+  support.assert_misuse("in one list", function() P.sum(l1, box) end)
+  support.assert_misuse("into the penalty's lambda", function() local _ = 2 * l1 end)
 end
 
 return test

@@ -100,13 +100,17 @@ function test.newton_agrees_with_the_accelerated_method()
   for j = 1, #high do high[j] = j % 50 == 0 and low[j] or j % 2 == 0 and 1e30 or 0.11 end
   local penalties = { P.box(low, high), P.box(-0.2, math.huge), P.l1(4 / SIDE ^ 2),
     P.l1(on_grid(function(_, y) return math.max(0, 30 * y - 10) / SIDE ^ 2 end)) }
+  local methods = {}
   for _, h in ipairs(penalties) do
-    for _, f in ipairs { membrane(), (core.proximal(membrane())) } do
-      local slow = uesa.minimize { f = f, h = h, method = "acuesa+", tol = 1e-7 }
-      local fast = finish(newton_solver { f = f, h = h, tol = 1e-10 })
-      lu.assertTrue(slow.lower <= fast.value and fast.lower <= slow.value)
-    end
+    local f = membrane()
+    local slow = uesa.minimize { f = f, h = h, method = "acuesa+", tol = 1e-7 }
+    local fast = finish(newton_solver { f = f, h = h, tol = 1e-10 })
+    lu.assertTrue(slow.lower <= fast.value and fast.lower <= slow.value)
+    local outer = uesa.catalyst { f = f, h = h } -- its subproblems add to Q's diagonal
+    methods[outer.method] = true
+    lu.assertTrue(fast.lower <= outer.value and outer.value <= fast.value + 1e-10)
   end
+  lu.assertTrue(methods["catalyst, auto (sparse Newton)"])
 end
 
 function test.contacts_follow_an_obstacle_that_moves()

@@ -1,5 +1,7 @@
-// The checks of check.h and array.h, for the library's Lua files. types/core.lua describes each.
+// The checks of check.h, array.h and matrix.h, for the library's Lua files.
+// types/core.lua describes each.
 #include "bind/array.h"
+#include "bind/matrix.h"
 #include "bind/module.h"
 #include "linalg/vector.h"
 
@@ -46,6 +48,13 @@ static int call_check_boolean(lua_State *L) {
   return 1;
 }
 
+// (value, name) returns a matrix.
+static int call_check_matrix(lua_State *L) {
+  check_matrix(L, 1, luaL_checkstring(L, 2));
+  lua_settop(L, 1);
+  return 1;
+}
+
 // (table, taker, field...)
 static int call_check_fields(lua_State *L) {
   const char *taker = luaL_checkstring(L, 2), *fields[MOST_FIELDS + 1] = {NULL};
@@ -72,6 +81,7 @@ void open_checks(lua_State *L) {
                                        {"check_number", call_check_number},
                                        {"check_count", call_check_count},
                                        {"check_boolean", call_check_boolean},
+                                       {"check_matrix", call_check_matrix},
                                        {"check_fields", call_check_fields},
                                        {"check_weights", call_check_weights},
                                        {NULL, NULL}};

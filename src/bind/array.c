@@ -33,11 +33,25 @@ size_t array_length(lua_State *L, int index, const char *name) {
   return v->n;
 }
 
+void check_unnamed(lua_State *L, int index, const char *name) {
+  index = lua_absindex(L, index);
+  if (!lua_istable(L, index))
+    return;
+  reserve_stack(L, 2);
+  for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1))
+    if (lua_type(L, -2) == LUA_TSTRING)
+      fail(L, "%s has named fields, such as '%s'; list its entries in order, without names", name,
+           lua_tostring(L, -2));
+}
+
 void array_check_length(lua_State *L, int index, const char *name, size_t n) {
   size_t length = array_length(L, index, name);
-  if (length != n)
-    fail(L, "%s must have %I %s, but has %I", name, (lua_Integer)n, n == 1 ? "entry" : "entries",
-         (lua_Integer)length);
+  if (length == n)
+    return;
+  if (length == 0)
+    check_unnamed(L, index, name);
+  fail(L, "%s must have %s, but has %I", name, counted(L, n, "entry", "entries"),
+       (lua_Integer)length);
 }
 
 // Copies entries of the table at `index` on the stack, up to one that is no number. Returns their
@@ -109,8 +123,8 @@ const double *array_view(arena *temporary, int index, const char *name, size_t n
 void check_one_per_row(lua_State *L, int index, const char *name, size_t rows) {
   size_t length = array_length(L, index, name);
   if (length != rows)
-    fail(L, "%s has %I entries but A has %I rows; give one for each row", name, (lua_Integer)length,
-         (lua_Integer)rows);
+    fail(L, "%s has %s but A has %s; give one for each row", name,
+         counted(L, length, "entry", "entries"), counted(L, rows, "row", "rows"));
 }
 
 const double *check_weights(arena *temporary, int index, size_t n) {

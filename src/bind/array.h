@@ -31,6 +31,9 @@ void push_array(lua_State *L, bool as_table, size_t n, const double *data);
 // Returns the length of the table or vector at `index`.
 size_t array_length(lua_State *L, int index, const char *name);
 
+// For an array that seems empty: raises if that is because its entries have names.
+void check_unnamed(lua_State *L, int index, const char *name);
+
 // Raises unless it has n entries.
 void array_check_length(lua_State *L, int index, const char *name, size_t n);
 

@@ -176,6 +176,7 @@ smooth *wrap_smooth(lua_State *L, int index, const char *name) {
     push_function(L, index, name, "value");
     push_function(L, index, name, "gradient");
   } else {
+    check_misplaced(L, index, name);
     fail(L,
          "%s must be a loss from uesa.loss, a function(x, g) or { value = ..., gradient = ... }, "
          "got %s",
@@ -189,6 +190,7 @@ smooth *wrap_smooth(lua_State *L, int index, const char *name) {
 const regularizer *wrap_regularizer(lua_State *L, int index, const char *name) {
   index = lua_absindex(L, index);
   reserve_stack(L, 8);
+  check_misplaced(L, index, name);
   if (!lua_istable(L, index))
     fail(L,
          "%s must be made by a call such as uesa.prox.l1(0.1), or be { value = ..., prox = ... } "
@@ -196,16 +198,15 @@ const regularizer *wrap_regularizer(lua_State *L, int index, const char *name) {
          name, describe(L, index));
   if (lua_rawlen(L, index) > 0)
     fail(L,
-         "%s cannot be a list, as a sum has no ready prox; uesa.prox.blocks gives each part of x "
-         "its own, and uesa.prox.sum knows some sums",
+         "%s cannot be a list; add terms with uesa.prox.sum{ ... }, or give each part of x its own "
+         "with uesa.prox.blocks",
          name);
-  bool has_prox = lua_getfield(L, index, "prox") != LUA_TNIL;
-  bool is_set = lua_getfield(L, index, "project") != LUA_TNIL && !has_prox;
-  if (lua_getfield(L, index, "value") != LUA_TNIL && is_set)
+  bool has_prox = has_field(L, index, "prox");
+  bool is_set = has_field(L, index, "project") && !has_prox;
+  if (is_set && has_field(L, index, "value"))
     fail(L,
          "%s has value and project; give value with prox for a penalty, or project alone for a set",
          name);
-  lua_pop(L, 3);
   if (!has_prox && !is_set)
     check_fields(L, index, name, (const char *const[]){"value", "prox", "project", NULL});
   if (is_set)

@@ -60,6 +60,7 @@ _Noreturn void fail(lua_State *L, const char *format, ...) {
 }
 
 const char *describe(lua_State *L, int index) {
+  enum { LONGEST_QUOTE = 40 }; // bytes; more would bury the message
   index = lua_absindex(L, index);
   reserve_stack(L, 4);
   switch (lua_type(L, index)) {
@@ -74,7 +75,7 @@ const char *describe(lua_State *L, int index) {
   case LUA_TBOOLEAN:
     return lua_pushstring(L, lua_toboolean(L, index) ? "true" : "false");
   case LUA_TSTRING:
-    if (lua_rawlen(L, index) <= 40)
+    if (lua_rawlen(L, index) <= LONGEST_QUOTE)
       return lua_pushfstring(L, "the string \"%s\"", lua_tostring(L, index));
     break;
   case LUA_TUSERDATA:
@@ -85,6 +86,11 @@ const char *describe(lua_State *L, int index) {
     break;
   }
   return lua_pushfstring(L, "a %s", luaL_typename(L, index));
+}
+
+const char *counted(lua_State *L, size_t count, const char *one, const char *many) {
+  reserve_stack(L, 4);
+  return lua_pushfstring(L, "%I %s", (lua_Integer)count, count == 1 ? one : many);
 }
 
 static const struct {
@@ -117,6 +123,15 @@ _Noreturn void refuse(lua_State *L, int index, const char *name, const char *wan
   fail(L, "%s must be %s, got %s", name, wanted, describe(L, index));
 }
 
+void check_misplaced(lua_State *L, int index, const char *name) {
+  static const char *const homes[][2] = {
+      {LOSS_TYPE, "f"}, {PROX_TYPE, "h"}, {CONSTRAINTS_TYPE, "constraints"}};
+  for (size_t k = 0; k < sizeof homes / sizeof *homes; k++)
+    if (luaL_testudata(L, index, homes[k][0]))
+      fail(L, "%s cannot be a %s; give that as the problem's field %s", name, homes[k][0],
+           homes[k][1]);
+}
+
 double check_number(lua_State *L, int index, const char *name, range allowed) {
   if (lua_type(L, index) != LUA_TNUMBER || !in_range(lua_tonumber(L, index), allowed))
     refuse(L, index, name, range_text(allowed));
@@ -136,6 +151,18 @@ bool check_boolean(lua_State *L, int index, const char *name) {
   if (!lua_isboolean(L, index))
     refuse(L, index, name, "true or false");
   return lua_toboolean(L, index);
+}
+
+size_t check_sequence(lua_State *L, int index, const char *name) {
+  index = lua_absindex(L, index);
+  if (!lua_istable(L, index))
+    refuse(L, index, name, "a list");
+  size_t keys = 0;
+  for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1))
+    keys++;
+  if (keys != lua_rawlen(L, index))
+    fail(L, "%s must be a list without gaps or named fields", name);
+  return keys;
 }
 
 enum { LONGEST_NAME = 32 };

@@ -6,6 +6,11 @@
 
 #include <stdbool.h>
 
+// The names of the types that make up a problem.
+#define LOSS_TYPE "uesa.loss"
+#define PROX_TYPE "uesa.prox"
+#define CONSTRAINTS_TYPE "uesa.constraints"
+
 // Raises "uesa: <message>" at the nearest line outside the library. Formats as lua_pushfstring.
 _Noreturn void fail(lua_State *L, const char *format, ...);
 
@@ -20,8 +25,15 @@ void reserve_stack(lua_State *L, int slots);
 // Pushes and returns a short description of a value, for "got ...".
 const char *describe(lua_State *L, int index);
 
+// Pushes and returns a count with its noun, such as "1 row" or "2 rows".
+const char *counted(lua_State *L, size_t count, const char *one, const char *many);
+
 // Raises "<name> must be <wanted>, got ...".
 _Noreturn void refuse(lua_State *L, int index, const char *name, const char *wanted);
+
+// For a value that `name` cannot take: if it is a built-in f, a built-in h or constraints, raises
+// with the field of a problem that does.
+void check_misplaced(lua_State *L, int index, const char *name);
 
 typedef enum range {
   ANY_NUMBER,
@@ -34,13 +46,17 @@ typedef enum range {
 } range;
 
 bool in_range(double value, range allowed);
-size_t count_in_range(size_t n, const double *values,
-                      range allowed); // before the first that is not
 const char *range_text(range allowed);
+
+// Returns how many values are in range before the first that is not.
+size_t count_in_range(size_t n, const double *values, range allowed);
 
 double check_number(lua_State *L, int index, const char *name, range allowed);
 size_t check_count(lua_State *L, int index, const char *name, size_t least, size_t most);
 bool check_boolean(lua_State *L, int index, const char *name);
+
+// Returns the length of a table whose only keys are 1 to that length. Raises for any other value.
+size_t check_sequence(lua_State *L, int index, const char *name);
 
 // Checks for a table with no keys but `fields`, a list that ends in NULL. `name` is its taker.
 void check_fields(lua_State *L, int index, const char *name, const char *const *fields);

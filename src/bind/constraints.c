@@ -8,7 +8,6 @@
 
 #include <string.h>
 
-#define CONSTRAINTS_TYPE "uesa.constraints"
 #define SELF lua_upvalueindex(1)
 
 // New numbers are read into spare room, and trade places with the old once all are accepted.
@@ -123,7 +122,10 @@ static constraints *make_object(lua_State *L, int index, const char *taker, bool
   int top = lua_gettop(L);
   arena storage = arena_push(L);
   if (!push_field(L, index, "A"))
-    fail(L, "%s needs A, a matrix or a list of rows", taker);
+    fail(L,
+         "%s needs A, a matrix or a list of rows; for bounds on x itself, use h = "
+         "uesa.prox.box(low, high)",
+         taker);
   const matrix *A = check_matrix(L, -1, "A");
   arena_keep(&storage, -1);
   constraints_object *object = lua_newuserdatauv(L, sizeof *object, USER_VALUES);
@@ -154,9 +156,12 @@ static constraints *make_object(lua_State *L, int index, const char *taker, bool
 
 const constraints *check_constraints(lua_State *L, int index) {
   const constraints_object *object = luaL_testudata(L, index, CONSTRAINTS_TYPE);
-  if (!object && !lua_istable(L, index))
+  if (object)
+    return &object->rows;
+  check_misplaced(L, index, "constraints");
+  if (!lua_istable(L, index))
     refuse(L, index, "constraints", "a table such as { A = A, high = b }, or uesa.constraints");
-  return object ? &object->rows : make_object(L, lua_absindex(L, index), "constraints", false);
+  return make_object(L, lua_absindex(L, index), "constraints", false);
 }
 
 static int new_constraints(lua_State *L) {

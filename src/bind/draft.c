@@ -140,8 +140,8 @@ void draft_read(lua_State *L, int index, const char *name, matrix *draft) {
     return;
   }
   if (lua_rawlen(L, index) != draft->rows)
-    fail(L, "%s must stay %I x %I, but has %I rows", name, (lua_Integer)draft->rows,
-         (lua_Integer)draft->cols, (lua_Integer)lua_rawlen(L, index));
+    fail(L, "%s must stay %I x %I, but has %s", name, (lua_Integer)draft->rows,
+         (lua_Integer)draft->cols, counted(L, lua_rawlen(L, index), "row", "rows"));
   for (size_t i = 0; i < draft->rows; i++) {
     lua_rawgeti(L, index, (lua_Integer)i + 1);
     if (!read_row(begin_row(L, name, draft, i)))

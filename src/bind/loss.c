@@ -6,7 +6,6 @@
 
 #include <string.h>
 
-#define LOSS_TYPE "uesa.loss"
 #define SELF lua_upvalueindex(1)
 
 // What f.value and f.gradient work in; it is made at their first call.

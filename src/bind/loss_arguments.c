@@ -6,7 +6,6 @@
 #include "bind/module.h"
 #include "linalg/vector.h"
 #include "loss/data_loss.h"
-#include "loss/proximal.h"
 #include "loss/quadratic.h"
 
 #include <math.h>
@@ -59,7 +58,7 @@ static void take_targets(lua_State *L, data_loss *f) {
     if (f->loss->targets == TWO_CLASSES)
       fail(L,
            "%s takes two classes, but y has three or more distinct labels; use "
-           "uesa.loss.softmax for many classes, or least_squares for real targets",
+           "softmax for many classes, or least_squares for real targets",
            name);
     fail(L,
          "%s takes at most %d classes, but y has more distinct labels; use least_squares for "
@@ -271,39 +270,9 @@ static int new_quadratic(lua_State *L) {
   return 1;
 }
 
-static void set_proximal(lua_State *L, smooth *base) {
-  proximal *f = (proximal *)base;
-  check_fields(L, 1, "f.set", (const char *const[]){"center", NULL});
-  proximal_update(f, f->kappa);
-  if (!push_field(L, 1, "center"))
-    return;
-  array_check(L, -1, "center", base->n, FINITE);
-  array_read(L, -1, "center", base->n, ANY_NUMBER, f->center);
-}
-
-// proximal(f, n), for uesa.check. Also returns whether f is never negative.
-static int new_proximal(lua_State *L) {
-  static const loss_kind kind = {set_proximal, NULL};
-  lua_settop(L, 2);
-  smooth *inner = check_smooth(L, 1, "f");
-  if (is_proximal(inner)) // a long chain of them would exhaust the C stack
-    fail(L, "f already has a proximal term");
-  size_t n = inner->n > 0 ? inner->n : check_count(L, 2, "x0's length", 1, MAX_DIMENSION);
-  arena storage = arena_push(L);
-  arena_keep(&storage, 1);
-  proximal *f = arena_new(&storage, 1, sizeof *f);
-  proximal_init(f, inner, n, &storage.memory);
-  proximal_update(f, 1);
-  push_smooth(&storage, &f->base, "proximal", &kind);
-  lua_pushboolean(L, inner->nonnegative);
-  return 2;
-}
-
 void open_loss(lua_State *L) {
   open_loss_type(L);
-  keep_names(L, (const char *const[]){"A", "y", "l2", "Q", "c", "center", NULL});
-  lua_pushcfunction(L, new_proximal);
-  lua_setfield(L, -2, "proximal");
+  keep_names(L, (const char *const[]){"A", "y", "l2", "Q", "c", NULL});
   lua_pushcfunction(L, new_scaled_loss);
   lua_setfield(L, -2, "scaled_loss");
   lua_newtable(L);

@@ -2,22 +2,10 @@
 #include "bind/check.h"
 #include "bind/loss.h"
 #include "bind/module.h"
-#include "loss/proximal.h"
 #include "loss/sum.h"
 
 // A sum of a sum with itself doubles the count, and an evaluation cannot be interrupted.
 enum { MOST_TERMS = 10000 };
-
-static size_t check_list(lua_State *L) {
-  size_t count = lua_istable(L, 1) ? lua_rawlen(L, 1) : 0, keys = 0;
-  if (count == 0 || lua_gettop(L) > 1)
-    fail(L, "uesa.loss.sum takes one list of one or more terms, as in uesa.loss.sum{ f, g }");
-  for (lua_pushnil(L); lua_next(L, 1); lua_pop(L, 1))
-    keys++;
-  if (keys != count)
-    fail(L, "uesa.loss.sum takes a list with no gaps or named fields; mu belongs to a term");
-  return count;
-}
 
 // Returns term k, from 0, and keeps it alive with the storage.
 static smooth *check_term(arena *storage, size_t k) {
@@ -25,8 +13,6 @@ static smooth *check_term(arena *storage, size_t k) {
   const char *name = lua_pushfstring(L, "terms[%I]", (lua_Integer)k + 1);
   lua_rawgeti(L, 1, (lua_Integer)k + 1);
   smooth *term = check_smooth(L, -1, name);
-  if (is_proximal(term)) // it may hold a sum, and a long chain would exhaust the C stack
-    fail(L, "%s has a proximal term", name);
   arena_keep(storage, -1);
   lua_pop(L, 2);
   return term;
@@ -36,8 +22,8 @@ static void check_agreement(lua_State *L, smooth *const *terms, size_t count) {
   size_t n = 0, intercepts = 0;
   for (size_t k = 0; k < count; k++) {
     if (n > 0 && terms[k]->n > 0 && terms[k]->n != n)
-      fail(L, "terms[%I] takes %I variables, but the terms before it take %I", (lua_Integer)k + 1,
-           (lua_Integer)terms[k]->n, (lua_Integer)n);
+      fail(L, "terms[%I] takes %s, but the terms before it take %I", (lua_Integer)k + 1,
+           counted(L, terms[k]->n, "variable", "variables"), (lua_Integer)n);
     if (intercepts > 0 && terms[k]->intercepts > 0)
       fail(L,
            "terms[%I] is the second with an intercept, and a sum can have one; to share it, give "
@@ -56,7 +42,9 @@ static void refuse_set(lua_State *L, smooth *f) {
 static int new_sum(lua_State *L) {
   static const loss_kind kind = {.set = refuse_set};
   check_dot_call(L, "uesa.loss.sum");
-  size_t given = check_list(L), count = 0;
+  if (!lua_istable(L, 1) || lua_rawlen(L, 1) == 0 || lua_gettop(L) > 1)
+    fail(L, "uesa.loss.sum takes one list of one or more terms, as in uesa.loss.sum{ f, g }");
+  size_t given = check_sequence(L, 1, "terms"), count = 0;
   arena storage = arena_push(L);
   smooth **listed = (smooth **)arena_new(&storage, given, sizeof(smooth *));
   for (size_t k = 0; k < given; k++) {

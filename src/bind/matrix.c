@@ -29,10 +29,20 @@ const matrix *push_matrix(arena *storage, const matrix *A) {
 static void push_rows(lua_State *L, int index, const char *name) {
   if (lua_istable(L, index) && push_field(L, index, "v"))
     fail(L, "%s lists entries; make a matrix of them with uesa.sparse", name);
-  if (!lua_istable(L, index) || lua_rawlen(L, index) == 0)
-    fail(L, "%s must be a matrix or a list of one or more rows, got %s", name, describe(L, index));
+  if (lua_type(L, index) == LUA_TSTRING)
+    fail(L, "%s must be a matrix or a list of rows, got %s; uesa.read makes one from a file", name,
+         describe(L, index));
+  if (!lua_istable(L, index))
+    refuse(L, index, name, "a matrix or a list of rows");
+  if (lua_rawlen(L, index) == 0) {
+    check_unnamed(L, index, name);
+    refuse(L, index, name, "a matrix or a list of one or more rows");
+  }
   if (lua_rawgeti(L, index, 1) == LUA_TNUMBER)
-    fail(L, "%s must be a list of rows; write a single row as { { 1, 2 } }", name);
+    fail(L,
+         "%s must be a list of rows; write a single row as { { 1, 2 } }, and a single column as { "
+         "{ 1 }, { 2 } }",
+         name);
   size_t rows = array_length(L, index, name), cols = 0;
   arena storage = arena_push(L);
   matrix A = {0};
@@ -42,8 +52,10 @@ static void push_rows(lua_State *L, int index, const char *name) {
     lua_rawgeti(L, index, (lua_Integer)i + 1);
     if (i == 0) {
       cols = array_length(L, -1, row_name);
-      if (cols == 0)
+      if (cols == 0) {
+        check_unnamed(L, -1, row_name);
         fail(L, "%s is empty; a matrix needs one or more columns", row_name);
+      }
       matrix_init_dense(&A, rows, cols, &storage.memory);
       arena_check(&storage);
     }

@@ -27,6 +27,7 @@ int luaopen_uesa_core(lua_State *L) {
   open_separation(L);
   open_model(L);
   open_prox(L);
+  open_operators(L);
   open_constraints(L);
   open_problem(L);
   open_solver(L);

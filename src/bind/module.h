@@ -19,6 +19,7 @@ void open_columns(lua_State *L);
 void open_separation(lua_State *L);
 void open_model(lua_State *L);
 void open_prox(lua_State *L);
+void open_operators(lua_State *L);
 void open_constraints(lua_State *L);
 void open_problem(lua_State *L);
 void open_solver(lua_State *L);

@@ -12,12 +12,19 @@
 // Enough for an accelerated method at L/mu = 1e10, and for a plain one at 1e5.
 static const double DEFAULT_ITERATIONS = 2e7;
 
-static const double DEFAULT_FEASIBILITY = 1e-9;
+// Half of a double's digits, and one more for the constraints, whose misses enter the gap.
+static const double DEFAULT_TOLERANCE = 1e-8, DEFAULT_FEASIBILITY = 1e-9;
+
+// The search for L doubles it, and lowers it slowly so that few steps are rejected.
+static const double DEFAULT_INCREASE = 2, DEFAULT_DECREASE = 1.1;
+
+// OQA does all of its bisections, and averages all of its memory, within one iteration.
+enum { MOST_BISECTIONS = 1000, MOST_MEMORY = 1000 };
 
 // A mu that was copied from a message, with its six digits, may be too large by this share.
 static const double MU_ROUNDING = 5e-6;
 
-enum { MOST_NAMES = 32 };
+enum { MOST_NAMES = 32 }; // more than the methods have
 
 // Compares in ASCII, as the locale's idea of case must not matter.
 static bool is_same_word(const char *text, size_t length, const char *name) {
@@ -67,13 +74,13 @@ static settings check_settings(lua_State *L, bool always_catalyst) {
   settings set = {.mu = number_field(L, 1, "mu", NONNEGATIVE, -1),
                   .L = number_field(L, 1, "L", POSITIVE, 0),
                   .L0 = number_field(L, 1, "L0", POSITIVE, 0),
-                  .increase = number_field(L, 1, "increase", POSITIVE, 2),
-                  .decrease = number_field(L, 1, "decrease", POSITIVE, 1.1),
+                  .increase = number_field(L, 1, "increase", POSITIVE, DEFAULT_INCREASE),
+                  .decrease = number_field(L, 1, "decrease", POSITIVE, DEFAULT_DECREASE),
                   .tol = number_field(L, 1, "tol", NONNEGATIVE, -1),
                   .rtol = number_field(L, 1, "rtol", NONNEGATIVE, -1),
                   .threads = count_field(L, 1, "threads", 1, MAX_DIMENSION, 0),
-                  .bisections = count_field(L, 1, "bisections", 1, 1000, 0),
-                  .memory = count_field(L, 1, "memory", 1, 1000, 0)};
+                  .bisections = count_field(L, 1, "bisections", 1, MOST_BISECTIONS, 0),
+                  .memory = count_field(L, 1, "memory", 1, MOST_MEMORY, 0)};
   check_method(L, &set);
   check_catalyst(L, &set, always_catalyst);
   if (!set.catalyst && set.mu >= 0 && set.mu < DBL_MIN)
@@ -83,8 +90,8 @@ static settings check_settings(lua_State *L, bool always_catalyst) {
   if (set.decrease < 1)
     fail(L, "decrease must be 1 or more, got %f", set.decrease);
   bool by_default = set.tol < 0 && set.rtol < 0;
-  set.tol = by_default ? 1e-8 : greater(0, set.tol);
-  set.rtol = by_default ? 1e-8 : greater(0, set.rtol);
+  set.tol = by_default ? DEFAULT_TOLERANCE : greater(0, set.tol);
+  set.rtol = by_default ? DEFAULT_TOLERANCE : greater(0, set.rtol);
   set.mu = greater(0, set.mu);
   return set;
 }
@@ -97,7 +104,7 @@ budget check_budget(lua_State *L, int table, budget absent) {
   return limit;
 }
 
-// Returns the length of x, from the x0 on top of the stack or from f or h.
+// Returns the length of x, from the x0 on top of the stack or from f.
 static size_t check_length(lua_State *L, const problem *p) {
   const constraints *rows = p->set.constraints;
   size_t n = p->f->n;
@@ -116,8 +123,8 @@ static size_t check_length(lua_State *L, const problem *p) {
             "x0 = { 0, 0 }");
   }
   if (rows && rows->A.cols != n)
-    fail(L, "the constraints' A has %I columns, but the problem has %I variables",
-         (lua_Integer)rows->A.cols, (lua_Integer)n);
+    fail(L, "the constraints' A has %s, but the problem has %s",
+         counted(L, rows->A.cols, "column", "columns"), counted(L, n, "variable", "variables"));
   if (p->h && (n < p->h->min_n || n > p->h->max_n))
     fail(L, "h is for %s%I variables, but the problem has %I",
          p->h->min_n < p->h->max_n ? "at least " : "", (lua_Integer)p->h->min_n, (lua_Integer)n);
@@ -260,14 +267,16 @@ void find_constants(lua_State *L, const problem *p, double *mu, double *smoothne
     fail(L, "L must be at least mu, but L is %f and mu is %f", *smoothness, *mu);
 }
 
-// resolve(problem, "n", "mu" or "L") returns the problem's, or else f's; 0 if neither has one.
+// resolve(problem, "n", "mu", "L" or "floor") returns the problem's, or else f's, for uesa.check.
 static int resolve(lua_State *L) {
-  enum { LENGTH, MU };
-  int wanted = luaL_checkoption(L, 2, NULL, (const char *const[]){"n", "mu", "L", NULL});
+  enum { LENGTH, FLOOR, MU };
+  int wanted = luaL_checkoption(L, 2, NULL, (const char *const[]){"n", "floor", "mu", "L", NULL});
   arena temporary = arena_push(L);
   problem p = check_problem(&temporary, "resolve", false);
   if (wanted == LENGTH)
     lua_pushinteger(L, (lua_Integer)p.n);
+  else if (wanted == FLOOR)
+    lua_pushnumber(L, p.set.floor);
   else
     lua_pushnumber(L, (wanted == MU ? problem_mu : problem_L)(&p, &temporary.memory));
   arena_check(&temporary);

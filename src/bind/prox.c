@@ -4,7 +4,6 @@
 #include "bind/array.h"
 #include "bind/callback.h"
 
-#define PROX_TYPE "uesa.prox"
 #define SELF lua_upvalueindex(1)
 
 typedef struct prox_object {
@@ -30,8 +29,8 @@ void check_prox_length(lua_State *L, const regularizer *h, const char *name, siz
     return;
   const char *limit = h->min_n == h->max_n ? "" : n < h->min_n ? "at least " : "at most ";
   size_t needed = n < h->min_n ? h->min_n : h->max_n;
-  fail(L, "%s must have %s%I %s, but has %I", name, limit, (lua_Integer)needed,
-       needed == 1 ? "entry" : "entries", (lua_Integer)n);
+  fail(L, "%s must have %s%s, but has %I", name, limit, counted(L, needed, "entry", "entries"),
+       (lua_Integer)n);
 }
 
 // Returns the object that the running function belongs to.

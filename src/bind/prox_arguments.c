@@ -138,7 +138,8 @@ static void new_blocks(arena *storage, int index, prox *h) {
 
 static void new_terms(arena *storage, int index, prox *h) {
   lua_State *L = storage->L;
-  h->part_count = check_list(L, index, "terms", "penalties or sets");
+  check_list(L, index, "terms", "penalties or sets");
+  h->part_count = check_sequence(L, index, "terms"); // a term beyond a gap must not go unseen
   prox_part *parts = arena_new(storage, h->part_count, sizeof *parts);
   h->parts = parts;
   for (size_t k = 0; k < h->part_count; k++) {
@@ -222,6 +223,14 @@ static void change_prox(lua_State *L, prox *h) {
 #define LIST_PROX(name) &prox_##name,
 static const prox_kind *const kinds[] = {FOR_EACH_PROX(LIST_PROX)};
 
+_Noreturn static void refuse_arguments(lua_State *L, const prox_kind *kind, const char *name) {
+  int given = lua_gettop(L);
+  const parameter *first = kind->parameters;
+  bool takes_list = first->type == TAKES_TERMS || first->type == TAKES_BLOCKS;
+  fail(L, "%s takes %s, got %d%s", name, counted(L, parameter_count(kind), "argument", "arguments"),
+       given, takes_list ? "; put them in one list, in braces" : "");
+}
+
 // Any constructor. Its upvalues are its place in `kinds` and its full name.
 static int new_prox(lua_State *L) {
   const prox_kind *kind = kinds[lua_tointeger(L, lua_upvalueindex(1))];
@@ -229,7 +238,7 @@ static int new_prox(lua_State *L) {
   check_dot_call(L, name);
   int count = (int)parameter_count(kind);
   if (lua_gettop(L) > count)
-    fail(L, "%s takes %d argument%s, got %d", name, count, count == 1 ? "" : "s", lua_gettop(L));
+    refuse_arguments(L, kind, name);
   lua_settop(L, count);
   arena storage = arena_push(L);
   push_prox(&storage, check_new_prox(&storage, kind), change_prox);

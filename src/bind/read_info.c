@@ -1,6 +1,7 @@
 // The info that uesa.read returns. The functions named set_ set fields of the table on top.
 #include "bind/array.h"
 #include "bind/check.h"
+#include "bind/fields.h"
 #include "bind/read.h"
 #include "parse/indicators.h"
 
@@ -15,16 +16,6 @@ static void push_column(lua_State *L, column c) {
     push_span(L, c.name);
   else
     lua_pushinteger(L, (lua_Integer)c.number);
-}
-
-static void set_count(lua_State *L, const char *field, size_t count) {
-  lua_pushinteger(L, (lua_Integer)count);
-  lua_setfield(L, -2, field);
-}
-
-static void set_text(lua_State *L, const char *field, const char *text) {
-  lua_pushstring(L, text);
-  lua_setfield(L, -2, field);
 }
 
 static void set_vector(lua_State *L, const char *field, size_t count, const double *values) {
@@ -77,10 +68,8 @@ static void set_features(lua_State *L, const recipe *how) {
       lua_setfield(L, -2, "name");
     }
     set_names(L, "categories", f->categories);
-    if (f->categories.count == 0) {
-      lua_pushnumber(L, f->mean);
-      lua_setfield(L, -2, "mean");
-    }
+    if (f->categories.count == 0)
+      set_number(L, "mean", f->mean);
     lua_rawseti(L, -2, (lua_Integer)j + 1);
   }
   lua_setfield(L, -2, "features");
@@ -145,8 +134,7 @@ void push_info(lua_State *L, const reading *r) {
   if (data->recipe.format == CSV) {
     set_csv_info(L, data);
   } else {
-    lua_pushboolean(L, data->recipe.zero_based);
-    lua_setfield(L, -2, "zero_based");
+    set_boolean(L, "zero_based", data->recipe.zero_based);
     set_vector(L, "qid", data->A.rows, data->qid);
   }
 }

@@ -8,8 +8,13 @@
 const char *const format_names[3] = {[LIBSVM] = "libsvm", [CSV] = "csv"};
 const char *const missing_names[3] = {[DROP_ROW] = "drop", [FILL_MEAN] = "mean"};
 
-static const char DELIMITERS[] = "\",\", \";\", \"\\t\", \" \" or \"|\"";
-static const char MARKS[] = "\".\" or \",\"";
+// The characters that an option may be, and how a message lists them.
+typedef struct characters {
+  const char *allowed, *listed;
+} characters;
+
+static const characters DELIMITERS = {",;\t |", "\",\", \";\", \"\\t\", \" \" or \"|\""};
+static const characters MARKS = {".,", "\".\" or \",\""};
 
 // The functions named pop_ check the value on top, which the user calls `name`, and pop it.
 
@@ -37,12 +42,11 @@ static size_t pop_count(lua_State *L, const char *name, size_t most) {
   return count;
 }
 
-// Returns one of the characters `allowed`, which `listed` spells out.
-static char pop_character(lua_State *L, const char *name, const char *allowed, const char *listed) {
+static char pop_character(lua_State *L, const char *name, characters among) {
   const char *text = lua_type(L, -1) == LUA_TSTRING ? lua_tostring(L, -1) : "";
   char character = *text;
-  if (!character || lua_rawlen(L, -1) != 1 || !strchr(allowed, character))
-    refuse(L, -1, name, listed);
+  if (!character || lua_rawlen(L, -1) != 1 || !strchr(among.allowed, character))
+    refuse(L, -1, name, among.listed);
   lua_pop(L, 1);
   return character;
 }
@@ -76,20 +80,8 @@ static column pop_column(arena *memory, const char *name) {
   return (column){.number = pop_count(L, name, MAX_DIMENSION)};
 }
 
-// Returns the length of the table on top, which must have no other keys.
-static size_t check_list(lua_State *L, const char *name) {
-  if (!lua_istable(L, -1))
-    refuse(L, -1, name, "a list");
-  size_t keys = 0;
-  for (lua_pushnil(L); lua_next(L, -2); lua_pop(L, 1))
-    keys++;
-  if (keys != lua_rawlen(L, -1))
-    fail(L, "%s must be a list without gaps or named fields", name);
-  return keys;
-}
-
 static size_t check_filled_list(lua_State *L, const char *name) {
-  size_t count = check_list(L, name);
+  size_t count = check_sequence(L, -1, name);
   if (count == 0)
     fail(L, "%s must not be empty", name);
   return count;
@@ -99,7 +91,7 @@ static size_t check_filled_list(lua_State *L, const char *name) {
 static column_list pop_columns(arena *memory, const char *name, const char *entry_name) {
   lua_State *L = memory->L;
   bool listed = lua_istable(L, -1);
-  column_list list = {.count = listed ? check_list(L, name) : 1};
+  column_list list = {.count = listed ? check_sequence(L, -1, name) : 1};
   list.items = arena_new(memory, list.count, sizeof *list.items);
   for (size_t k = 0; k < list.count; k++) {
     if (listed)
@@ -171,9 +163,8 @@ static void check_table_recipe(arena *memory, recipe *like) {
   lua_getfield(L, -1, "label");
   like->label = pop_column(memory, "like.label");
   like->label.number = pop_count(with_field(L, "label_number"), "like.label_number", like->width);
-  like->delimiter =
-      pop_character(with_field(L, "delimiter"), "like.delimiter", ",;\t |", DELIMITERS);
-  like->decimal = pop_character(with_field(L, "decimal"), "like.decimal", ".,", MARKS);
+  like->delimiter = pop_character(with_field(L, "delimiter"), "like.delimiter", DELIMITERS);
+  like->decimal = pop_character(with_field(L, "decimal"), "like.decimal", MARKS);
   if (push_field(L, -1, "missing"))
     like->missing = (missing_rule)pop_either(L, "like.missing", missing_names);
   if (push_field(L, -1, "classes"))
@@ -188,6 +179,8 @@ static const recipe *pop_like(arena *memory) {
     fail(L, "like takes one model; pass the field model of this cross-validation");
   if (lua_istable(L, -1) && push_field(L, -1, "info"))
     lua_remove(L, -2);
+  if (lua_type(L, -1) == LUA_TSTRING)
+    fail(L, "like takes an info or a model, not a file's name; open a saved model with uesa.load");
   if (!lua_istable(L, -1) || !push_field(L, -1, "format"))
     refuse(L, -1, "like", "the info that uesa.read gave, or a model fitted with info");
   recipe *like = arena_new(memory, 1, sizeof *like);
@@ -229,9 +222,9 @@ static void check_table_options(arena *memory, int index, read_options *options)
   options->skip_given = skip != SIZE_MAX;
   options->skip = options->skip_given ? skip : 0;
   if (push_field(L, index, "delimiter"))
-    options->delimiter = pop_character(L, "delimiter", ",;\t |", DELIMITERS);
+    options->delimiter = pop_character(L, "delimiter", DELIMITERS);
   if (push_field(L, index, "decimal"))
-    options->decimal = pop_character(L, "decimal", ".,", MARKS);
+    options->decimal = pop_character(L, "decimal", MARKS);
   if (push_field(L, index, "missing"))
     options->missing = (missing_rule)pop_either(L, "missing", missing_names);
   if (push_field(L, index, "label"))

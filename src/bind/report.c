@@ -1,25 +1,11 @@
 #include "bind/report.h"
 
 #include "bind/array.h"
+#include "bind/fields.h"
 #include "solver/constraints/constraints.h"
 #include "solver/explain.h"
 
 #include <stdio.h>
-
-static void set_number(lua_State *L, const char *name, double value) {
-  lua_pushnumber(L, value);
-  lua_setfield(L, -2, name);
-}
-
-static void set_count(lua_State *L, const char *name, size_t count) {
-  lua_pushinteger(L, (lua_Integer)count);
-  lua_setfield(L, -2, name);
-}
-
-static void set_text(lua_State *L, const char *name, const char *text) {
-  lua_pushstring(L, text);
-  lua_setfield(L, -2, name);
-}
 
 static void set_progress(lua_State *L, const driver *d, standing now) {
   set_number(L, "value", now.value);
@@ -97,8 +83,7 @@ void push_result(lua_State *L, const driver *live, bool tables, int history) {
   set_text(L, "status", status_name(now.status));
   set_text(L, "message", message);
   set_text(L, "method", method_name(d));
-  lua_pushboolean(L, now.status == CERTIFIED);
-  lua_setfield(L, -2, "certified");
+  set_boolean(L, "certified", now.status == CERTIFIED);
   if (history) {
     if (now.status == CHANGED) // its bounds are the old objective's
       lua_newtable(L);
@@ -119,16 +104,16 @@ static const char *text_in(lua_State *L, const char *name) {
   return lua_getfield(L, 1, name) == LUA_TSTRING ? lua_tostring(L, -1) : "?";
 }
 
-// The gap is rounded up, so that the line stays true.
 static int tostring(lua_State *L) {
+  const double upward = 1.05; // so that two digits never understate a gap
   char proof[64] = "no proven bound", line[256];
   double gap = number_in(L, "gap");
   double violation = number_in(L, "violation");
   if (gap < INFINITY && violation > 0)
-    snprintf(proof, sizeof proof, "within %.2g of the bound, violation %.2g", gap * 1.05,
-             violation * 1.05);
+    snprintf(proof, sizeof proof, "within %.2g of the bound, violation %.2g", gap * upward,
+             violation * upward);
   else if (gap < INFINITY)
-    snprintf(proof, sizeof proof, "within %.2g of the optimum", gap * 1.05);
+    snprintf(proof, sizeof proof, "within %.2g of the optimum", gap * upward);
   snprintf(line, sizeof line,
            "%.20s: value %.12g, %s (%.60s; %.0f iterations, %.0f evaluations, %.2g s)",
            text_in(L, "status"), number_in(L, "value"), proof, text_in(L, "method"),

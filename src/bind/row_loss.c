@@ -1,6 +1,7 @@
 // What the models need of each row loss: its traits, and its values at given margins.
 #include "loss/row_loss.h"
 #include "bind/array.h"
+#include "bind/fields.h"
 #include "bind/module.h"
 #include "linalg/vector.h"
 #include "loss/data_loss.h"
@@ -70,16 +71,11 @@ void open_row_losses(lua_State *L) {
   for (int k = 0; row_losses[k]; k++) {
     const row_loss *loss = row_losses[k];
     lua_newtable(L);
-    lua_pushstring(L, loss->name);
-    lua_setfield(L, -2, "name");
-    lua_pushstring(L, loss->parameter);
-    lua_setfield(L, -2, "parameter");
-    lua_pushboolean(L, classifies(loss));
-    lua_setfield(L, -2, "classifies");
-    lua_pushboolean(L, loss->targets == COUNTS);
-    lua_setfield(L, -2, "counts");
-    lua_pushboolean(L, loss->has_probabilities);
-    lua_setfield(L, -2, "has_probabilities");
+    set_text(L, "name", loss->name);
+    set_text(L, "parameter", loss->parameter);
+    set_boolean(L, "classifies", classifies(loss));
+    set_boolean(L, "counts", loss->targets == COUNTS);
+    set_boolean(L, "has_probabilities", loss->has_probabilities);
     lua_pushinteger(L, k);
     lua_pushcclosure(L, values, 1);
     lua_setfield(L, -2, "values");

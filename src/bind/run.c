@@ -24,6 +24,7 @@ void take_progress(lua_State *L, solver *self, int fields) {
 }
 
 void restart(lua_State *L, solver *self) {
+  enum { MOST_TRIES = 100 }; // a finalizer that renews itself must not hang this
   double mu = 0, smoothness = 0;
   if (self->problem.history)
     lua_newtable(L);
@@ -35,7 +36,7 @@ void restart(lua_State *L, solver *self) {
     find_constants(L, &p, &mu, &smoothness);
     if (revision == smooth_revision(self->problem.f))
       break;
-    if (tries == 100)
+    if (tries == MOST_TRIES)
       fail(L, "f keeps changing while its mu and L are worked out");
   }
   driver_restart(&self->driver, mu, smoothness);

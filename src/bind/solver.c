@@ -182,6 +182,8 @@ static int get(lua_State *L) {
     push_view(L, self, V, s->n, s->sequence->v);
   else if (strcmp(key, "status") == 0)
     lua_pushstring(L, status_name(driver_standing(d).status));
+  else if (strcmp(key, "certified") == 0)
+    lua_pushboolean(L, driver_standing(d).status == CERTIFIED);
   else if (strcmp(key, "iterations") == 0)
     lua_pushinteger(L, (lua_Integer)d->iterations);
   else if (strcmp(key, "evaluations") == 0)
@@ -201,6 +203,10 @@ static int get(lua_State *L) {
 
 static int put(lua_State *L) {
   fail(L, "a solver's members cannot be assigned to; move its point with s:restart(x0)");
+}
+
+static int refuse_set(lua_State *L) {
+  fail(L, "a solver has no set; call that of its f, h or constraints, and the solver follows");
 }
 
 // keep_threads(solver, action), for uesa.path, whose runs are too short to start threads for each.
@@ -248,11 +254,9 @@ static int force_proposer(lua_State *L) {
 }
 
 void open_solver(lua_State *L) {
-  static const luaL_Reg members[] = {{"run", run_slice},
-                                     {"step", step},
-                                     {"result", result},
-                                     {"restart", restart_from},
-                                     {NULL, NULL}};
+  static const luaL_Reg members[] = {{"run", run_slice},  {"step", step},
+                                     {"result", result},  {"restart", restart_from},
+                                     {"set", refuse_set}, {NULL, NULL}};
   static const luaL_Reg functions[] = {{"minimize", minimize},
                                        {"solver", make_solver},
                                        {"catalyst", minimize_by_catalyst},

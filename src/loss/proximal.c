@@ -73,8 +73,6 @@ bool proximal_init(proximal *f, smooth *inner, size_t n, allocator *memory) {
   return !memory->failed;
 }
 
-bool is_proximal(const smooth *f) { return f->open == open_oracle; }
-
 void proximal_update(proximal *f, double kappa) {
   f->kappa = f->base.proven_mu = f->base.stated_mu = kappa;
   f->revision++;

@@ -14,8 +14,6 @@ typedef struct proximal {
 // `inner` must outlive f. Set κ and the center next.
 bool proximal_init(proximal *f, smooth *inner, size_t n, allocator *memory);
 
-bool is_proximal(const smooth *f);
-
 // Takes a new κ, and notes that the center may have moved.
 void proximal_update(proximal *f, double kappa);
 

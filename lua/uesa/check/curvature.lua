@@ -19,8 +19,8 @@ local DIFFERENCE_STEPS = { 1e-4, -1e-6, 1e-8, -1e-10 }
 local TRIAL_STEPS = { 1e-8, 1e-4, 1e-2, 1, -1e-8, -1e-4, -1e-2, -1 }
 
 ---@class uesa.Pair
----@field a uesa.Sample
----@field b uesa.Sample
+---@field a uesa.Evaluation
+---@field b uesa.Evaluation
 ---@field distance number
 ---@field curvature number f's mean curvature from a to b
 ---@field lipschitz number the local Lipschitz estimate: the change in gradient over the distance
@@ -30,8 +30,8 @@ local TRIAL_STEPS = { 1e-8, 1e-4, 1e-2, 1, -1e-8, -1e-4, -1e-2, -1 }
 
 ---Adds a and b to the pairs, if they differ.
 ---@param seen uesa.Pair[]
----@param a uesa.Sample
----@param b uesa.Sample?
+---@param a uesa.Evaluation
+---@param b uesa.Evaluation?
 local function add_pair(seen, a, b)
   local step = b and probe.along(b.x, -1, a.x)
   local distance = step and step:norm()
@@ -48,7 +48,7 @@ end
 ---Adds steps from `at` in the directions of f's least and greatest curvature.
 ---@param seen uesa.Pair[]
 ---@param calls uesa.Probe
----@param at uesa.Sample
+---@param at uesa.Evaluation
 ---@param random uesa.Random
 local function add_extremes(seen, calls, at, random)
   local size = at.x:norm() > 0 and at.x:norm() or 1
@@ -133,7 +133,7 @@ local function test_pairs(seen, mu, L)
 end
 
 ---@param calls uesa.Probe
----@param samples uesa.Sample[]
+---@param samples uesa.Evaluation[]
 ---@param random uesa.Random
 ---@param mu number?
 ---@param L number?

@@ -29,7 +29,7 @@ local SETTLED = 2 * HARMLESS
 
 ---Returns a function that compares the slopes over the step t·direction.
 ---@param calls uesa.Probe
----@param at uesa.Sample
+---@param at uesa.Evaluation
 ---@param direction uesa.Vector
 ---@param sensitivity number Σ|g[j]·x[j]|
 ---@return fun(t: number): uesa.Secant?
@@ -89,7 +89,7 @@ end
 
 ---Tests the entries in groups, and halves a group that fails until one entry is left.
 ---@param calls uesa.Probe
----@param at uesa.Sample
+---@param at uesa.Evaluation
 ---@param random uesa.Random
 return function(calls, at, random)
   local x, gradient, sensitivity = at.x:totable(), at.gradient:totable(), 0

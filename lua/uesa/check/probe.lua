@@ -3,16 +3,15 @@
 local argument = require "uesa.argument"
 local compat = require "uesa.compat"
 local core = require "uesa.core"
-local problem = require "uesa.problem"
 
----@class uesa.Sample
+---@class uesa.Evaluation
 ---@field x uesa.Vector
 ---@field value number
 ---@field gradient uesa.Vector
 
 ---@class uesa.Probe
 ---@field start uesa.Vector
----@field f fun(x: uesa.Vector): uesa.Sample?, string? Nil where f is not finite; a reason for NaN.
+---@field f fun(x: uesa.Vector): uesa.Evaluation?, string? Nil if f is not finite; a reason for NaN.
 ---@field prox? fun(z: uesa.Vector, step: number): uesa.Vector
 ---@field h? fun(x: uesa.Vector): number
 ---@field is_set boolean
@@ -76,9 +75,11 @@ end
 ---@return uesa.Probe
 local function open(given)
   local state, tables = { inside = false }, type(given.x0) == "table"
-  local f, is_data_loss = problem.proximal(instrumented(given.f, state), given.x0)
+  local is_data_loss = core.resolve({ f = given.f, x0 = given.x0 }, "floor") == 0
   local start = validate(given)
-  local h = given.h and core.prox.blocks { { f.n, instrumented(given.h, state) } }
+  -- As the only part of a built-in, an f or h of any form is called in one way.
+  local f, n = core.loss.sum { instrumented(given.f, state) }, #start
+  local h = given.h and core.prox.blocks { { n, instrumented(given.h, state) } }
   local is_set = h and given.h.project and (type(given.h) ~= "table" or not given.h.prox)
 
   -- The core raises a callback's slips; an error of the callback's own goes on to the user.
@@ -92,8 +93,7 @@ local function open(given)
 
   local function evaluate(x)
     if not (x:norm() < math.huge) then return nil end -- luacheck: ignore 581 (NaN)
-    local gradient = core.vector(f.n)
-    f.set { center = x } -- so that the proximal term adds nothing
+    local gradient = core.vector(n)
     local value = call(f.gradient, x, gradient)
     if value == math.huge then return nil end
     if value ~= value or value == -math.huge then return nil, "f is NaN or -inf" end
@@ -106,7 +106,7 @@ local function open(given)
   return {
     start = start,
     f = evaluate,
-    prox = h and function(z, step) return call(h.prox, z, step, core.vector(f.n)) end,
+    prox = h and function(z, step) return call(h.prox, z, step, core.vector(n)) end,
     h = h and function(x) return call(h.value, x) end,
     is_set = is_set and true or false,
     is_data_loss = is_data_loss,

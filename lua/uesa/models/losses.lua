@@ -2,23 +2,26 @@
 local argument = require "uesa.argument"
 local core = require "uesa.core"
 
-local losses = { PARAMETERS = {} } -- the names of their parameters, such as huber's delta
+local losses = {
+  BY_NAME = {},
+  PARAMETERS = {}, -- the names of their parameters, such as huber's delta
+}
 
-local names, by_name, is_parameter = {}, {}, {}
+local names, is_parameter = {}, {}
 for k, loss in ipairs(core.row_losses) do
-  names[k], by_name[loss.name] = loss.name, loss
+  names[k], losses.BY_NAME[loss.name] = loss.name, loss
   if loss.parameter and not is_parameter[loss.parameter] then
     is_parameter[loss.parameter] = true
     table.insert(losses.PARAMETERS, loss.parameter)
   end
 end
 
+local WANTED = ('a name, one of "%s"'):format(table.concat(names, '", "'))
+
 ---@param name any
 ---@return uesa.RowLoss
 function losses.named(name)
-  if type(name) ~= "string" then argument.refuse("loss", 'a name such as "logistic"', name) end
-  if not by_name[name] then argument.fields({ [name] = true }, "uesa.loss, for models,", names) end
-  return by_name[name]
+  return losses.BY_NAME[name] or argument.refuse("loss", WANTED, name)
 end
 
 return losses

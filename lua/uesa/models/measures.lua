@@ -1,4 +1,5 @@
 -- What a model makes of rows: their scores, and how near those come to the rows' own labels.
+local coefficients = require "uesa.models.coefficients"
 local core = require "uesa.core"
 local data = require "uesa.models.data"
 local losses = require "uesa.models.losses"
@@ -17,8 +18,7 @@ local measures = {}
 ---@param y? uesa.Vector
 ---@return uesa.Vector[]
 local function margins(model, A, y)
-  local blocks, intercepts, found = model.coefficients, model.intercept, {}
-  if type(intercepts) == "number" then blocks, intercepts = { blocks }, { intercepts } end
+  local found, blocks, intercepts = {}, coefficients.blocks(model)
   if A.cols ~= #blocks[1] then
     core.fail(("A has %d columns but the model has %d; give uesa.read the option like, or cols")
       :format(A.cols, #blocks[1]))

@@ -62,11 +62,24 @@ local function check_labels(own, other)
   end
 end
 
+---@param row any
+---@return boolean
+local function has_text(row)
+  for _, cell in pairs(type(row) == "table" and row or {}) do
+    if type(cell) == "string" then return true end
+  end
+  return false
+end
+
 ---@param self uesa.Model
 ---@param A any
 ---@return uesa.Matrix
 local function check_rows(self, A)
   check_columns(self.info, core.info_of(A))
+  if self.info and self.info.features and type(A) == "table" and has_text(A[1]) then
+    core.fail("A has text, but a model takes a number for each of model.info.columns; " ..
+      "uesa.read(path, { like = model }) makes such rows from a table")
+  end
   return (argument.matrix(A, "A"))
 end
 

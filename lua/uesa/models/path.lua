@@ -143,9 +143,32 @@ function path.path(options)
   return path.trace(objective, points, path.settings(options, objective))
 end
 
+-- What people bring from other libraries and from uesa.minimize, and what to write for it.
+local PENALTY_ADVICE = "its penalties are l1 and l2, and docs/models.md has the conversions"
+local PROBLEM_ADVICE = "give that to uesa.minimize, with an f from uesa.loss"
+local HABITS = {
+  { "lambda", PENALTY_ADVICE }, { "alpha", PENALTY_ADVICE }, { "C", PENALTY_ADVICE },
+  { "l1_ratio", "give l1 and l2 themselves, or use uesa.path" },
+  { "h", PROBLEM_ADVICE }, { "constraints", PROBLEM_ADVICE },
+}
+
+---Raises for the likely mistakes that a list of the fields would not explain.
+---@param options table
+local function check_habits(options)
+  for _, habit in ipairs(HABITS) do
+    if options[habit[1]] ~= nil then
+      core.fail(("uesa.fit has no field '%s'; %s"):format(habit[1], habit[2]))
+    end
+  end
+  if type(options.l1) == "table" or type(options.l2) == "table" then
+    core.fail("uesa.fit takes one number for l1 and one for l2; for lists, use uesa.path")
+  end
+end
+
 ---@param options uesa.FitOptions
 ---@return uesa.Model
 function path.fit(options)
+  if type(options) == "table" and options.A then check_habits(options) end
   argument.fields(options, "uesa.fit", data.FIELDS, { "l1", "l2" }, path.MODEL_FIELDS)
   local l1 = argument.optional(options.l1, "l1", "nonnegative") or 0
   local l2 = argument.optional(options.l2, "l2", "nonnegative") or 0

@@ -3,6 +3,7 @@
 local coefficients = require "uesa.models.coefficients"
 local core = require "uesa.core"
 local lines = require "uesa.models.lines"
+local losses = require "uesa.models.losses"
 
 local BOOLEAN, COUNT, LABEL = lines.BOOLEAN, lines.COUNT, lines.LABEL
 local REAL, TEXT = lines.REAL, lines.TEXT
@@ -27,9 +28,6 @@ local DIALECTS = {
     { "width", COUNT },
   },
 }
-
-local LOSSES = {}
-for _, loss in ipairs(core.row_losses) do LOSSES[loss.name] = loss end
 
 ---@param out uesa.Writer
 ---@param fields uesa.SavedField[]
@@ -181,7 +179,7 @@ end
 ---@return table
 local function read_model(input)
   local model = { loss = input:start("loss"):value(TEXT) }
-  local loss = LOSSES[model.loss] or input:refuse("this uesa has no such loss",
+  local loss = losses.BY_NAME[model.loss] or input:refuse("this uesa has no such loss",
     "install a newer uesa, unless the file is damaged")
   if loss.parameter then
     local parameter = input:start(loss.parameter):value(REAL)
@@ -207,7 +205,7 @@ function saved.read(text) return lines.read(text, read_model) end
 ---@param model uesa.Model
 ---@return string
 function saved.write(model)
-  local out, loss = lines.writer(), LOSSES[model.loss] or {}
+  local out, loss = lines.writer(), losses.BY_NAME[model.loss] or {}
   out:start("loss"):value(TEXT, model.loss)
   write_fields(out, { loss.parameter and { loss.parameter, REAL } }, model)
   write_fields(out, PENALTIES, model)

@@ -1,4 +1,5 @@
 -- Histories as CSV.
+local core = require "uesa.core"
 local text = require "uesa.text"
 
 local COLUMNS = { "iteration", "value", "lower", "gap", "L", "evaluations", "time" }
@@ -12,14 +13,6 @@ local function label_cell(label)
   return '"' .. guard .. label:gsub('"', '""') .. '"'
 end
 
----Returns digits that read back as the same number.
----@param number number
----@return string
-local function number_cell(number)
-  local is_short = tonumber(("%.15g"):format(number)) == number
-  return text.number(is_short and "%.15g" or "%.17g", number)
-end
-
 ---@param runs uesa.plot.Run[]
 ---@return string
 local function write(runs)
@@ -27,7 +20,7 @@ local function write(runs)
   for _, run in ipairs(runs) do
     local cells = { label_cell(run.label) }
     for _, record in ipairs(run.history) do
-      for k, column in ipairs(COLUMNS) do cells[k + 1] = number_cell(record[column]) end
+      for k, column in ipairs(COLUMNS) do cells[k + 1] = core.format_real(record[column]) end
       lines[#lines + 1] = table.concat(cells, ",")
     end
   end
