@@ -50,6 +50,12 @@ end
 function test.misuse_is_named()
   local l1, box = P.l1(1), P.box(0, 1)
   support.assert_misuse("without gaps", function() P.sum { l1, [3] = box } end)
+  support.assert_misuse("named fields", function() P.sum { l1, bounds = box } end)
+  for _, key in ipairs { 0, 3 } do
+    support.assert_misuse("would go unseen", function()
+      P.group_lasso(1, { { 1 }, [key] = { 2 } })
+    end)
+  end
   support.assert_misuse("in one list", function() P.sum(l1, box) end)
   support.assert_misuse("into the penalty's lambda", function() local _ = 2 * l1 end)
 end

@@ -56,7 +56,13 @@ static size_t check_list(lua_State *L, int index, const char *name, const char *
   if (!lua_istable(L, index) || lua_rawlen(L, index) == 0)
     fail(L, "%s must be a list of one or more %s, got %s", name, items,
          lua_istable(L, index) ? "a table with none" : describe(L, index));
-  return array_length(L, index, name);
+  size_t length = array_length(L, index, name);
+  for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1))
+    if (lua_type(L, -2) == LUA_TNUMBER &&
+        (lua_tonumber(L, -2) < 1 || lua_tonumber(L, -2) > (double)length))
+      fail(L, "%s[%s] would go unseen; number the entries from 1, without gaps", name,
+           describe(L, -2));
+  return length;
 }
 
 // Notes each index of the group on top in the table at `places`, with the next free place.
@@ -139,7 +145,7 @@ static void new_blocks(arena *storage, int index, prox *h) {
 static void new_terms(arena *storage, int index, prox *h) {
   lua_State *L = storage->L;
   check_list(L, index, "terms", "penalties or sets");
-  h->part_count = check_sequence(L, index, "terms"); // a term beyond a gap must not go unseen
+  h->part_count = check_sequence(L, index, "terms"); // nor may a term have a name
   prox_part *parts = arena_new(storage, h->part_count, sizeof *parts);
   h->parts = parts;
   for (size_t k = 0; k < h->part_count; k++) {
