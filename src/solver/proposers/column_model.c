@@ -55,6 +55,8 @@ static void begin(model *self, const subproblem *p) {
   c->measured = 0;
   c->sweep_work = 4 * STREAMED_WORK * (double)(c->classes * c->m);
   c->work = 0;
+  if (c->T->revision != data->A.revision) // what the old matrix needed says nothing of the new
+    c->limit = FIRST_PASSES;
   c->violation = c->has_needed_face ? 0 : INFINITY;
   c->has_needed_face = false;
   c->is_on_face = false;
