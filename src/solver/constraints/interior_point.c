@@ -5,9 +5,9 @@
 // A proximal term on the multipliers (Friedlander and Orban 2012) caps each row's weight in the
 // Newton system, so equations and dependent rows need nothing special. Where rows are nearly
 // dependent it holds the multipliers back, and conjugate gradients take most of it out again.
+#include "solver/complementarity.h"
 #include "solver/constraints/condensed_kkt.h"
 #include "solver/constraints/route.h"
-#include "solver/mehrotra.h"
 #include "solver/proposers/separable.h"
 
 #include <stdio.h>
@@ -52,11 +52,10 @@ typedef struct side {
   size_t row;
   double sign, limit;
   bool is_equation;
-  double slack, multiplier, slack_step, multiplier_step;
-  double residual, weight;
+  complementary_pair *pair;
+  double miss, weight;
   double proximal;          // the miss that the proximal term allows, for each unit of a step
   double remainder, search; // of the conjugate gradients
-  double aim;               // the change in slack·multiplier that the step is to make
 } side;
 
 typedef struct interior_point {
@@ -65,7 +64,9 @@ typedef struct interior_point {
   separable box;
   size_t m, n;
   side *sides;
-  size_t count, inequalities;
+  size_t count;
+  complementarity inequalities;
+  complementary_pair *equations;    // their multipliers
   double *x, *residual, *direction; // the residual is the Lagrangian's gradient
   double *correction;
   double *by_row; // m + n numbers
@@ -89,7 +90,7 @@ static void begin(route *self, solve *s, proposal *p) {
 
 static void list_sides(interior_point *a) {
   const constraints *c = a->system->rows;
-  a->count = a->inequalities = 0;
+  a->count = 0;
   for (size_t i = 0; i < a->m + a->n; i++) {
     if (i < a->m && c->lengths[i] == 0)
       continue;
@@ -100,8 +101,6 @@ static void list_sides(interior_point *a) {
     if (low > -INFINITY && low < high)
       a->sides[a->count++] = (side){.row = i, .sign = -1, .limit = low};
   }
-  for (size_t k = 0; k < a->count; k++)
-    a->inequalities += !a->sides[k].is_equation;
 }
 
 static double miss_of(const side *e, const double *values) {
@@ -129,10 +128,16 @@ static void begin_attempt(interior_point *a, size_t number) {
   a->short_steps = 0;
   a->phase = MEHROTRA_WEIGHING;
   condensed_kkt_rows(a->system, a->x, a->by_row);
+  complementarity_clear(&a->inequalities);
+  complementary_pair *equation = a->equations;
   for (side *e = a->sides; e < a->sides + a->count; e++) {
-    double room = reach / sqrt(a->system->curvatures[e->row]);
-    e->slack = e->is_equation ? 0 : greater(-miss_of(e, a->by_row), room);
-    e->multiplier = e->is_equation ? 0 : reach / e->slack * reach;
+    if (e->is_equation) {
+      e->pair = equation++;
+      *e->pair = (complementary_pair){0};
+      continue;
+    }
+    double slack = greater(-miss_of(e, a->by_row), reach / sqrt(a->system->curvatures[e->row]));
+    e->pair = complementarity_add(&a->inequalities, slack, reach * reach);
   }
 }
 
@@ -144,29 +149,28 @@ static void linearize(interior_point *a, const solve *s, const point *near) {
   a->enough = 0;
   a->solves = 0;
   for (side *e = a->sides; e < a->sides + a->count; e++) {
-    double give = e->is_equation ? 0 : e->slack / e->multiplier;
-    e->residual = miss_of(e, a->by_row) + e->slack;
+    double give = e->is_equation ? 0 : e->pair->slack / e->pair->multiplier;
+    e->miss = miss_of(e, a->by_row);
     double weight_cap =
         condensed_kkt_leaves_out(K, e->row) ? lesser(a->weight_cap, LONG_ROW_CAP) : a->weight_cap;
     e->proximal = 1 / (weight_cap * K->curvatures[e->row]);
     e->weight = 1 / (give + e->proximal);
-    e->aim = -e->slack * e->multiplier;
-    double small =
-        greater(SMALL_BESIDE_MISSES * fabs(e->residual), SMALL_BESIDE_X * fabs(a->by_row[e->row]));
+    double small = greater(SMALL_BESIDE_MISSES * fabs(e->miss + e->pair->slack),
+                           SMALL_BESIDE_X * fabs(a->by_row[e->row]));
     a->enough += small * small / e->proximal;
     K->weights[e->row] += e->weight;
   }
   vector_fill(a->m + a->n, 0, a->by_row);
   for (side *e = a->sides; e < a->sides + a->count; e++)
-    a->by_row[e->row] += e->sign * e->multiplier;
+    a->by_row[e->row] += e->sign * e->pair->multiplier;
   condensed_kkt_add_rows(K, a->by_row, a->residual);
   condensed_kkt_begin(K, s->set.mu);
 }
 
 // Returns the step of the side's multiplier when its row changes by so much.
 static double response(const side *e, double change) {
-  return e->weight *
-         (e->sign * change + e->residual + (e->is_equation ? 0 : e->aim / e->multiplier));
+  return e->weight * (e->sign * change + e->miss +
+                      (e->is_equation ? 0 : e->pair->target / e->pair->multiplier));
 }
 
 // Sets `step` to what balances it and the forces in by_row, and by_row to the rows' changes.
@@ -185,7 +189,7 @@ static void solve_with_proximal_term(interior_point *a) {
   balance(a, a->direction);
   a->remainder = 0;
   for (side *e = a->sides; e < a->sides + a->count; e++) {
-    e->remainder = e->search = e->multiplier_step = response(e, a->by_row[e->row]);
+    e->remainder = e->search = e->pair->multiplier_step = response(e, a->by_row[e->row]);
     a->remainder += e->proximal * e->remainder * e->remainder;
   }
 }
@@ -212,7 +216,7 @@ static void move_proximal_centre(interior_point *a) {
   vector_axpy(a->n, t, a->correction, a->direction);
   for (side *e = a->sides; e < a->sides + a->count; e++) {
     double step = echo(e, a->by_row[e->row]);
-    e->multiplier_step += t * step;
+    e->pair->multiplier_step += t * step;
     e->remainder -= t * (e->search - step);
     a->remainder += e->proximal * e->remainder * e->remainder;
   }
@@ -220,47 +224,21 @@ static void move_proximal_centre(interior_point *a) {
     e->search = e->remainder + a->remainder / before * e->search;
 }
 
-// Does one solve of the Newton equations for the sides' aims. Returns true if that is the last.
+// Does one solve of the Newton equations for the sides' targets. Returns true if that is the last.
 static bool find_direction(interior_point *a) {
   (a->solves++ == 0 ? solve_with_proximal_term : move_proximal_centre)(a);
   if (a->remainder > a->enough && a->solves < ATTEMPTS[a->attempt].most_solves)
     return false;
   a->solves = 0;
+  complementary_pair *pairs = a->inequalities.pairs;
+  for (complementary_pair *p = pairs; p < pairs + a->inequalities.count; p++)
+    p->slack_step = (p->target - p->slack * p->multiplier_step) / p->multiplier - p->slack;
   return true;
-}
-
-// Sets the slacks' steps. Returns the direction's approach.
-static double find_approach(interior_point *a) {
-  double fastest = 0;
-  for (side *e = a->sides; e < a->sides + a->count; e++) {
-    if (e->is_equation)
-      continue;
-    e->slack_step = (e->aim - e->slack * e->multiplier_step) / e->multiplier;
-    fastest =
-        greater(fastest, greater(-e->slack_step / e->slack, -e->multiplier_step / e->multiplier));
-  }
-  return fastest;
-}
-
-static double complementarity(const interior_point *a, double t) {
-  double sum = 0;
-  for (const side *e = a->sides; e < a->sides + a->count; e++)
-    sum += (e->slack + t * e->slack_step) * (e->multiplier + t * e->multiplier_step);
-  return sum;
-}
-
-static void predict(interior_point *a) {
-  if (a->inequalities == 0)
-    return;
-  double t = predictor_step(find_approach(a));
-  double target = centring_target(complementarity(a, 0), complementarity(a, t), a->inequalities);
-  for (side *e = a->sides; e < a->sides + a->count; e++)
-    e->aim += target - t * e->slack_step * e->multiplier_step;
 }
 
 // A row that is further from its limit than its multiplier could push it is proposed as slack.
 static void correct(interior_point *a, proposal *p) {
-  double t = corrector_step(find_approach(a));
+  double t = complementarity_correct(&a->inequalities);
   a->short_steps = t < SHORT_STEP ? a->short_steps + 1 : 0;
   vector_axpy(a->n, t, a->direction, a->x);
   for (size_t j = 0; j < a->n; j++)
@@ -268,11 +246,12 @@ static void correct(interior_point *a, proposal *p) {
   vector_fill(a->m, 0, p->y);
   vector_fill(a->m, 0, p->evidence.y);
   for (side *e = a->sides; e < a->sides + a->count; e++) {
-    e->slack += t * e->slack_step;
-    e->multiplier += t * e->multiplier_step;
-    if (e->row < a->m && fabs(e->multiplier) > e->slack * a->system->curvatures[e->row]) {
-      p->y[e->row] += e->sign * e->multiplier;
-      p->evidence.y[e->row] += e->sign * e->multiplier_step;
+    if (e->is_equation)
+      e->pair->multiplier += t * e->pair->multiplier_step;
+    if (e->row < a->m &&
+        fabs(e->pair->multiplier) > e->pair->slack * a->system->curvatures[e->row]) {
+      p->y[e->row] += e->sign * e->pair->multiplier;
+      p->evidence.y[e->row] += e->sign * e->pair->multiplier_step;
     }
   }
 }
@@ -287,7 +266,7 @@ static void factor(interior_point *a, double *budget) {
 
 static bool is_spent(const interior_point *a, const solve *s) {
   double floor = greater(NEGLIGIBLE * solve_tolerance(s), ROUNDOFF * s->value_error);
-  return a->inequalities > 0 && !(complementarity(a, 0) > floor);
+  return a->inequalities.count > 0 && !(a->inequalities.gap > floor);
 }
 
 // A distant start swells the multipliers too, so the first attempt is then made again from here.
@@ -324,7 +303,7 @@ static progress advance(route *self, solve *s, proposal *p) {
   case MEHROTRA_PREDICTING:
     if (!find_direction(a))
       return ITERATED;
-    predict(a);
+    complementarity_predict(&a->inequalities, true);
     a->phase = MEHROTRA_CORRECTING;
     return ITERATED;
   default:
@@ -349,7 +328,10 @@ route *interior_point_open(solve *s, condensed_kkt *system, allocator *memory) {
                         .system = system,
                         .m = system->rows->A.rows,
                         .n = s->n};
-  a->sides = allocate(memory, 2 * (a->m + (s->h ? a->n : 0)), sizeof *a->sides);
+  size_t rows = a->m + (s->h ? a->n : 0);
+  a->sides = allocate(memory, 2 * rows, sizeof *a->sides);
+  a->inequalities.pairs = allocate(memory, 2 * rows, sizeof(complementary_pair));
+  a->equations = allocate(memory, rows, sizeof(complementary_pair));
   a->x = allocate_doubles(memory, a->n);
   a->residual = allocate_doubles(memory, a->n);
   a->direction = allocate_doubles(memory, a->n);

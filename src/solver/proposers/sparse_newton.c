@@ -7,8 +7,8 @@
 // contact moves by one vertex a step. So when the face does not settle, an interior-point method
 // finds a better one.
 #include "linalg/product.h"
-#include "solver/proposers/interior_point.h"
 #include "solver/proposers/proposer.h"
+#include "solver/proposers/separable_path.h"
 
 // A face is settling while a step changes few coordinates, and a share of the fewest so far; it may
 // fail at the second a few times.
@@ -29,11 +29,11 @@ typedef struct sparse_newton {
   bool *is_held, is_factored; // the factor leaves out the held coordinates
   signed char *side; // of 0, for a free coordinate; for a held one −1 at `low`, 1 at `high`, else 0
   double *overshoot;      // from the point, which is feasible, to the one that it stands in for
-  double distance, force; // the last step and the gradient before it, as interior_point takes them
+  double distance, force; // the last step and the gradient before it, as separable_path takes them
   size_t steps, setbacks, fewest_changes;
   uint64_t Q_revision, h_revision;
 
-  interior_point interior;
+  separable_path interior;
   size_t interior_steps;
   double wanted_gap;
 } sparse_newton;
@@ -125,8 +125,8 @@ static void choose_next(sparse_newton *q, const solve *s, position *at) {
     return;
   }
   if (q->interior_steps == 0)
-    interior_point_begin(&q->interior, at->here.x, at->here.gradient, q->distance, q->force);
-  q->wanted_gap = (q->interior_steps == 0 ? FIRST_FALL : FURTHER_FALL) * q->interior.gap;
+    separable_path_begin(&q->interior, at->here.x, at->here.gradient, q->distance, q->force);
+  q->wanted_gap = (q->interior_steps == 0 ? FIRST_FALL : FURTHER_FALL) * q->interior.slacks.gap;
   q->phase = CENTERING;
 }
 
@@ -151,18 +151,18 @@ static void step_on_face(sparse_newton *q, size_t n, position *at) {
 
 static void cross_over(sparse_newton *q, size_t n, position *at) {
   for (size_t j = 0; j < n; j++)
-    stand_in(q, at, j, interior_point_landing(&q->interior, j), q->interior.x[j]);
+    stand_in(q, at, j, separable_path_landing(&q->interior, j), q->interior.x[j]);
   expect_settling(q, 0);
   q->phase = ANSWERING;
 }
 
 static outcome center(sparse_newton *q, size_t n, position *at) {
-  if (!(q->interior.gap > 0 && q->interior.gap < INFINITY) ||
+  if (!(q->interior.slacks.gap > 0 && q->interior.slacks.gap < INFINITY) ||
       q->interior_steps == MOST_INTERIOR_STEPS)
     return BACK_OFF;
-  if (interior_point_advance(&q->interior, &at->budget)) {
+  if (separable_path_advance(&q->interior, &at->budget)) {
     q->interior_steps++;
-    if (q->interior.gap <= q->wanted_gap)
+    if (q->interior.slacks.gap <= q->wanted_gap)
       cross_over(q, n, at);
   }
   return SUCCEEDED;
@@ -210,6 +210,6 @@ proposer *sparse_newton_open(solve *s, const sparse_analysis *analysis, allocato
   q->overshoot = allocate_doubles(memory, s->n);
   sparse_cholesky_init(&q->factor, analysis, memory);
   if (s->h)
-    interior_point_init(&q->interior, &q->problem, &q->factor, memory);
+    separable_path_init(&q->interior, &q->problem, &q->factor, memory);
   return &q->base;
 }

@@ -1,13 +1,13 @@
-#include "solver/proposers/interior_point.h"
+#include "solver/proposers/separable_path.h"
 
 #include "linalg/pages.h"
 #include "linalg/product.h"
 #include "linalg/work.h"
 
-void interior_point_init(interior_point *p, const sparse_problem *problem, sparse_cholesky *factor,
+void separable_path_init(separable_path *p, const sparse_problem *problem, sparse_cholesky *factor,
                          allocator *memory) {
   size_t n = factor->analysis->n;
-  *p = (interior_point){.problem = problem, .factor = factor};
+  *p = (separable_path){.problem = problem, .factor = factor};
   double **vectors[] = {&p->x, &p->gradient, &p->diagonal, &p->direction};
   for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
     *vectors[k] = allocate_doubles(memory, n);
@@ -15,19 +15,20 @@ void interior_point_init(interior_point *p, const sparse_problem *problem, spars
   p->first_part = allocate(memory, n + 1, sizeof(uint32_t));
   p->parts = allocate_pages(memory, n, 2 * sizeof(part));
   p->barriers = allocate_pages(memory, n, 4 * sizeof(barrier));
+  p->slacks.pairs = allocate_pages(memory, n, 4 * sizeof(complementary_pair));
 }
 
 // A distant bound gets a small multiplier, so that no product stands out.
-static void add_barrier(interior_point *p, uint32_t k, float side, double edge, double slack,
+static void add_barrier(separable_path *p, uint32_t k, float side, double edge, double slack,
                         double product) {
   if (slack < INFINITY) {
-    p->barriers[p->barrier_count++] = (barrier){k, side, edge, slack, product / slack, 0};
-    p->gap += product;
+    p->barriers[p->slacks.count] = (barrier){k, side, edge};
+    complementarity_add(&p->slacks, slack, product);
   }
 }
 
 // Adds a part to coordinate j, near x but `room` inside its bounds. Returns its value.
-static double add_part(interior_point *p, size_t j, double x, double low, double high, double room,
+static double add_part(separable_path *p, size_t j, double x, double low, double high, double room,
                        double product) {
   uint32_t k = p->first_part[j + 1]++;
   double l1 = coordinate(p->problem->h.l1, j);
@@ -39,13 +40,13 @@ static double add_part(interior_point *p, size_t j, double x, double low, double
   return x;
 }
 
-void interior_point_begin(interior_point *p, const double *x, const double *gradient,
+void separable_path_begin(separable_path *p, const double *x, const double *gradient,
                           double distance, double force) {
   const sparse_problem *q = p->problem;
   size_t n = q->Q->rows;
   p->phase = MEHROTRA_WEIGHING;
-  p->gap = 0;
-  p->barrier_count = p->first_part[0] = 0;
+  p->first_part[0] = 0;
+  complementarity_clear(&p->slacks);
   for (size_t j = 0; j < n; j++) {
     double low = coordinate(q->h.low, j), high = coordinate(q->h.high, j);
     double room = distance / sqrt(q->diagonal[j]), product = distance * force;
@@ -73,14 +74,13 @@ static double in_series(const part *first, size_t count, double *first_share) {
   return count == 0 ? 0 : *first_share * first->curvature;
 }
 
-static void weigh_barriers(interior_point *p) {
+static void weigh_barriers(separable_path *p) {
   const sparse_problem *q = p->problem;
   for (size_t k = 0; k < p->first_part[q->Q->rows]; k++)
     p->parts[k] = (part){.slope = p->parts[k].slope, .landing = NAN};
-  for (barrier *b = p->barriers; b < p->barriers + p->barrier_count; b++) {
-    p->parts[b->part].curvature += b->multiplier / b->slack;
-    b->aim = 0;
-  }
+  const complementary_pair *pairs = p->slacks.pairs;
+  for (size_t k = 0; k < p->slacks.count; k++)
+    p->parts[p->barriers[k].part].curvature += pairs[k].multiplier / pairs[k].slack;
   for (size_t j = 0; j < q->Q->rows; j++) {
     double share = 0;
     p->diagonal[j] = q->diagonal[j] + in_series(p->parts + p->first_part[j],
@@ -89,14 +89,15 @@ static void weigh_barriers(interior_point *p) {
   sparse_cholesky_begin(p->factor, (sparse_submatrix){q->Q, p->diagonal, p->is_fixed, 0, q->mu});
 }
 
-// Finds Newton's step toward the barriers' aims, for the coordinates and their parts.
-static void solve_for_parts(interior_point *p) {
+// Finds Newton's step toward the barriers' targets, for the coordinates and their parts.
+static void solve_for_parts(separable_path *p) {
   size_t n = p->problem->Q->rows;
   for (size_t j = 0; j < n; j++)
     for (size_t k = p->first_part[j]; k < p->first_part[j + 1]; k++)
       p->parts[k].step = -(p->gradient[j] + p->parts[k].slope);
-  for (const barrier *b = p->barriers; b < p->barriers + p->barrier_count; b++)
-    p->parts[b->part].step += b->side * b->aim / b->slack;
+  const complementary_pair *pairs = p->slacks.pairs;
+  for (size_t k = 0; k < p->slacks.count; k++)
+    p->parts[p->barriers[k].part].step += p->barriers[k].side * pairs[k].target / pairs[k].slack;
   for (size_t j = 0; j < n; j++) {
     const part *own = p->parts + p->first_part[j];
     size_t count = p->first_part[j + 1] - p->first_part[j];
@@ -118,53 +119,38 @@ static void solve_for_parts(interior_point *p) {
   }
 }
 
-static double slack_step(const interior_point *p, const barrier *b) {
-  return b->side * p->parts[b->part].step;
-}
-
-// Completes the step. Returns its approach.
-static double solve_for_barriers(interior_point *p) {
-  double fastest_fall = 0;
-  for (barrier *b = p->barriers; b < p->barriers + p->barrier_count; b++) {
-    double rise = slack_step(p, b) / b->slack;
-    b->aim = b->aim / b->slack - b->multiplier * (1 + rise);
-    fastest_fall = greater(fastest_fall, -lesser(rise, b->aim / b->multiplier));
-  }
-  return fastest_fall;
-}
-
-static void predict(interior_point *p) {
+static void find_direction(separable_path *p) {
   solve_for_parts(p);
-  double t = predictor_step(solve_for_barriers(p)), gap = 0;
-  for (const barrier *b = p->barriers; b < p->barriers + p->barrier_count; b++)
-    gap += (b->slack + t * slack_step(p, b)) * (b->multiplier + t * b->aim);
-  double centre = centring_target(p->gap, gap, p->barrier_count);
-  for (barrier *b = p->barriers; b < p->barriers + p->barrier_count; b++)
-    b->aim = centre - slack_step(p, b) * b->aim;
+  for (size_t k = 0; k < p->slacks.count; k++) {
+    complementary_pair *pair = &p->slacks.pairs[k];
+    pair->slack_step = p->barriers[k].side * p->parts[p->barriers[k].part].step;
+    pair->multiplier_step =
+        (pair->target - pair->multiplier * pair->slack_step) / pair->slack - pair->multiplier;
+  }
 }
 
 // A bound is likely to be active if its slack falls faster than its multiplier: Tapia's indicator.
-static void correct(interior_point *p) {
-  const sparse_problem *q = p->problem;
-  solve_for_parts(p);
-  double t = corrector_step(solve_for_barriers(p));
-  p->gap = 0;
-  for (barrier *b = p->barriers; b < p->barriers + p->barrier_count; b++) {
-    if (slack_step(p, b) * b->multiplier < b->aim * b->slack)
-      p->parts[b->part].landing = b->edge;
-    b->slack += t * slack_step(p, b);
-    b->multiplier += t * b->aim;
-    p->gap += b->slack * b->multiplier;
+static void guess_landings(separable_path *p) {
+  for (size_t k = 0; k < p->slacks.count; k++) {
+    const complementary_pair *pair = &p->slacks.pairs[k];
+    if (pair->slack_step * pair->multiplier < pair->multiplier_step * pair->slack)
+      p->parts[p->barriers[k].part].landing = p->barriers[k].edge;
   }
+}
+
+static void correct(separable_path *p) {
+  const sparse_problem *q = p->problem;
+  guess_landings(p);
+  double t = complementarity_correct(&p->slacks);
   for (size_t j = 0; j < q->Q->rows; j++) {
     p->x[j] += t * p->direction[j];
     p->gradient[j] += t * (row_dot(q->Q, j, p->direction) + q->ridge * p->direction[j]);
   }
 }
 
-bool interior_point_advance(interior_point *p, double *budget) {
+bool separable_path_advance(separable_path *p, double *budget) {
   const sparse_analysis *a = p->factor->analysis;
-  double sweep = SCALAR_WORK * (double)(a->n + p->barrier_count);
+  double sweep = SCALAR_WORK * (double)(a->n + p->slacks.count);
   switch (p->phase) {
   case MEHROTRA_WEIGHING:
     weigh_barriers(p);
@@ -176,11 +162,13 @@ bool interior_point_advance(interior_point *p, double *budget) {
         sparse_cholesky_continue(p->factor, budget) ? MEHROTRA_PREDICTING : MEHROTRA_FACTORING;
     return false;
   case MEHROTRA_PREDICTING:
-    predict(p);
+    find_direction(p);
+    complementarity_predict(&p->slacks, false);
     *budget -= a->solving_work + sweep;
     p->phase = MEHROTRA_CORRECTING;
     return false;
   default:
+    find_direction(p);
     correct(p);
     *budget -= a->solving_work + sweep + product_work(p->problem->Q);
     p->phase = MEHROTRA_WEIGHING;
@@ -188,7 +176,7 @@ bool interior_point_advance(interior_point *p, double *budget) {
   }
 }
 
-double interior_point_landing(const interior_point *p, size_t j) {
+double separable_path_landing(const separable_path *p, size_t j) {
   const separable *h = &p->problem->h;
   double sum = 0;
   for (size_t k = p->first_part[j]; k < p->first_part[j + 1]; k++)

@@ -1,14 +1,15 @@
-// Mehrotra's predictor-corrector method (1992) for a quadratic with a sparse Hessian Q + ridge·I
-// and a separable h. It takes about ten factorizations, however many bounds are in play and however
-// ill-conditioned Q is, but it gains little from a good start and never lands on a bound.
+// Minimizes a quadratic with a sparse Hessian Q + ridge·I plus a separable h, by Mehrotra's
+// predictor and corrector. Following the central path takes about ten factorizations, however many
+// bounds are in play and however ill-conditioned Q is, but it gains little from a good start and
+// never lands on a bound.
 //
 // A coordinate with a kink is the sum of a positive and a negative part; any other is one part. On
 // each part h is linear, between at most two bounds.
-#ifndef UESA_SOLVER_INTERIOR_POINT_H
-#define UESA_SOLVER_INTERIOR_POINT_H
+#ifndef UESA_SOLVER_SEPARABLE_PATH_H
+#define UESA_SOLVER_SEPARABLE_PATH_H
 
 #include "linalg/sparse_cholesky.h"
-#include "solver/mehrotra.h"
+#include "solver/complementarity.h"
 #include "solver/proposers/separable.h"
 
 typedef struct sparse_problem {
@@ -30,15 +31,13 @@ typedef struct part {
 typedef struct barrier {
   uint32_t part;
   float side; // 1 for a lower bound, −1 for an upper
-  double edge, slack, multiplier;
-  double aim; // for their product; after the solve, the multiplier's step
+  double edge;
 } barrier;
 
-typedef struct interior_point {
+typedef struct separable_path {
   const sparse_problem *problem;
   sparse_cholesky *factor;
   mehrotra_phase phase;
-  double gap; // the sum of the products of slack and multiplier
 
   double *x, *gradient;
   double *diagonal, *direction;
@@ -46,23 +45,23 @@ typedef struct interior_point {
   uint32_t *first_part; // of each coordinate, and then their count
   part *parts;
   barrier *barriers;
-  size_t barrier_count;
-} interior_point;
+  complementarity slacks; // a pair for each barrier
+} separable_path;
 
-void interior_point_init(interior_point *p, const sparse_problem *problem, sparse_cholesky *factor,
+void separable_path_init(separable_path *p, const sparse_problem *problem, sparse_cholesky *factor,
                          allocator *memory);
 
 // Starts near a feasible x, at which f has that gradient. `distance` guesses how far a coordinate
 // is from the minimizer and `force` how large a multiplier is there, if the diagonal is scaled
 // to 1.
-void interior_point_begin(interior_point *p, const double *x, const double *gradient,
+void separable_path_begin(separable_path *p, const double *x, const double *gradient,
                           double distance, double force);
 
 // Spends about *budget, and subtracts it. Returns true at the end of an iteration; only then may
 // the factor be lent out.
-bool interior_point_advance(interior_point *p, double *budget);
+bool separable_path_advance(separable_path *p, double *budget);
 
 // After an iteration, returns the bound or kink that coordinate j seems headed for, or else xⱼ.
-double interior_point_landing(const interior_point *p, size_t j);
+double separable_path_landing(const separable_path *p, size_t j);
 
 #endif
