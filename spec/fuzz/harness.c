@@ -1,8 +1,8 @@
 #include "harness.h"
 
+#include "linalg/reshape.h"
 #include "linalg/vector.h"
 #include "parse/indicators.h"
-#include "parse/libsvm.h"
 
 #include <math.h>
 #include <sanitizer/asan_interface.h>
@@ -69,8 +69,8 @@ static void check_dataset(reading *r) {
   for (size_t i = 1; data->kept && i < data->A.rows; i++)
     REQUIRE(data->kept[i - 1] < data->kept[i]);
   if (is_better_dense(&data->A)) {
-    size_t nnz = data->A.nnz;
-    REQUIRE(make_dense(&data->A, r->storage) && data->A.nnz == nnz);
+    matrix sparse = data->A;
+    REQUIRE(matrix_to_dense(&data->A, &sparse, r->storage) && data->A.nnz == sparse.nnz);
   }
 }
 

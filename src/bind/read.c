@@ -4,9 +4,9 @@
 #include "bind/array.h"
 #include "bind/matrix.h"
 #include "bind/module.h"
+#include "linalg/reshape.h"
 #include "parse/file.h"
 #include "parse/indicators.h"
-#include "parse/libsvm.h"
 
 #include <string.h>
 
@@ -51,7 +51,8 @@ static int read_file(lua_State *L) {
   }
   if (is_better_dense(&r.data.A)) {
     storage = arena_push(L);
-    make_dense(&r.data.A, &storage.memory);
+    matrix sparse = r.data.A;
+    matrix_to_dense(&r.data.A, &sparse, &storage.memory);
   }
   push_matrix(&storage, &r.data.A);
   if (r.data.y)

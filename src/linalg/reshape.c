@@ -1,7 +1,9 @@
 #include "linalg/reshape.h"
 
+#include "linalg/product.h"
 #include "linalg/vector.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 // Moves the entries to `to` in the order of one byte of their column, keeping ties in order.
@@ -89,6 +91,24 @@ bool matrix_from_entries(matrix *A, size_t rows, size_t cols, entry *entries, si
     sort_row(A, i, entries);
   merge_repeats(A);
   matrix_finish(A);
+  return true;
+}
+
+static int compare_indices(const void *a, const void *b) {
+  uint32_t i = *(const uint32_t *)a, j = *(const uint32_t *)b;
+  return (i > j) - (i < j);
+}
+
+void sort_indices(uint32_t *indices, size_t count) {
+  qsort(indices, count, sizeof *indices, compare_indices);
+}
+
+bool matrix_to_dense(matrix *out, const matrix *A, allocator *memory) {
+  if (!matrix_init_dense(out, A->rows, A->cols, memory))
+    return false;
+  for (size_t i = 0; i < A->rows; i++)
+    row_unpack(A, i, A->cols, out->values + i * A->cols);
+  matrix_finish(out);
   return true;
 }
 

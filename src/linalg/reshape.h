@@ -15,6 +15,12 @@ typedef struct entry {
 bool matrix_from_entries(matrix *A, size_t rows, size_t cols, entry *entries, size_t count,
                          allocator *memory);
 
+// Puts the column indices of a row in ascending order.
+void sort_indices(uint32_t *indices, size_t count);
+
+// The result shares nothing with A.
+bool matrix_to_dense(matrix *out, const matrix *A, allocator *memory);
+
 // Copies the listed rows, in that order.
 bool matrix_select_rows(matrix *out, const matrix *A, const uint32_t *rows, size_t count,
                         allocator *memory);

@@ -73,3 +73,7 @@ bool parse_dataset(reading *r, span bytes) {
   r->data.recipe.format = format;
   return format == CSV ? parse_csv(r, text) : parse_libsvm(r, text);
 }
+
+bool is_better_dense(const matrix *A) {
+  return matrix_is_sparse(A) && 3 * (uint64_t)A->nnz >= 2 * (uint64_t)A->rows * A->cols;
+}

@@ -92,4 +92,7 @@ typedef struct reading {
 // A column of categories is left as their numbers; see indicators.h.
 bool parse_dataset(reading *r, span bytes);
 
+// Tells whether a matrix is sparse and has two thirds of its entries, so dense is no larger.
+bool is_better_dense(const matrix *A);
+
 #endif

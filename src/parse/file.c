@@ -2,6 +2,7 @@
 
 #include "linalg/vector.h"
 #include "parse/unpacker.h"
+#include "system/pages.h"
 
 #include <errno.h>
 #include <stdint.h>

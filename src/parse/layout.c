@@ -2,7 +2,7 @@
 
 #include "linalg/vector.h"
 
-enum { SAMPLE_ROWS = 100 };
+enum { SAMPLE_ROWS = 100 }; // enough to outvote any title, and cheap to split in several ways
 
 typedef struct outline {
   cursor start;
@@ -126,7 +126,7 @@ bool refuse_first_row(refusal *why, size_t line) {
 
 // Where columns hold text, a row of words may be data, and then its words recur below it. Returns
 // whether the row is a header, or DETECT if that is unclear.
-static choice judge_words(const sample *s, const outline *row) {
+static choice detect_header(const sample *s, const outline *row) {
   cursor at = row->start, below[SAMPLE_ROWS];
   bool numbers = false, unnamed = false;
   for (const outline *other = row + 1; other < s->rows + s->count; other++)
@@ -178,7 +178,7 @@ static bool find_first_row(layout *found, const sample *s, size_t cells,
   for (size_t filled = find_width(s, cells, NULL); full->filled != filled;)
     full++;
   choice header = options->header;
-  if (header == DETECT && holds_names(full) && judge_words(s, full) == NO)
+  if (header == DETECT && holds_names(full) && detect_header(s, full) == NO)
     header = NO;
   const outline *first = s->rows;
   while (!options->skip_given && first < full && is_title(first, header != NO && holds_names(full)))
@@ -191,7 +191,7 @@ static bool find_first_row(layout *found, const sample *s, size_t cells,
         "the header lacks a name for the first column; add one, or pass skip = %zu and ignore = 1",
         above->start.line);
   if (header == DETECT)
-    header = holds_names(first) ? judge_words(s, first) : NO;
+    header = holds_names(first) ? detect_header(s, first) : NO;
   found->table = first->start;
   found->named = header == YES;
   return header != DETECT || refuse_first_row(why, first->start.line);

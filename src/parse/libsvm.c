@@ -9,7 +9,7 @@
 // A larger index is more likely damage than data, and a solver would allocate for it.
 enum { PLAUSIBLE_INDEX = 100000000 };
 
-#define LARGEST_QID (UINT64_C(1) << 53)
+#define LARGEST_QID (UINT64_C(1) << 53) // a double holds every whole number up to it
 
 typedef struct pair {
   uint32_t index;
@@ -248,22 +248,4 @@ bool parse_libsvm(reading *r, span text) {
       return false;
   }
   return settle_columns(&p);
-}
-
-bool is_better_dense(const matrix *A) {
-  return matrix_is_sparse(A) && 3 * (uint64_t)A->nnz >= 2 * (uint64_t)A->rows * A->cols;
-}
-
-bool make_dense(matrix *A, allocator *memory) {
-  matrix sparse = *A;
-  if (!matrix_init_dense(A, sparse.rows, sparse.cols, memory))
-    return false;
-  for (size_t i = 0; i < A->rows; i++) {
-    double *row = A->values + i * A->cols;
-    vector_fill(A->cols, 0, row);
-    for (size_t k = sparse.start[i]; k < sparse.start[i + 1]; k++)
-      row[sparse.index[k]] = matrix_value(&sparse, k);
-  }
-  matrix_finish(A);
-  return true;
 }

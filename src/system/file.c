@@ -99,11 +99,6 @@ bool stderr_is_terminal(void) {
          mode & ENABLE_VIRTUAL_TERMINAL_PROCESSING;
 }
 
-uint64_t physical_memory(void) {
-  MEMORYSTATUSEX status = {.dwLength = sizeof status};
-  return GlobalMemoryStatusEx(&status) ? status.ullTotalPhys : 0;
-}
-
 #else
 #include <limits.h>
 #include <stdlib.h>
@@ -175,11 +170,6 @@ static bool move_over(const char *from, const char *to) { return rename(from, to
 static void discard(const char *path) { unlink(path); }
 
 bool stderr_is_terminal(void) { return isatty(STDERR_FILENO); }
-
-uint64_t physical_memory(void) {
-  long pages = sysconf(_SC_PHYS_PAGES), page = sysconf(_SC_PAGESIZE);
-  return pages > 0 && page > 0 ? (uint64_t)pages * (uint64_t)page : 0;
-}
 
 #endif
 

@@ -27,7 +27,4 @@ bool file_replace(const char *path, const char *bytes, size_t size);
 
 bool stderr_is_terminal(void);
 
-// Returns the machine's memory in bytes, or 0 if that is unknown.
-uint64_t physical_memory(void);
-
 #endif

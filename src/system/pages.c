@@ -1,5 +1,23 @@
 #include "system/pages.h"
 
+#ifdef _WIN32
+#include <windows.h>
+
+uint64_t physical_memory(void) {
+  MEMORYSTATUSEX status = {.dwLength = sizeof status};
+  return GlobalMemoryStatusEx(&status) ? status.ullTotalPhys : 0;
+}
+
+#else
+#include <unistd.h>
+
+uint64_t physical_memory(void) {
+  long pages = sysconf(_SC_PHYS_PAGES), page = sysconf(_SC_PAGESIZE);
+  return pages > 0 && page > 0 ? (uint64_t)pages * (uint64_t)page : 0;
+}
+
+#endif
+
 #ifdef __linux__
 #include <sys/mman.h>
 

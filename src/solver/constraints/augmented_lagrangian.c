@@ -19,7 +19,7 @@ static const double ACCURACY = 0.3;
 static const double PENALTY_RISE = 5, GOOD_STEP = 0.5;
 
 // Beyond this multiple of f's curvature, f is lost in the rounding of the penalty.
-static const double STIFFEST = 1e16;
+static const double LARGEST_PENALTY = 1e16;
 
 // Feasibility needs x to more digits than a gap can show. A named method goes on toward them, so
 // its steps last until they guarantee this decay. `auto` goes by values, and needs a larger ρ.
@@ -41,7 +41,7 @@ typedef struct augmented_lagrangian {
   point probe;
   double *y, *next_y;
   double rho, curvature, last_misses;
-  double spread; // at least the squared norm of A, with its rows scaled to length 1
+  double squared_norm; // at least the squared norm of A, with its rows scaled to length 1
   enum { MEASURING, BEGINNING, SOLVING } phase;
 } augmented_lagrangian;
 
@@ -55,9 +55,9 @@ static double find_next_y(augmented_lagrangian *a, const double *x) {
   lagrangian_multiply(&a->lagrangian, x);
   for (size_t i = 0; i < c->A.rows; i++) {
     double length = c->lengths[i], Ax = a->lagrangian.Ax[i], inverse = 1 / length;
-    double pull = a->rho * inverse; // ρᵢ itself may overflow
-    a->next_y[i] = length > 0 ? clamp(0, a->y[i] + pull * ((Ax - c->high[i]) * inverse),
-                                      a->y[i] + pull * ((Ax - c->low[i]) * inverse))
+    double scaled_rho = a->rho * inverse; // ρᵢ itself may overflow
+    a->next_y[i] = length > 0 ? clamp(0, a->y[i] + scaled_rho * ((Ax - c->high[i]) * inverse),
+                                      a->y[i] + scaled_rho * ((Ax - c->low[i]) * inverse))
                               : 0;
     double change = (a->next_y[i] - a->y[i]) * length;
     squares += change * change;
@@ -93,7 +93,7 @@ static oracle *open_oracle(smooth *f, size_t n, team *threads, allocator *memory
 }
 
 // By Gershgorin's theorem, for the magnitudes of AᵀA's terms.
-static double find_spread(augmented_lagrangian *a) {
+static double bound_squared_norm(augmented_lagrangian *a) {
   const constraints *c = a->lagrangian.rows;
   lagrangian *room = &a->lagrangian;
   vector_fill(c->A.cols, 1, room->sum);
@@ -111,7 +111,7 @@ static void begin(route *self, solve *s, proposal *p) {
   augmented_lagrangian *a = OWNER(self, base);
   vector_copy(s->set.constraints->A.rows, p->y, a->y);
   vector_copy(s->n, p->at.x, a->inner.solve.x);
-  a->spread = find_spread(a);
+  a->squared_norm = bound_squared_norm(a);
   a->last_misses = INFINITY;
   a->phase = MEASURING;
 }
@@ -127,7 +127,7 @@ static void choose_first_penalty(augmented_lagrangian *a, solve *s, proposal *p)
 static void begin_step(augmented_lagrangian *a, const solve *s) {
   a->subproblem.proven_mu = s->set.mu;
   solve_resume(&a->inner.solve); // so it forgets its L
-  driver_restart(&a->inner, s->set.mu, s->set.adaptive ? 0 : s->set.L + a->rho * a->spread);
+  driver_restart(&a->inner, s->set.mu, s->set.adaptive ? 0 : s->set.L + a->rho * a->squared_norm);
   if (s->set.adaptive)
     a->inner.solve.L = greater(a->inner.solve.L, a->rho);
   a->phase = SOLVING;
@@ -146,7 +146,7 @@ static bool continue_step(augmented_lagrangian *a, solve *s) {
     if (solve_is_running(s))
       solve_end(s, HOST_FAILED);
   } else if (inner->status == WRONG_L) {
-    solve_refute(s, WRONG_L, inner->offending_value - a->rho * a->spread);
+    solve_refute(s, WRONG_L, inner->offending_value - a->rho * a->squared_norm);
   } else if (status_voids_bound(inner->status)) {
     solve_end(s, inner->status);
   } else {
@@ -164,7 +164,7 @@ static void finish_step(augmented_lagrangian *a, proposal *p, double proximity) 
   }
   double misses = sqrt(2 * proximity / a->rho);
   if (misses > GOOD_STEP * a->last_misses || (goes_by_values(a) && driver_is_done(&a->inner)))
-    a->rho = lesser(PENALTY_RISE * a->rho, STIFFEST * a->curvature);
+    a->rho = lesser(PENALTY_RISE * a->rho, LARGEST_PENALTY * a->curvature);
   a->last_misses = misses;
   a->phase = BEGINNING;
 }

@@ -1,10 +1,9 @@
 #include "solver/constraints/condensed_kkt.h"
 
 #include "linalg/product.h"
+#include "linalg/reshape.h"
 #include "linalg/work.h"
 #include "solver/constraints/route.h"
-
-#include <stdlib.h>
 
 // A row is long if its square has this many entries for each variable. Each costs a solve for each
 // factorization, so if there are more than a few they are taken like the rest.
@@ -97,11 +96,6 @@ static size_t list_row(const condensed_kkt *K, size_t j, uint32_t *list) {
   return count;
 }
 
-static int compare_columns(const void *a, const void *b) {
-  uint32_t first = *(const uint32_t *)a, second = *(const uint32_t *)b;
-  return (first > second) - (first < second);
-}
-
 static bool find_pattern(condensed_kkt *K, allocator *memory) {
   size_t n = K->A->cols, entries = 0;
   uint32_t *list = allocate(memory, n, sizeof *list);
@@ -113,7 +107,7 @@ static bool find_pattern(condensed_kkt *K, allocator *memory) {
   for (size_t j = 0; j < n; j++) {
     uint32_t *row = K->M.index + K->M.start[j];
     size_t count = list_row(K, j, row);
-    qsort(row, count, sizeof *row, compare_columns);
+    sort_indices(row, count);
     K->M.start[j + 1] = K->M.start[j] + count;
     K->M.longest_row = max_size(K->M.longest_row, count);
   }
@@ -121,7 +115,7 @@ static bool find_pattern(condensed_kkt *K, allocator *memory) {
   return true;
 }
 
-condensed_kkt *condensed_kkt_open(hessian *H, const constraints *rows, allocator *memory) {
+condensed_kkt *condensed_kkt_open(constant_hessian *H, const constraints *rows, allocator *memory) {
   const matrix *A = &rows->A;
   condensed_kkt *K = allocate(memory, 1, sizeof *K);
   if (!K)
@@ -155,7 +149,7 @@ static void measure_curvatures(condensed_kkt *K, double mu) {
 }
 
 bool condensed_kkt_prepare(condensed_kkt *K, solve *s, double *budget) {
-  if (!hessian_prepare(K->H, s, budget))
+  if (!constant_hessian_prepare(K->H, s, budget))
     return false;
   if (K->hessian_revision != K->H->revision || K->matrix_revision != K->rows->A.revision) {
     measure_curvatures(K, s->set.mu);

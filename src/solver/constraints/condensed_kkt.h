@@ -7,11 +7,11 @@
 
 #include "linalg/cholesky.h"
 #include "linalg/sparse_cholesky.h"
+#include "solver/constraints/constant_hessian.h"
 #include "solver/constraints/constraints.h"
-#include "solver/constraints/hessian.h"
 
 typedef struct condensed_kkt {
-  hessian *H;
+  constant_hessian *H;
   const constraints *rows;
   const matrix *A;
   uint64_t hessian_revision, matrix_revision; // when it was last prepared
@@ -34,7 +34,7 @@ typedef struct condensed_kkt {
 } condensed_kkt;
 
 // Returns NULL without memory, or if a factorization would be too dear.
-condensed_kkt *condensed_kkt_open(hessian *H, const constraints *rows, allocator *memory);
+condensed_kkt *condensed_kkt_open(constant_hessian *H, const constraints *rows, allocator *memory);
 
 // Returns true for a row that the Woodbury formula puts back.
 bool condensed_kkt_leaves_out(const condensed_kkt *K, size_t i);
@@ -42,7 +42,7 @@ bool condensed_kkt_leaves_out(const condensed_kkt *K, size_t i);
 // Returns the work that is worth a call.
 double condensed_kkt_slice(const condensed_kkt *K);
 
-// Brings it up to date with f and A, as hessian_prepare does.
+// Brings it up to date with f and A, as constant_hessian_prepare does.
 bool condensed_kkt_prepare(condensed_kkt *K, solve *s, double *budget);
 
 // Sets the m + n rows' values at x.

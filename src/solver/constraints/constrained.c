@@ -11,6 +11,9 @@ static const double PROGRESS = 0.9;
 // A route has had its chance after so many steps. On an empty set the bound would rise for ever.
 enum { MOST_STEPS = 400 };
 
+// Only rounding is left of a gap within this multiple of the allowances for it.
+static const double ONLY_ROUNDING = 4;
+
 // Multipliers are blamed for a bound whose rounding is this many times that of the value.
 static const double SWOLLEN = 1000;
 
@@ -202,8 +205,9 @@ static void review_step(const solve *s, constrained *c) {
 // The next route takes over, unless only rounding is left. Where the multipliers are not unique
 // they may have swollen, and their rounding with them; then it starts without them.
 static bool give_up_route(solve *s, constrained *c) {
-  bool is_rounding = solve_is_feasible(s) &&
-                     distance_to_bound(s, s->value) <= 4 * (s->bound.allowance + s->value_error);
+  bool is_rounding =
+      solve_is_feasible(s) &&
+      distance_to_bound(s, s->value) <= ONLY_ROUNDING * (s->bound.allowance + s->value_error);
   bool is_swollen = s->bound.allowance > SWOLLEN * s->value_error;
   if (c->turn + 1 == c->plan.count || (is_rounding && !is_swollen)) {
     solve_end(s, STALLED);

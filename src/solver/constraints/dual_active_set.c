@@ -8,7 +8,6 @@
 #include "solver/constraints/route.h"
 #include "solver/constraints/thin_qr.h"
 #include "solver/constraints/whitening.h"
-#include "solver/proposers/separable.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -38,7 +37,7 @@ typedef struct dual_active_set {
   const constraints *rows;
   separable box;
   size_t m, n;
-  hessian *H;
+  constant_hessian *H;
   whitening whitening;
   thin_qr qr;                                 // of the members' whitened normals
   uint64_t hessian_revision, matrix_revision; // that it was made for
@@ -120,7 +119,7 @@ static void begin(route *self, solve *s, proposal *p) {
 }
 
 static void prepare(dual_active_set *a, solve *s, double *budget) {
-  if (!hessian_prepare(a->H, s, budget) || !whitening_prepare(&a->whitening, a->H, budget))
+  if (!constant_hessian_prepare(a->H, s, budget) || !whitening_prepare(&a->whitening, a->H, budget))
     return;
   if (a->hessian_revision != a->H->revision || a->matrix_revision != a->rows->A.revision)
     a->qr.count = 0;
@@ -332,7 +331,7 @@ static double prove_mu(route *self, solve *s) {
   double budget = INFINITY;
   if (!a->H->is_exact)
     return 0;
-  hessian_prepare(a->H, s, &budget);
+  constant_hessian_prepare(a->H, s, &budget);
   whitening_prepare(&a->whitening, a->H, &budget);
   return whitening_floor(&a->whitening);
 }
@@ -342,7 +341,7 @@ static void describe(const route *self, char *name, size_t size) {
   snprintf(name, size, "auto (dual active set)");
 }
 
-route *dual_active_set_open(solve *s, hessian *H, allocator *memory) {
+route *dual_active_set_open(solve *s, constant_hessian *H, allocator *memory) {
   dual_active_set *a = allocate(memory, 1, sizeof *a);
   if (!a)
     return NULL;

@@ -8,7 +8,6 @@
 #include "solver/complementarity.h"
 #include "solver/constraints/condensed_kkt.h"
 #include "solver/constraints/route.h"
-#include "solver/proposers/separable.h"
 
 #include <stdio.h>
 
@@ -32,7 +31,7 @@ enum { JAMMED = 4 };
 static const double MUCH_NEARER = 0.01;
 
 // The cap falls when a factorization fails.
-static const double SOFTENING = 10, SOFTEST = 1e6;
+static const double CAP_FALL = 10, LEAST_CAP = 1e6;
 
 // The Woodbury formula loses as many digits as a long row's weight has.
 static const double LONG_ROW_CAP = 1e12;
@@ -53,7 +52,7 @@ typedef struct side {
   double sign, limit;
   bool is_equation;
   complementary_pair *pair;
-  double miss, weight;
+  double miss, weight;      // sign·(aᵀx − limit), and 1/(slack/multiplier + proximal)
   double proximal;          // the miss that the proximal term allows, for each unit of a step
   double remainder, search; // of the conjugate gradients
 } side;
@@ -74,7 +73,7 @@ typedef struct interior_point {
   mehrotra_phase phase;
 
   size_t attempt, short_steps;
-  double reach; // the start's distance from feasible and from stationary, in f's own metric
+  double distance; // the start's distance from feasible and from stationary, in f's own metric
   double weight_cap;
 
   size_t solves;            // for the direction at hand
@@ -107,22 +106,23 @@ static double miss_of(const side *e, const double *values) {
   return e->sign * (values[e->row] - e->limit);
 }
 
-static void measure_reach(interior_point *a, const point *from) {
+static void measure_distance(interior_point *a, const point *from) {
   const double *curvatures = a->system->curvatures;
-  a->reach = sqrt(DBL_MIN);
+  a->distance = sqrt(DBL_MIN);
   list_sides(a);
   condensed_kkt_rows(a->system, a->x, a->by_row);
   for (size_t j = 0; j < a->n; j++)
-    a->reach = greater(a->reach, fabs(from->gradient[j]) / sqrt(curvatures[a->m + j]));
+    a->distance = greater(a->distance, fabs(from->gradient[j]) / sqrt(curvatures[a->m + j]));
   for (side *e = a->sides; e < a->sides + a->count; e++) {
     double miss = miss_of(e, a->by_row);
-    a->reach = greater(a->reach, (e->is_equation ? fabs(miss) : miss) * sqrt(curvatures[e->row]));
+    a->distance =
+        greater(a->distance, (e->is_equation ? fabs(miss) : miss) * sqrt(curvatures[e->row]));
   }
 }
 
 // Starts on the central path's scale: every product of a slack and its multiplier is the same.
 static void begin_attempt(interior_point *a, size_t number) {
-  double reach = ATTEMPTS[number].margin * a->reach;
+  double distance = ATTEMPTS[number].margin * a->distance;
   a->attempt = number;
   a->weight_cap = ATTEMPTS[number].weight_cap;
   a->short_steps = 0;
@@ -136,25 +136,25 @@ static void begin_attempt(interior_point *a, size_t number) {
       *e->pair = (complementary_pair){0};
       continue;
     }
-    double slack = greater(-miss_of(e, a->by_row), reach / sqrt(a->system->curvatures[e->row]));
-    e->pair = complementarity_add(&a->inequalities, slack, reach * reach);
+    double slack = greater(-miss_of(e, a->by_row), distance / sqrt(a->system->curvatures[e->row]));
+    e->pair = complementarity_add(&a->inequalities, slack, distance * distance);
   }
 }
 
 static void linearize(interior_point *a, const solve *s, const point *near) {
   condensed_kkt *K = a->system;
-  hessian_gradient(K->H, near, a->x, a->direction, a->residual);
+  constant_hessian_gradient(K->H, near, a->x, a->direction, a->residual);
   condensed_kkt_rows(K, a->x, a->by_row);
   vector_fill(a->m + a->n, 0, K->weights);
   a->enough = 0;
   a->solves = 0;
   for (side *e = a->sides; e < a->sides + a->count; e++) {
-    double give = e->is_equation ? 0 : e->pair->slack / e->pair->multiplier;
+    double ratio = e->is_equation ? 0 : e->pair->slack / e->pair->multiplier;
     e->miss = miss_of(e, a->by_row);
     double weight_cap =
         condensed_kkt_leaves_out(K, e->row) ? lesser(a->weight_cap, LONG_ROW_CAP) : a->weight_cap;
     e->proximal = 1 / (weight_cap * K->curvatures[e->row]);
-    e->weight = 1 / (give + e->proximal);
+    e->weight = 1 / (ratio + e->proximal);
     double small = greater(SMALL_BESIDE_MISSES * fabs(e->miss + e->pair->slack),
                            SMALL_BESIDE_X * fabs(a->by_row[e->row]));
     a->enough += small * small / e->proximal;
@@ -168,13 +168,13 @@ static void linearize(interior_point *a, const solve *s, const point *near) {
 }
 
 // Returns the step of the side's multiplier when its row changes by so much.
-static double response(const side *e, double change) {
+static double step_for_residuals(const side *e, double change) {
   return e->weight * (e->sign * change + e->miss +
                       (e->is_equation ? 0 : e->pair->target / e->pair->multiplier));
 }
 
-// Sets `step` to what balances it and the forces in by_row, and by_row to the rows' changes.
-static void balance(interior_point *a, double *step) {
+// Sets step ← −K⁻¹(step + Σ by_rowᵢ·aᵢ), and by_row to the rows' changes along it.
+static void solve_condensed(interior_point *a, double *step) {
   condensed_kkt_add_rows(a->system, a->by_row, step);
   vector_scale(a->n, -1, step);
   condensed_kkt_solve(a->system, step);
@@ -184,18 +184,18 @@ static void balance(interior_point *a, double *step) {
 static void solve_with_proximal_term(interior_point *a) {
   vector_fill(a->m + a->n, 0, a->by_row);
   for (side *e = a->sides; e < a->sides + a->count; e++)
-    a->by_row[e->row] += e->sign * response(e, 0);
+    a->by_row[e->row] += e->sign * step_for_residuals(e, 0);
   vector_copy(a->n, a->residual, a->direction);
-  balance(a, a->direction);
+  solve_condensed(a, a->direction);
   a->remainder = 0;
   for (side *e = a->sides; e < a->sides + a->count; e++) {
-    e->remainder = e->search = e->pair->multiplier_step = response(e, a->by_row[e->row]);
+    e->remainder = e->search = e->pair->multiplier_step = step_for_residuals(e, a->by_row[e->row]);
     a->remainder += e->proximal * e->remainder * e->remainder;
   }
 }
 
 // Returns the step of the side's multiplier when the proximal term's centre moves along `search`.
-static double echo(const side *e, double change) {
+static double step_for_centre(const side *e, double change) {
   return e->weight * (e->sign * change + (1 - PROXIMAL_SHARE) * e->proximal * e->search);
 }
 
@@ -203,19 +203,19 @@ static double echo(const side *e, double change) {
 static void move_proximal_centre(interior_point *a) {
   vector_fill(a->m + a->n, 0, a->by_row);
   for (side *e = a->sides; e < a->sides + a->count; e++)
-    a->by_row[e->row] += e->sign * echo(e, 0);
+    a->by_row[e->row] += e->sign * step_for_centre(e, 0);
   vector_fill(a->n, 0, a->correction);
-  balance(a, a->correction);
+  solve_condensed(a, a->correction);
   double curvature = 0, before = a->remainder;
   for (side *e = a->sides; e < a->sides + a->count; e++)
-    curvature += e->proximal * e->search * (e->search - echo(e, a->by_row[e->row]));
+    curvature += e->proximal * e->search * (e->search - step_for_centre(e, a->by_row[e->row]));
   a->remainder = 0;
   if (!(curvature > 0))
     return;
   double t = before / curvature;
   vector_axpy(a->n, t, a->correction, a->direction);
   for (side *e = a->sides; e < a->sides + a->count; e++) {
-    double step = echo(e, a->by_row[e->row]);
+    double step = step_for_centre(e, a->by_row[e->row]);
     e->pair->multiplier_step += t * step;
     e->remainder -= t * (e->search - step);
     a->remainder += e->proximal * e->remainder * e->remainder;
@@ -259,9 +259,9 @@ static void correct(interior_point *a, proposal *p) {
 static void factor(interior_point *a, double *budget) {
   if (!condensed_kkt_continue(a->system, budget))
     return;
-  bool softens = a->system->factor.has_failed && a->weight_cap > SOFTEST;
-  a->weight_cap /= softens ? SOFTENING : 1;
-  a->phase = softens ? MEHROTRA_WEIGHING : MEHROTRA_PREDICTING;
+  bool lowers_cap = a->system->factor.has_failed && a->weight_cap > LEAST_CAP;
+  a->weight_cap /= lowers_cap ? CAP_FALL : 1;
+  a->phase = lowers_cap ? MEHROTRA_WEIGHING : MEHROTRA_PREDICTING;
 }
 
 static bool is_spent(const interior_point *a, const solve *s) {
@@ -271,10 +271,10 @@ static bool is_spent(const interior_point *a, const solve *s) {
 
 // A distant start swells the multipliers too, so the first attempt is then made again from here.
 static bool begins_nearer(interior_point *a, const point *here) {
-  double before = a->reach;
-  measure_reach(a, here);
+  double before = a->distance;
+  measure_distance(a, here);
   begin_attempt(a, 0);
-  return a->reach < MUCH_NEARER * before;
+  return a->distance < MUCH_NEARER * before;
 }
 
 static progress advance(route *self, solve *s, proposal *p) {
@@ -283,7 +283,7 @@ static progress advance(route *self, solve *s, proposal *p) {
   if (!a->is_prepared) {
     a->is_prepared = condensed_kkt_prepare(a->system, s, &budget);
     if (a->is_prepared) {
-      measure_reach(a, &p->at);
+      measure_distance(a, &p->at);
       begin_attempt(a, 0);
     }
     return ITERATED;

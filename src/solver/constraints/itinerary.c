@@ -12,7 +12,7 @@ enum { MOST_SMALL = 64 };
 static void add(itinerary *plan, route *next) { plan->routes[plan->count++] = next; }
 
 // Semismooth steps come last too: they finish what rounding has kept the interior point from.
-static void add_for_quadratic(itinerary *plan, solve *s, hessian *H, allocator *memory) {
+static void add_for_quadratic(itinerary *plan, solve *s, constant_hessian *H, allocator *memory) {
   const constraints *rows = s->set.constraints;
   bool is_box = !has_l1(s), is_sparse = matrix_is_sparse(H->Q) && matrix_is_sparse(&rows->A);
   if (is_box && s->n <= (is_sparse ? MOST_SPARSE : MOST_DENSE))
@@ -34,8 +34,9 @@ static void add_for_quadratic(itinerary *plan, solve *s, hessian *H, allocator *
 
 itinerary itinerary_choose(solve *s, allocator *memory) {
   itinerary plan = {0};
-  bool may_be_direct = s->set.method == methods[0] && (!s->h || s->h->separate);
-  hessian *H = may_be_direct ? hessian_open(s, memory) : NULL;
+  bool is_auto = s->set.method == methods[0];
+  bool may_be_direct = is_auto && (!s->h || s->h->separate);
+  constant_hessian *H = may_be_direct ? constant_hessian_open(s, memory) : NULL;
   if (H)
     add_for_quadratic(&plan, s, H, memory);
   else

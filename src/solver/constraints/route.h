@@ -54,9 +54,9 @@ static inline bool has_l1(const solve *s) {
 route *augmented_lagrangian_open(solve *s, allocator *memory);
 
 // These two are for a quadratic f and a box,
-typedef struct hessian hessian;
+typedef struct constant_hessian constant_hessian;
 typedef struct condensed_kkt condensed_kkt;
-route *dual_active_set_open(solve *s, hessian *H, allocator *memory);
+route *dual_active_set_open(solve *s, constant_hessian *H, allocator *memory);
 route *interior_point_open(solve *s, condensed_kkt *system, allocator *memory);
 
 // and this one takes an ℓ₁ term too.

@@ -4,16 +4,15 @@
 //
 // Everything is updated by the change in x, and never recomputed from x, whose rounding a large
 // penalty would carry into the multipliers.
-#include "linalg/work.h"
 #include "solver/constraints/condensed_kkt.h"
 #include "solver/constraints/route.h"
-#include "solver/proposers/separable.h"
 
 #include <stdio.h>
 
 // Penalties are multiples of f's curvature across each row. The first is soft, so that many rows
 // can change sides in one Newton step; the last leaves the factor some digits of f.
-static const double FIRST_PENALTY = 10, WARM_PENALTY = 1e4, STIFFEST = 1e13, PENALTY_RISE = 10;
+static const double FIRST_PENALTY = 10, WARM_PENALTY = 1e4, LARGEST_PENALTY = 1e13,
+                    PENALTY_RISE = 10;
 
 // The penalty rises after a step that has not cut the misses to this share, or has been cheap.
 static const double GOOD_STEP = 0.1;
@@ -30,9 +29,9 @@ enum {
   PATIENCE = 16            // enough for the penalty to run through its range
 };
 
-// Where an interior point applies, these steps give way once they have cost about as much.
-// Where it has reached a feasible point but no certificate, they get longer to find the
-// multipliers.
+// In factorizations. Where an interior point applies, these steps give way once they have cost
+// about as much. After one that has reached a feasible point but no certificate, they may take
+// longer.
 enum { INTERIOR_FACTORS = 30, FINISHING_FACTORS = 300 };
 
 // A line search ends where the slope is this share of the first.
@@ -40,9 +39,9 @@ static const double FLAT = 1e-6;
 
 // A row's multiplier y⁺ is the one nearest to `at_zero`, within ±l1, that lies between the others.
 // Each is y + ρ·(aᵀx − b), with b the high limit, 0 or the low one.
-typedef struct pulls {
+typedef struct multiplier_update {
   double at_high, at_zero, at_low, l1;
-} pulls;
+} multiplier_update;
 
 typedef struct semismooth_newton {
   route base;
@@ -52,20 +51,21 @@ typedef struct semismooth_newton {
   condensed_kkt *system;
   size_t most_factors, factors; // since it began
 
-  pulls *pulls;
+  multiplier_update *updates;
   double *y, *next_y, *rates; // for each of the m + n rows
   double *x, *gradient, *residual, *direction, *H_direction;
-  double penalty, stiffest, last_misses;
+  double penalty, largest_penalty, last_misses;
   size_t newton_steps, refinements;
   enum { PREPARING, BEGINNING, FACTORING, STEPPING } phase;
 } semismooth_newton;
 
-static double pull(pulls p, double shift) {
+// Returns y⁺ once ρ·aᵀx has moved by `shift`.
+static double updated(multiplier_update p, double shift) {
   return clamp(clamp(p.at_zero + shift, -p.l1, p.l1), p.at_high + shift, p.at_low + shift);
 }
 
 // Returns true if the row's multiplier moves with x.
-static bool is_active(pulls p, double shift) {
+static bool is_active(multiplier_update p, double shift) {
   double middle = clamp(p.at_zero + shift, -p.l1, p.l1);
   return middle <= p.at_high + shift || middle >= p.at_low + shift || fabs(middle) < p.l1;
 }
@@ -80,7 +80,7 @@ static void begin(route *self, solve *s, proposal *p) {
   vector_copy(a->m, p->y, a->y);
   vector_copy(a->n, p->at.x, a->x);
   a->penalty = s->is_warm ? WARM_PENALTY : FIRST_PENALTY;
-  a->stiffest = STIFFEST;
+  a->largest_penalty = LARGEST_PENALTY;
   a->last_misses = INFINITY;
   a->factors = 0;
   bool is_finishing = p->is_last_resort && solve_is_feasible(s);
@@ -88,10 +88,11 @@ static void begin(route *self, solve *s, proposal *p) {
   a->phase = PREPARING;
 }
 
-static pulls coordinate_pulls(const semismooth_newton *a, size_t j, double y, double rho) {
+static multiplier_update coordinate_update(const semismooth_newton *a, size_t j, double y,
+                                           double rho) {
   double x = a->x[j];
-  return (pulls){y + rho * (x - coordinate(a->h.high, j)), y + rho * x,
-                 y + rho * (x - coordinate(a->h.low, j)), coordinate(a->h.l1, j)};
+  return (multiplier_update){y + rho * (x - coordinate(a->h.high, j)), y + rho * x,
+                             y + rho * (x - coordinate(a->h.low, j)), coordinate(a->h.l1, j)};
 }
 
 // h's multipliers start as the subgradient that a proximal gradient step finds.
@@ -100,17 +101,17 @@ static void guess_subgradient(semismooth_newton *a, const point *at) {
   rows_accumulate(&a->rows->A, 0, a->m, a->y, a->residual);
   for (size_t j = 0; j < a->n; j++)
     a->y[a->m + j] =
-        pull(coordinate_pulls(a, j, -a->residual[j], a->system->curvatures[a->m + j]), 0);
+        updated(coordinate_update(a, j, -a->residual[j], a->system->curvatures[a->m + j]), 0);
 }
 
 // Sets y⁺, the subproblem's gradient and the weights. Returns true if those have changed.
 static bool linearize(semismooth_newton *a) {
   bool has_changed = false;
   for (size_t i = 0; i < a->m + a->n; i++) {
-    double weight = is_active(a->pulls[i], 0) ? penalty_of(a, i) : 0;
+    double weight = is_active(a->updates[i], 0) ? penalty_of(a, i) : 0;
     has_changed |= weight != a->system->weights[i];
     a->system->weights[i] = weight;
-    a->next_y[i] = pull(a->pulls[i], 0);
+    a->next_y[i] = updated(a->updates[i], 0);
   }
   vector_copy(a->n, a->gradient, a->residual);
   condensed_kkt_add_rows(a->system, a->next_y, a->residual);
@@ -127,16 +128,17 @@ static void plan_newton_step(semismooth_newton *a, const solve *s) {
 
 // f's gradient comes from the proposal, which is x moved into h's set.
 static void begin_step(semismooth_newton *a, const solve *s, const point *near) {
-  hessian_gradient(a->system->H, near, a->x, a->direction, a->gradient);
+  constant_hessian_gradient(a->system->H, near, a->x, a->direction, a->gradient);
   rows_multiply(&a->rows->A, 0, a->m, a->x, a->rates);
   for (size_t i = 0; i < a->m; i++) {
     double y = a->y[i], rho = penalty_of(a, i), Ax = a->rates[i];
-    a->pulls[i] = a->rows->lengths[i] > 0 ? (pulls){y + rho * (Ax - a->rows->high[i]), 0,
-                                                    y + rho * (Ax - a->rows->low[i]), 0}
-                                          : (pulls){-INFINITY, 0, INFINITY, 0};
+    a->updates[i] = a->rows->lengths[i] > 0
+                        ? (multiplier_update){y + rho * (Ax - a->rows->high[i]), 0,
+                                              y + rho * (Ax - a->rows->low[i]), 0}
+                        : (multiplier_update){-INFINITY, 0, INFINITY, 0};
   }
   for (size_t j = 0; j < a->n; j++)
-    a->pulls[a->m + j] = coordinate_pulls(a, j, a->y[a->m + j], penalty_of(a, a->m + j));
+    a->updates[a->m + j] = coordinate_update(a, j, a->y[a->m + j], penalty_of(a, a->m + j));
   a->newton_steps = a->refinements = 0;
   linearize(a);
   plan_newton_step(a, s);
@@ -151,8 +153,8 @@ static double search_line(const semismooth_newton *a) {
     double slope = first + t * own, curvature = own;
     for (size_t i = 0; i < a->m + a->n; i++) {
       double rate = penalty_of(a, i) * a->rates[i];
-      slope += a->rates[i] * (pull(a->pulls[i], t * rate) - a->next_y[i]);
-      curvature += is_active(a->pulls[i], t * rate) ? a->rates[i] * rate : 0;
+      slope += a->rates[i] * (updated(a->updates[i], t * rate) - a->next_y[i]);
+      curvature += is_active(a->updates[i], t * rate) ? a->rates[i] * rate : 0;
     }
     if (fabs(slope) <= FLAT * -first)
       return t;
@@ -168,7 +170,7 @@ static void take_newton_step(semismooth_newton *a) {
   for (size_t j = 0; j < a->n; j++)
     a->direction[j] = -a->residual[j];
   condensed_kkt_solve(a->system, a->direction);
-  hessian_multiply(a->system->H, a->direction, a->H_direction);
+  constant_hessian_multiply(a->system->H, a->direction, a->H_direction);
   condensed_kkt_rows(a->system, a->direction, a->rates);
   double t = search_line(a);
   a->newton_steps++;
@@ -178,9 +180,9 @@ static void take_newton_step(semismooth_newton *a) {
   vector_axpy(a->n, t, a->H_direction, a->gradient);
   for (size_t i = 0; i < a->m + a->n; i++) {
     double shift = t * (penalty_of(a, i) * a->rates[i]);
-    a->pulls[i].at_high += shift;
-    a->pulls[i].at_zero += shift;
-    a->pulls[i].at_low += shift;
+    a->updates[i].at_high += shift;
+    a->updates[i].at_zero += shift;
+    a->updates[i].at_low += shift;
   }
 }
 
@@ -192,8 +194,8 @@ static double step_length(const semismooth_newton *a) {
 }
 
 static bool is_step_finished(const semismooth_newton *a, const solve *s) {
-  double gap = vector_dot(a->n, a->residual, a->residual) / (2 * s->set.mu),
-         enough = step_length(a);
+  double gap = vector_dot(a->n, a->residual, a->residual) / (2 * s->set.mu);
+  double enough = step_length(a);
   if (a->refinements > 0)
     enough = lesser(enough, solve_tolerance(s));
   return gap <= ACCURACY * enough || a->refinements >= MOST_REFINEMENTS ||
@@ -202,7 +204,7 @@ static bool is_step_finished(const semismooth_newton *a, const solve *s) {
 
 // A coordinate that h holds goes exactly to where it is held.
 static double proposed_coordinate(const semismooth_newton *a, size_t j) {
-  pulls p = a->pulls[a->m + j];
+  multiplier_update p = a->updates[a->m + j];
   double y = a->next_y[a->m + j], low = coordinate(a->h.low, j), high = coordinate(a->h.high, j);
   double x = y == p.at_high ? high : y == p.at_low ? low : fabs(y) < p.l1 ? 0 : a->x[j];
   return clamp(x, low, high);
@@ -218,9 +220,9 @@ static void finish_step(semismooth_newton *a, proposal *p) {
   }
   vector_copy(a->m + a->n, a->next_y, a->y);
   if (a->system->factor.has_failed)
-    a->penalty = a->stiffest = greater(a->penalty / PENALTY_RISE, FIRST_PENALTY);
+    a->penalty = a->largest_penalty = greater(a->penalty / PENALTY_RISE, FIRST_PENALTY);
   else if (misses > GOOD_STEP * a->last_misses || a->newton_steps <= CHEAP_STEP)
-    a->penalty = lesser(PENALTY_RISE * a->penalty, a->stiffest);
+    a->penalty = lesser(PENALTY_RISE * a->penalty, a->largest_penalty);
   a->last_misses = misses;
   a->phase = BEGINNING;
 }
@@ -265,7 +267,7 @@ route *semismooth_newton_open(solve *s, condensed_kkt *system, allocator *memory
                            .m = system->rows->A.rows,
                            .n = s->n,
                            .system = system};
-  a->pulls = allocate(memory, a->m + a->n, sizeof *a->pulls);
+  a->updates = allocate(memory, a->m + a->n, sizeof *a->updates);
   double **by_row[] = {&a->y, &a->next_y, &a->rates};
   double **by_column[] = {&a->x, &a->gradient, &a->residual, &a->direction, &a->H_direction};
   for (size_t k = 0; k < sizeof by_row / sizeof *by_row; k++)

@@ -7,6 +7,9 @@
 // Beyond this a rough mu could cost a certificate, as the gradient's rounding is divided by it.
 static const double WORST_CONDITION = 1e9;
 
+// Of the condition number times the rounding; see whitening_floor.
+static const double MOST_ERROR = 0.005;
+
 static const double CLEAR_OF_UNDERFLOW = 1e-200;
 
 void whitening_init(whitening *w, size_t n, allocator *memory) {
@@ -17,7 +20,7 @@ void whitening_init(whitening *w, size_t n, allocator *memory) {
 }
 
 // A sparse Hessian is spread out in W, which is not needed until the factor is whole.
-static void begin(whitening *w, const hessian *H) {
+static void begin(whitening *w, const constant_hessian *H) {
   bool is_sparse = matrix_is_sparse(H->Q);
   for (size_t i = 0; is_sparse && i < w->n; i++)
     row_unpack(H->Q, i, w->n, w->W + i * w->n);
@@ -41,7 +44,7 @@ static void invert_row(whitening *w, size_t i) {
   row[i] = reciprocal;
 }
 
-bool whitening_prepare(whitening *w, const hessian *H, double *budget) {
+bool whitening_prepare(whitening *w, const constant_hessian *H, double *budget) {
   if (w->revision != H->revision)
     begin(w, H);
   if (!cholesky_continue(&w->factor, budget))
@@ -66,6 +69,6 @@ double whitening_floor(const whitening *w) {
   double condition = w->trace * w->squares, gamma = (double)(w->n + 4) * ROUNDOFF;
   bool is_safe = !w->factor.is_singular && w->trace > CLEAR_OF_UNDERFLOW &&
                  w->squares > CLEAR_OF_UNDERFLOW && condition < WORST_CONDITION &&
-                 gamma * condition < 0.005;
+                 gamma * condition < MOST_ERROR;
   return is_safe ? 0.5 / w->squares : 0;
 }

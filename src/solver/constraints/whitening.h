@@ -4,7 +4,7 @@
 #define UESA_SOLVER_WHITENING_H
 
 #include "linalg/cholesky.h"
-#include "solver/constraints/hessian.h"
+#include "solver/constraints/constant_hessian.h"
 
 typedef struct whitening {
   size_t n, done;    // rows of W
@@ -18,7 +18,7 @@ typedef struct whitening {
 void whitening_init(whitening *w, size_t n, allocator *memory);
 
 // Brings W up to date with H. Spends about *budget, and subtracts it. Returns true when done.
-bool whitening_prepare(whitening *w, const hessian *H, double *budget);
+bool whitening_prepare(whitening *w, const constant_hessian *H, double *budget);
 
 // Returns a number proven not to exceed H's least eigenvalue, and within a factor of 2n of it; or 0
 // if H is ill-conditioned. W is up to date.

@@ -16,7 +16,7 @@ bool has_cones(const prox_derivative *blocks) {
 void conic_path_init(conic_path *m, newton_system *system, allocator *memory) {
   size_t n = system->H->rows;
   *m = (conic_path){.n = n, .system = system, .cones = allocate(memory, n, 2 * sizeof(cone))};
-  double **like_x[] = {&m->x, &m->slope, &m->direction, &m->product};
+  double **like_x[] = {&m->x, &m->gradient, &m->direction, &m->product};
   double **like_slack[] = {&m->slack,      &m->dual,      &m->w,    &m->scaled,
                            &m->slack_step, &m->dual_step, &m->spare};
   for (size_t k = 0; k < sizeof like_x / sizeof *like_x; k++)
@@ -56,7 +56,7 @@ static double slack_of(const cone *c, const double *x, size_t i) {
 }
 
 // Returns q's curvature across the cone, which relates a dual's units to a slack's.
-static double stiffness(const conic_path *m, const cone *c, double mu) {
+static double curvature_across(const conic_path *m, const cone *c, double mu) {
   double sum = 0;
   for (size_t i = 0, j = c->first; i < c->size; i++, j++)
     sum += *matrix_entry(m->system->H, j, j);
@@ -68,10 +68,10 @@ static double stiffness(const conic_path *m, const cone *c, double mu) {
 static void start_near(conic_path *m, double mu) {
   double error = 0;
   for (const cone *c = m->cones; c < m->cones + m->count; c++) {
-    double *s = m->slack + c->at, *y = m->dual + c->at, k = stiffness(m, c, mu);
+    double *s = m->slack + c->at, *y = m->dual + c->at, k = curvature_across(m, c, mu);
     for (size_t i = 0; i < c->size; i++) {
       s[i] = slack_of(c, m->x, i);
-      y[i] = m->slope[c->first + i] / entry_scale(c, i);
+      y[i] = m->gradient[c->first + i] / entry_scale(c, i);
     }
     double outside = greater(0, -lorentz_depth(c->size, y));
     y[0] += outside;
@@ -81,7 +81,7 @@ static void start_near(conic_path *m, double mu) {
   }
   error = error / (double)m->count + DBL_MIN;
   for (const cone *c = m->cones; c < m->cones + m->count; c++) {
-    double k = stiffness(m, c, mu);
+    double k = curvature_across(m, c, mu);
     m->slack[c->at] += sqrt(error / k);
     m->dual[c->at] += sqrt(error * k);
   }
@@ -95,7 +95,7 @@ bool conic_path_begin(conic_path *m, const prox_derivative *blocks, const point 
     if (!add_slice(m, &blocks->slices[k]))
       return false;
   vector_copy(m->n, origin->x, m->x);
-  vector_copy(m->n, origin->gradient, m->slope);
+  vector_copy(m->n, origin->gradient, m->gradient);
   start_near(m, mu);
   *budget -= SCALAR_WORK * (double)m->length;
   m->phase = MEHROTRA_WEIGHING;
@@ -127,17 +127,17 @@ static void add_scalings(conic_path *m) {
 static double find_step(conic_path *m, double *budget) {
   double *d = m->direction, approach = 0;
   for (size_t j = 0; j < m->n; j++)
-    d[j] = -m->slope[j];
+    d[j] = -m->gradient[j];
   for (const cone *c = m->cones; c < m->cones + m->count; c++) {
-    double *pull = m->spare;
+    double *right_side = m->spare;
     for (size_t i = 0; i < c->size; i++)
-      pull[i] = m->slack[c->at + i] - slack_of(c, m->x, i);
-    scale(m, c, pull);
+      right_side[i] = m->slack[c->at + i] - slack_of(c, m->x, i);
+    scale(m, c, right_side);
     for (size_t i = 0; i < c->size; i++)
-      pull[i] += m->dual_step[c->at + i];
-    scale(m, c, pull);
+      right_side[i] += m->dual_step[c->at + i];
+    scale(m, c, right_side);
     for (size_t i = 0; i < c->size; i++)
-      d[c->first + i] += entry_scale(c, i) * (m->dual[c->at + i] + pull[i]);
+      d[c->first + i] += entry_scale(c, i) * (m->dual[c->at + i] + right_side[i]);
   }
   newton_system_solve(m->system, d, budget);
   for (const cone *c = m->cones; c < m->cones + m->count; c++) {
@@ -183,7 +183,7 @@ static void correct(conic_path *m, double *budget) {
   }
   newton_system_multiply(m->system, d, m->product, budget);
   vector_axpy(m->n, t, d, m->x);
-  vector_axpy(m->n, t, m->product, m->slope);
+  vector_axpy(m->n, t, m->product, m->gradient);
   m->gap = vector_dot(m->length, m->slack, m->dual);
   m->steps++;
 }

@@ -25,7 +25,7 @@ typedef struct conic_path {
   mehrotra_phase phase;
   size_t steps;
   double gap; // ⟨slack, dual⟩
-  double *x, *slope, *direction, *product;
+  double *x, *gradient, *direction, *product;
   double *slack, *dual, *w;
   double *scaled;                 // what the scaling makes of both
   double *slack_step, *dual_step; // scaled too

@@ -1,9 +1,8 @@
 #include "solver/proposers/structured_hessian.h"
 
 #include "linalg/product.h"
+#include "linalg/reshape.h"
 #include "solver/proposers/model.h"
-
-#include <stdlib.h>
 
 // The rank-one update divides by the curvature that the matrix lacks along a step, so it is used
 // only if that is at least this share of the whole.
@@ -11,11 +10,6 @@ static const double CLEARLY_LACKING = 0.1;
 
 // Between s and y. Below it sᵀy may be all rounding.
 static const double LEAST_COSINE = 1e-8;
-
-static int compare_columns(const void *a, const void *b) {
-  uint32_t i = *(const uint32_t *)a, j = *(const uint32_t *)b;
-  return (i > j) - (i < j);
-}
 
 // Lists the columns of row i in order, and returns their count. `row` has room for the repeats too.
 static size_t list_columns(const structure *form, const slice *part, size_t i, uint32_t *row) {
@@ -27,7 +21,7 @@ static size_t list_columns(const structure *form, const slice *part, size_t i, u
     for (size_t place = Q ? Q->start[i] : 0; Q && place < Q->start[i + 1]; place++)
       row[count++] = Q->index[place];
   }
-  qsort(row, count, sizeof *row, compare_columns);
+  sort_indices(row, count);
   for (size_t k = 0; k < count; k++)
     if (k == 0 || row[k] != row[distinct - 1])
       row[distinct++] = row[k];

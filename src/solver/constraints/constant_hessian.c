@@ -1,4 +1,4 @@
-#include "solver/constraints/hessian.h"
+#include "solver/constraints/constant_hessian.h"
 
 #include "linalg/product.h"
 #include "linalg/reshape.h"
@@ -57,7 +57,7 @@ static void add_product(void *total, uint32_t row, uint32_t column, double value
   M->values[matrix_find(M, row, column)] += value;
 }
 
-static void open_sparse(hessian *H, const structure *form, size_t n, size_t count,
+static void open_sparse(constant_hessian *H, const structure *form, size_t n, size_t count,
                         allocator *memory) {
   entry *entries = allocate(memory, count, 2 * sizeof *entries), *next = entries;
   if (memory->failed)
@@ -67,7 +67,8 @@ static void open_sparse(hessian *H, const structure *form, size_t n, size_t coun
   matrix_from_entries(&H->total, n, n, entries, count, memory);
 }
 
-static void open_dense(hessian *H, const structure *form, const solve *s, allocator *memory) {
+static void open_dense(constant_hessian *H, const structure *form, const solve *s,
+                       allocator *memory) {
   H->summaries = (summary **)allocate_zeros(memory, term_count(form), sizeof(summary *));
   for (size_t k = 0; H->summaries && k < term_count(form); k++) {
     data_term *rows = term_structure(form, k).rows;
@@ -79,7 +80,7 @@ static void open_dense(hessian *H, const structure *form, const solve *s, alloca
     matrix_init_dense(&H->total, s->n, s->n, memory);
 }
 
-hessian *hessian_open(solve *s, allocator *memory) {
+constant_hessian *constant_hessian_open(solve *s, allocator *memory) {
   structure form = oracle_structure(s->f);
   for (size_t k = 0; k < term_count(&form); k++) {
     structure term = term_structure(&form, k);
@@ -90,11 +91,11 @@ hessian *hessian_open(solve *s, allocator *memory) {
   double products = count_products(&form);
   bool is_sparse =
       s->n > MOST_SMALL_ORDER && products <= lesser(MOST_PRODUCTS, (double)s->n * (double)s->n);
-  hessian *H =
+  constant_hessian *H =
       is_exact || is_sparse || s->n <= MOST_DENSE_ORDER ? allocate(memory, 1, sizeof *H) : NULL;
   if (!H)
     return NULL;
-  *H = (hessian){.Q = is_exact ? form.Q : &H->total, .is_exact = is_exact};
+  *H = (constant_hessian){.Q = is_exact ? form.Q : &H->total, .is_exact = is_exact};
   if (!is_exact && is_sparse)
     open_sparse(H, &form, s->n, (size_t)products, memory);
   else if (!is_exact)
@@ -102,7 +103,7 @@ hessian *hessian_open(solve *s, allocator *memory) {
   return memory->failed ? NULL : H;
 }
 
-static void add_up(hessian *H, const structure *form) {
+static void add_up(constant_hessian *H, const structure *form) {
   matrix *total = &H->total;
   vector_fill(matrix_stored(total), 0, total->values);
   for (size_t k = 0; k < term_count(form); k++) {
@@ -116,7 +117,7 @@ static void add_up(hessian *H, const structure *form) {
   }
 }
 
-bool hessian_prepare(hessian *H, solve *s, double *budget) {
+bool constant_hessian_prepare(constant_hessian *H, solve *s, double *budget) {
   structure form = oracle_structure(s->f);
   uint64_t revision = 1;
   for (size_t k = 0; k < term_count(&form); k++) {
@@ -133,15 +134,15 @@ bool hessian_prepare(hessian *H, solve *s, double *budget) {
   return true;
 }
 
-void hessian_multiply(const hessian *H, const double *v, double *out) {
+void constant_hessian_multiply(const constant_hessian *H, const double *v, double *out) {
   rows_multiply(H->Q, 0, H->Q->rows, v, out);
   vector_axpy(H->Q->rows, H->ridge, v, out);
 }
 
-void hessian_gradient(const hessian *H, const point *near, const double *x, double *room,
-                      double *out) {
+void constant_hessian_gradient(const constant_hessian *H, const point *near, const double *x,
+                               double *room, double *out) {
   for (size_t j = 0; j < H->Q->rows; j++)
     room[j] = x[j] - near->x[j];
-  hessian_multiply(H, room, out);
+  constant_hessian_multiply(H, room, out);
   vector_axpy(H->Q->rows, 1, near->gradient, out);
 }
