@@ -157,6 +157,7 @@ function test.refuses_what_is_broken()
     { "a,b,y\n" .. DATA, 1, "no column is named 'c'", { ignore = "c" } },
     { "a,a,y\n" .. DATA, 1, "more than one", { label = "a" } },
     { "a,y\n1,2\n\27" .. ("é"):rep(99) .. ",1\n", 3, "'?éé" },
+    { "a,y\n1,2\n\194\1555m°,1\n", 3, "'??5m°'" },
   }
 end
 

@@ -139,6 +139,7 @@ function test.reads_arff()
   assert_refuses {
     { top .. "{0 1, 2 5}\n", 7, "sparse ARFF" },
     { top, 6, "no data" },
+    { "@relation r\n@attribute a real\n@data\n1\n", 4, "needs a feature" },
     { "@relation r\n@attribute a real\n", 2, "before @data" },
     { "@relation r\n1,2\n", 2, "expected ARFF" },
   }

@@ -90,7 +90,8 @@ static bool take_free_columns(table *t, role *roles) {
     if (roles[number] == FREE)
       take_column(t, number, roles, &t->features[t->feature_count++]);
   return t->feature_count > 0 ||
-         REFUSE(&t->r->why, t->first_line, "no column is left beside the label; ignore fewer");
+         REFUSE(&t->r->why, t->first_line, "no column is left beside the label; %s",
+                t->r->options.ignore.count ? "ignore fewer" : "the file needs a feature too");
 }
 
 // Returns how many columns of this file could be that of the earlier one, and the number of one.
