@@ -212,7 +212,7 @@ bool matrix_center_columns(matrix *out, const matrix *A, const double *centers,
   return true;
 }
 
-bool matrix_symmetric_part(matrix *out, const matrix *A, allocator *memory) {
+bool matrix_symmetric_part(matrix *out, const matrix *A, allocator *memory, allocator *temporary) {
   size_t n = A->rows, stored = matrix_stored(A);
   if (!matrix_is_sparse(A)) {
     if (!matrix_init_dense(out, n, n, memory))
@@ -222,7 +222,7 @@ bool matrix_symmetric_part(matrix *out, const matrix *A, allocator *memory) {
     matrix_finish(out);
     return true;
   }
-  entry *halves = allocate(memory, stored, 4 * sizeof *halves);
+  entry *halves = allocate(temporary, stored, 4 * sizeof *halves);
   for (uint32_t i = 0; halves && i < n; i++)
     for (size_t k = A->start[i]; k < A->start[i + 1]; k++) {
       halves[2 * k] = (entry){i, A->index[k], matrix_value(A, k) / 2};

@@ -38,6 +38,6 @@ bool matrix_center_columns(matrix *out, const matrix *A, const double *centers,
                            const double *factors, allocator *memory);
 
 // Sets out = (A + Aᵀ)/2 for a square A.
-bool matrix_symmetric_part(matrix *out, const matrix *A, allocator *memory);
+bool matrix_symmetric_part(matrix *out, const matrix *A, allocator *memory, allocator *temporary);
 
 #endif

@@ -243,7 +243,7 @@ bool quadratic_init(quadratic *f, const matrix *Q, symmetry found, allocator *me
   f->c = allocate_zeros(memory, Q->rows, sizeof(double));
   f->new_c = allocate_doubles(memory, Q->rows);
   f->row_sums = allocate_doubles(memory, Q->rows);
-  if (memory->failed || (found != SYMMETRIC && !matrix_symmetric_part(&f->Q, Q, memory)))
+  if (memory->failed || (found != SYMMETRIC && !matrix_symmetric_part(&f->Q, Q, memory, temporary)))
     return false;
   measure_rows(f);
   bool holds_places = f->Q.nnz < matrix_stored(&f->Q); // for a Q to come, which may be stiffer
