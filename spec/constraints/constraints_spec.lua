@@ -267,6 +267,13 @@ function test.a_row_of_zeros_may_have_a_limit_that_was_rounded()
   lu.assertEquals({ status(-1e-17), status(-1e-3) }, { "certified", "infeasible" })
 end
 
+function test.a_limit_beyond_the_range_of_f_is_blamed()
+  local r = uesa.minimize { f = uesa.loss.quadratic { Q = { { 2, 1 }, { 1, 3 } } },
+    constraints = { A = { { 1, 1 } }, low = 1e200 } }
+  lu.assertEquals(r.status, "not_finite")
+  lu.assertStrContains(r.message, "a limit that is far too large")
+end
+
 function test.a_hosts_f_and_h_take_constraints()
   local extension = require "spec.host.extension"
   local center, lambda = extension.array(2), extension.array(1)

@@ -126,6 +126,20 @@ static void explain_violation(const driver *d, char *message) {
         s->violation);
 }
 
+static const char *why_infinite(const driver *d) {
+  const solve *s = &d->solve;
+  if (!d->started)
+    return "f is infinite, or overflows, at x0. Start where it is finite.";
+  if (!s->set.adaptive)
+    return "A step of 1/L went where f is infinite. Raise L, or use an adaptive method, which "
+           "backs "
+           "off.";
+  if (s->set.constraints && s->objective->exact)
+    return "f overflows on the way to the constraints. Look for a limit that is far too large, or "
+           "rescale x.";
+  return "f is infinite however short the step from x. Put constraints in h.";
+}
+
 void explain(const driver *d, char message[MESSAGE_SIZE]) {
   const solve *s = &d->solve;
   standing now = driver_standing(d);
@@ -217,10 +231,7 @@ void explain(const driver *d, char message[MESSAGE_SIZE]) {
         "Give a constraint set as { project = ... }.");
     break;
   case F_INFINITE:
-    SAY(!d->started       ? "f is infinite, or overflows, at x0. Start where it is finite."
-        : s->set.adaptive ? "f is infinite however short the step from x. Put constraints in h."
-                          : "A step of 1/L went where f is infinite. Raise L, or use an adaptive "
-                            "method, which backs off.");
+    SAY("%s", why_infinite(d));
     break;
   default:
     SAY("The solve is under way; run it further.");
