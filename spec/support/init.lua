@@ -71,6 +71,7 @@ function support.sparse(rows) return uesa.sparse(support.entries(rows)) end
 -- Returns the kilobytes that an action allocates.
 function support.garbage_of(action)
   collectgarbage("stop")
+  pcall(type, action) -- Lua 5.2's collector frees the call records for the action and its call
   local before = collectgarbage("count")
   action()
   local made = collectgarbage("count") - before
