@@ -9,16 +9,16 @@ enum { FEWEST_ENTRANTS = 100 };
 // too. It is the sequential strong rule (Tibshirani and others, 2012) for a path's usual steps.
 static const double NEARLY_FREE = 0.85;
 
-// x is taken to be dense once the KKT violators at the start are this many for each row. However
-// few they are, the evaluations cost this share.
-static const double DENSE_SOLUTION = 4, LEAST_COST_FACTOR = 0.25;
+// x is taken to be dense once the KKT violators at the start are this many for each row. The
+// evaluations and line searches cost the second share, beside the work on the columns.
+static const double DENSE_SOLUTION = 4, FIXED_COST = 0.25;
 
 double working_set_cost_factor(const solve *s, const point *start) {
   separable h = separable_or_none(s->h);
   double violators = 0, rows = (double)s->f->describe(s->f).rows->data->A.rows;
   for (size_t j = 0; j < s->n; j++)
     violators += kkt_violation(&h, j, start->x[j], start->gradient[j]) != 0;
-  return clamp(violators / lesser((double)s->n, DENSE_SOLUTION * rows), LEAST_COST_FACTOR, 1);
+  return lesser(1, FIXED_COST + violators / lesser((double)s->n, DENSE_SOLUTION * rows));
 }
 
 void working_set_init(working_set *w, size_t n, allocator *memory) {
