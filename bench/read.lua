@@ -15,7 +15,7 @@ local unpackers = { bz2 = "bzip2", gz = "gzip", xz = "xz" }
 local function compare(name, path, options)
   local A, message = uesa.read(path, options)
   if not A then
-    io.stderr:write("left out: ", message, "\n")
+    io.stderr:write(("%s is left out, as it is no LIBSVM file: %s\n"):format(name, message))
     return
   end
   local ours = measure.time(function() assert(uesa.read(path, options)) end)

@@ -34,8 +34,8 @@ local function profile(kind, sizes)
     lengths = A.rows + A.cols }
 end
 
-measure.header("Data", "Ten times the", "Time for a pass grows", "Memory grows", "Matrix, MB",
-  "Peak, MB", "Doubles beyond 4.5 matrices, for each row and column")
+measure.header("Data", "What grows tenfold", "Factor on the time of a pass", "Factor on the memory",
+  "Matrix, MB", "Reserved, MB", "Doubles beyond 4.5 matrices, for each row and column")
 for _, case in ipairs(CASES) do
   local base = profile(case[1], case[2])
   for k = 3, #case do
