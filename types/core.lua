@@ -215,10 +215,10 @@ function core.check_read_options(options) end
 ---@return uesa.Result
 function core.as_result(fields) end
 
----Checks the problem, and returns its size, floor, mu or L, or else f's. If neither has one, mu and
----L are 0, and the floor is -math.huge.
+---Checks the problem, and returns its floor, mu or L, or else f's. If neither has one, mu and L
+---are 0, and the floor is -math.huge.
 ---@param problem uesa.Problem
----@param name "n"|"floor"|"mu"|"L"
+---@param name "floor"|"mu"|"L"
 ---@return number
 function core.resolve(problem, name) end
 

@@ -267,15 +267,13 @@ void find_constants(lua_State *L, const problem *p, double *mu, double *smoothne
     fail(L, "L must be at least mu, but L is %f and mu is %f", *smoothness, *mu);
 }
 
-// resolve(problem, "n", "mu", "L" or "floor") returns the problem's, or else f's, for uesa.check.
+// resolve(problem, "mu", "L" or "floor") returns the problem's, or else f's, for uesa.check.
 static int resolve(lua_State *L) {
-  enum { LENGTH, FLOOR, MU };
-  int wanted = luaL_checkoption(L, 2, NULL, (const char *const[]){"n", "floor", "mu", "L", NULL});
+  enum { FLOOR, MU };
+  int wanted = luaL_checkoption(L, 2, NULL, (const char *const[]){"floor", "mu", "L", NULL});
   arena temporary = arena_push(L);
   problem p = check_problem(&temporary, "resolve", false);
-  if (wanted == LENGTH)
-    lua_pushinteger(L, (lua_Integer)p.n);
-  else if (wanted == FLOOR)
+  if (wanted == FLOOR)
     lua_pushnumber(L, p.set.floor);
   else
     lua_pushnumber(L, (wanted == MU ? problem_mu : problem_L)(&p, &temporary.memory));
