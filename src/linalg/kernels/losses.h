@@ -6,6 +6,20 @@
 
 #include <float.h>
 
+// A loss with one margin to a row, for up to LANES rows.
+typedef void lane_loss(size_t count, const double *z, const double *y, double *value, double *slope,
+                       double *curvature);
+
+// Whole vectors get a constant count, so that their loads and stores are single instructions.
+INLINE void by_lanes(lane_loss *loss, size_t count, const double *z, const double *y, double *value,
+                     double *slope, double *curvature) {
+  size_t i = 0;
+  for (; i + LANES <= count; i += LANES)
+    loss(LANES, z + i, y + i, value + i, slope + i, curvature + i);
+  if (i < count)
+    loss(count - i, z + i, y + i, value + i, slope + i, curvature + i);
+}
+
 // With e = e^(−|yz|) ≤ 1 nothing overflows, and log(1 + e) = 2·atanh(e/(2 + e)). For a large e the
 // series is taken at (1 + e)/2 instead.
 INLINE void logistic_lanes(size_t count, const double *z, const double *y, double *value,
@@ -25,11 +39,7 @@ INLINE void logistic_lanes(size_t count, const double *z, const double *y, doubl
 
 TARGET static void logistic(size_t count, const double *z, const double *y, double *value,
                             double *slope, double *curvature) {
-  size_t i = 0;
-  for (; i + LANES <= count; i += LANES)
-    logistic_lanes(LANES, z + i, y + i, value + i, slope + i, curvature + i);
-  if (i < count)
-    logistic_lanes(count - i, z + i, y + i, value + i, slope + i, curvature + i);
+  by_lanes(logistic_lanes, count, z, y, value, slope, curvature);
 }
 
 // With u = z − log y the loss is y·(eᵘ − 1 − u). For |u| < 1 that cancels, and its series does not.
@@ -47,11 +57,7 @@ INLINE void poisson_lanes(size_t count, const double *z, const double *y, double
 
 TARGET static void poisson(size_t count, const double *z, const double *y, double *value,
                            double *slope, double *curvature) {
-  size_t i = 0;
-  for (; i + LANES <= count; i += LANES)
-    poisson_lanes(LANES, z + i, y + i, value + i, slope + i, curvature + i);
-  if (i < count)
-    poisson_lanes(count - i, z + i, y + i, value + i, slope + i, curvature + i);
+  by_lanes(poisson_lanes, count, z, y, value, slope, curvature);
 }
 
 // Each stage runs over all rows, so that the processor can overlap their long chains. A row's own
