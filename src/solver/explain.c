@@ -132,8 +132,7 @@ static const char *why_infinite(const driver *d) {
     return "f is infinite, or overflows, at x0. Start where it is finite.";
   if (!s->set.adaptive)
     return "A step of 1/L went where f is infinite. Raise L, or use an adaptive method, which "
-           "backs "
-           "off.";
+           "backs off.";
   if (s->set.constraints && s->objective->exact)
     return "f overflows on the way to the constraints. Look for a limit that is far too large, or "
            "rescale x.";

@@ -55,13 +55,13 @@ static double allowance(const termination_test *t, const solve *s) {
 // The dual bound comes with no rate. So it has stalled when neither it nor the value moves any
 // more.
 static status stall_of_dual(termination_test *t, const solve *s) {
+  size_t evaluations = s->evaluations - s->stopgaps;
   if (!(s->value >= t->best_value - CLEAR_OF_ERROR * s->value_error) ||
       t->idle_iterations <= PATIENCE) {
     t->best_value = s->value;
-    t->evaluations_at_best = s->evaluations - s->stopgaps;
+    t->evaluations_at_best = evaluations;
   }
-  return s->evaluations - s->stopgaps - t->evaluations_at_best > IDLE_EVALUATIONS ? STALLED
-                                                                                  : RUNNING;
+  return evaluations - t->evaluations_at_best > IDLE_EVALUATIONS ? STALLED : RUNNING;
 }
 
 // A gap that no longer shrinks has stalled: soon if rounding accounts for it, or if steps of 1/L

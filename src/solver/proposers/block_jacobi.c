@@ -86,9 +86,9 @@ void block_jacobi_begin(block_jacobi *b, const subproblem *p, double *scratch, d
     matrix_copy_columns(&b->columns, &data->A, b->places);
     b->is_copied = true;
     *budget -= COPYING_PASSES * row_pass_work(p->form.rows->pass);
+    if (!is_update_due(b, p))
+      return;
   }
-  if (!is_update_due(b, p))
-    return;
   gram_begin(&b->gram, b->weights, negligible_weight(data, p->form.ridge));
   b->phase = BLOCK_SUMMING;
   b->spent = 0;

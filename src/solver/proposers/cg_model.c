@@ -35,8 +35,8 @@ static double data_share(const matrix *A) { return A->rows > A->cols ? 1 : WIDE_
 
 static void choose_diagonal(cg_model *m, const subproblem *p) {
   const design *data = p->form.rows->data;
-  double curvature = mean_curvature(p), ridge = assumed_ridge(p->solve, &p->form),
-         share = data_share(&data->A);
+  double curvature = mean_curvature(p), ridge = assumed_ridge(p->solve, &p->form);
+  double share = data_share(&data->A);
 #pragma omp simd
   for (size_t j = 0; j < data->A.cols; j++) {
     double variance = data->norms[j] * data->norms[j] - data->means[j] * data->means[j];

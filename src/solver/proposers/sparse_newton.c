@@ -65,7 +65,7 @@ static void begin(proposer *self, solve *s, position *at) {
   sparse_problem *p = &q->problem;
   q->is_factored &= form.ridge == p->ridge && form.Q->revision == q->Q_revision;
   q->Q_revision = form.Q->revision;
-  *p = (sparse_problem){form.Q, p->diagonal, form.ridge, greater(s->set.mu, DBL_MIN),
+  *p = (sparse_problem){form.Q, p->diagonal, form.ridge, least_curvature(s),
                         separable_or_none(s->h)};
   for (size_t j = 0; j < s->n; j++)
     p->diagonal[j] = greater(p->mu, matrix_get(p->Q, j, j) + p->ridge);
