@@ -149,13 +149,9 @@ function test.frames_make_no_garbage()
       problem.constraints.set(change)
       return s:run(), s.x, s.multipliers, s.violation
     end
-    collectgarbage("stop")
     frame(0.5)
-    local before = collectgarbage("count")
-    frame(0.25)
-    local after = collectgarbage("count")
-    collectgarbage("restart")
-    lu.assertEquals({ after, s.status }, { before, "certified" })
+    local garbage = support.garbage_of(function() frame(0.25) end)
+    lu.assertEquals({ garbage, s.status }, { 0, "certified" })
   end)
 end
 

@@ -8,28 +8,17 @@ local support = require "spec.support"
 local uesa = require "uesa"
 
 local test = {}
-dialect.stop_compiling()
-
--- A collection shrinks Lua's own stack, which any call would then have to grow again.
-local function regrow_stack(depth)
-  if depth > 0 then regrow_stack(depth - 1) end
-end
-
-local function collect()
-  collectgarbage()
-  collectgarbage()
-  regrow_stack(200)
-end
 
 local function requests_by(action)
-  collect()
+  support.settle()
   local before = host.requests()
   action()
   return host.requests() - before
 end
 
-function test.the_count_sees_a_single_table()
+function test.both_counts_see_a_single_table()
   lu.assertEquals(requests_by(function() return {} end), 1)
+  lu.assertTrue(support.garbage_of(function() return {} end) > 0)
 end
 
 function test.frames_after_the_first_solve_allocate_nothing()
@@ -103,14 +92,14 @@ function test.the_collector_knows_all_our_memory_and_gets_it_back()
     local A = uesa.sparse { rows = 2, cols = 1e5, i = { 1, 2 }, j = { 1, 9 }, v = { 1, 2 } }
     local s = uesa.solver { f = uesa.loss.logistic { A = A, y = { 0, 1 }, l2 = 1 } }
     s:run()
-    collect()
+    support.settle()
     lu.assertEquals(collectgarbage("count") * 1024, host.bytes())
     return host.bytes()
   end
-  collect()
+  support.settle()
   local before = host.bytes()
   lu.assertTrue(solve() > before + 4 * 8e5)
-  collect()
+  support.settle()
   lu.assertTrue(host.bytes() < before + 1e4)
 end
 
@@ -194,7 +183,7 @@ function test.a_solver_goes_on_after_a_memory_error()
       local f = uesa.loss.least_squares { A = { { 1, 1 }, { 0, 1 } }, y = { 1, 2 }, l2 = 1 }
       local s = uesa.solver { f = f, method = method, history = true, x0 = { 0, 0 } }
       f.set { l2 = 0 }
-      collect()
+      support.settle()
       host.refuse(k)
       local finished, message = pcall(s.run, s)
       host.refuse(0, 0)

@@ -185,16 +185,16 @@ function test.frames_with_a_given_mu_allocate_nothing()
     [least_squares { A = { { 3, 0 }, { 0, 1 } }, y = { 0, 0 } }] = { y = { 1, 2 }, l2 = 1e-9 },
   }
   for f, change in pairs(frames) do
-    local s, before = uesa.solver { f = f, mu = 1 }, nil
-    collectgarbage("stop")
-    for frame = 1, 10 do
-      if frame == 3 then before = collectgarbage("count") end
-      f.set(change)
-      s:run()
+    local s = uesa.solver { f = f, mu = 1 }
+    local function play(count)
+      for _ = 1, count do
+        f.set(change)
+        s:run()
+      end
     end
-    local after = collectgarbage("count")
-    collectgarbage("restart")
-    lu.assertEquals({ s.status, after }, { "certified", before })
+    play(2)
+    local garbage = support.garbage_of(function() play(8) end)
+    lu.assertEquals({ garbage, s.status }, { 0, "certified" })
   end
 end
 

@@ -10,7 +10,6 @@ local misuse, close = support.assert_misuse, support.assert_close
 local least_squares, quadratic = uesa.loss.least_squares, uesa.loss.quadratic
 local garbage_of = support.garbage_of
 local test = {}
-dialect.stop_compiling() -- traces would count as garbage
 
 local function merged(old, new)
   local both = {}

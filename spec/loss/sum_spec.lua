@@ -1,11 +1,9 @@
-local dialect = require "spec.support.dialect"
 local lu = require "luaunit"
 local support = require "spec.support"
 local uesa = require "uesa"
 
 local sum, bowl, assert_close = uesa.loss.sum, support.bowl, support.assert_close
 local test = {}
-dialect.stop_compiling() -- traces would count as garbage
 
 local function quadratic(a, b, c)
   return uesa.loss.quadratic { Q = { { a, 0 }, { 0, b } }, c = c }
@@ -82,7 +80,7 @@ function test.a_solver_follows_its_terms_without_garbage()
       solver:run()
     end
   end
-  support.garbage_of(frames)
+  frames()
   lu.assertEquals(support.garbage_of(frames), 0)
   assert_close(solver:result().x, { 100, 0 }, 1e-3)
 end

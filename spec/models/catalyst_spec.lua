@@ -238,21 +238,17 @@ function T.a_solver_follows_f_and_h_without_allocating()
   local s = uesa.solver { f = f, h = h, catalyst = true }
   local new_f, new_h = { y = { 5 } }, { lambda = 2 }
   local function frame(built_in, change, optimum)
-    local before = collectgarbage("count")
-    built_in.set(change)
-    local lower, status = s.lower, s:run()
-    local growth = collectgarbage("count") - before
+    local lower, status
+    local garbage = support.garbage_of(function()
+      built_in.set(change)
+      lower, status = s.lower, s:run()
+    end)
     lu.assertEquals({ lower, status }, { -math.huge, "certified" })
     lu.assertTrue(s.lower <= optimum and s.value <= optimum + 1e-7)
-    return growth
+    return garbage
   end
-  collectgarbage("stop")
-  local ok, growth = pcall(function()
-    frame(h, {}, 23 / 16)
-    return frame(f, new_f, 39 / 16) + frame(h, new_h, 19 / 4)
-  end)
-  collectgarbage("restart")
-  lu.assertEquals({ ok, growth }, { true, 0 })
+  frame(h, {}, 23 / 16)
+  lu.assertEquals(frame(f, new_f, 39 / 16) + frame(h, new_h, 19 / 4), 0)
 end
 
 function T.a_solver_goes_on_after_an_error_in_any_evaluation()

@@ -8,19 +8,6 @@ local uesa = require "uesa"
 local P, misuse = uesa.prox, support.assert_misuse
 local test, huge = {}, math.huge
 
--- Returns the bytes that action() allocates, on a stack that has already grown.
-local function garbage(action)
-  local function grow(depth) return depth > 0 and grow(depth - 1) + 1 or 0 end
-  collectgarbage()
-  collectgarbage("stop")
-  grow(50)
-  local before = collectgarbage("count")
-  action()
-  local after = collectgarbage("count")
-  collectgarbage("restart")
-  return (after - before) * 1024
-end
-
 function test.takes_tables_and_vectors_anywhere()
   local h, z = P.l1(uesa.vector { 1, 2 }), { 3, -3 }
   lu.assertEquals(h.prox(z, 1), { 2, -1 })
@@ -82,7 +69,7 @@ function test.a_change_equals_a_new_one_and_allocates_nothing()
     local name, before, change, after = dialect.unpack(row)
     local h = P[name](dialect.unpack(before))
     local old = h.prox({ 5, -4 }, 1)
-    lu.assertEquals(garbage(function() h.set(change) end), 0, name)
+    lu.assertEquals(support.garbage_of(function() h.set(change) end), 0, name)
     lu.assertEquals(h.prox({ 5, -4 }, 1), P[name](dialect.unpack(after)).prox({ 5, -4 }, 1), name)
     lu.assertNotEquals(h.prox({ 5, -4 }, 1), old, name)
   end
@@ -111,11 +98,10 @@ function test.a_refused_change_changes_nothing()
 end
 
 function test.calls_make_no_garbage_after_the_first()
-  dialect.stop_compiling()
   for _, case in ipairs(cases) do
     local h, z = case.make(), support.list(case.n, math.sin)
     local v, out = uesa.vector(z), h.prox(z, 1)
-    lu.assertEquals(garbage(function()
+    lu.assertEquals(support.garbage_of(function()
       h.value(h.prox(z, 1, out))
       h.value(h.prox(v, 1, v))
     end), 0, case.name)

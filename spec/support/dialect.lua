@@ -71,7 +71,6 @@ function dialect.is_collecting()
   return false
 end
 
--- LuaJIT's compiler allocates, which tests that count garbage would blame on uesa.
 function dialect.stop_compiling()
   if not jit then return end
   jit.off()

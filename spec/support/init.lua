@@ -68,10 +68,23 @@ end
 
 function support.sparse(rows) return uesa.sparse(support.entries(rows)) end
 
--- Returns the kilobytes that an action allocates.
+local function grow_stack(depth)
+  if depth > 0 then grow_stack(depth - 1) end
+end
+
+-- Leaves Lua nothing to allocate for itself in the calls that follow. A collection shrinks its
+-- stack and frees its call records, and LuaJIT compiles at moments that differ from run to run.
+function support.settle()
+  dialect.stop_compiling()
+  collectgarbage()
+  collectgarbage()
+  grow_stack(200)
+end
+
+-- Returns the kilobytes that an action allocates. Count them in no other way.
 function support.garbage_of(action)
+  support.settle()
   collectgarbage("stop")
-  pcall(type, action) -- Lua 5.2's collector frees the call records for the action and its call
   local before = collectgarbage("count")
   action()
   local made = collectgarbage("count") - before
