@@ -2,6 +2,7 @@
 #ifndef UESA_REGULARIZER_H
 #define UESA_REGULARIZER_H
 
+#include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -71,6 +72,10 @@ struct regularizer {
   // Bounds a linear function plus h from below, for a slope g that is off by at most `error`.
   linear_bound (*lowest)(const regularizer *h, prox_call call, const double *g, slope_error error);
 
+  // For an h that has `lowest` and is not separable: returns a distance from x, up to rounding,
+  // beyond which h is infinite.
+  double (*reach)(const regularizer *h, prox_call call, const double *x);
+
   // For a sum over consecutive slices of x: returns the h of slice k and sets its size, or NULL.
   const regularizer *(*slice)(const regularizer *h, size_t k, size_t *size);
 
@@ -88,6 +93,18 @@ static inline size_t regularizer_scratch(const regularizer *h, size_t n) {
 
 static inline double regularizer_offset(const regularizer *h, size_t n) {
   return h && h->offset ? h->offset(h, n) : 0;
+}
+
+static inline double regularizer_reach(const regularizer *h, prox_call call, const double *x) {
+  if (!h->separate)
+    return h->reach ? h->reach(h, call, x) : INFINITY;
+  separable form;
+  h->separate(h, &form);
+  double to_corner = 0;
+  for (size_t j = 0; j < call.n; j++)
+    to_corner =
+        hypot(to_corner, fmax(x[j] - coordinate(form.low, j), coordinate(form.high, j) - x[j]));
+  return to_corner;
 }
 
 static inline uint64_t regularizer_revision(const regularizer *h) {

@@ -3,7 +3,7 @@
 #define UESA_SMOOTH_H
 
 #include "data_term.h"
-#include "linalg/sparse_analysis.h"
+#include "linalg/precise_cholesky.h"
 #include "linalg/vector.h"
 
 #include <math.h>
@@ -87,11 +87,18 @@ static inline structure term_structure(const structure *form, size_t k) {
   return form->terms ? oracle_structure(form->terms[k].f) : *form;
 }
 
+// A number that f's curvature is proven not to be below.
+typedef struct curvature_floor {
+  double value;
+  bool is_settled; // no further work is wanted, or would raise it much
+} curvature_floor;
+
 typedef struct smooth smooth;
 struct smooth {
   size_t n;          // 0 when any length will do
   size_t intercepts; // how many numbers f minimizes out
   size_t work;       // how many numbers an evaluation reads; 0 if unknown
+  size_t proof_size; // the room that prove_curvature needs
   bool exact;        // f's gradient is known to match its value, and it bounds its own rounding
   bool nonnegative;
   double proven_mu;           // the strong convexity known so far
@@ -120,6 +127,10 @@ struct smooth {
   // Returns true if f proves not to be convex after all.
   bool (*is_not_convex)(smooth *f, allocator *temporary);
 
+  // For an f that has passed that, and so is convex up to rounding. Does a slice of the work of
+  // raising the floor to −depth. With a depth of 0, what `proof` cannot tell from convex is convex.
+  curvature_floor (*prove_curvature)(smooth *f, double depth, precise_cholesky *proof);
+
   // Returns a number that grows whenever f is changed in place.
   uint64_t (*revision)(const smooth *f);
 
@@ -134,6 +145,11 @@ static inline double smooth_mu(smooth *f, allocator *temporary) {
 
 static inline double smooth_most_mu(const smooth *f) {
   return f->most_mu ? f->most_mu(f) : INFINITY;
+}
+
+static inline curvature_floor smooth_curvature(smooth *f, double depth, precise_cholesky *proof) {
+  return f->prove_curvature ? f->prove_curvature(f, depth, proof)
+                            : (curvature_floor){greater(f->proven_mu, f->stated_mu), true};
 }
 
 // Returns true if verifying a mu is cheap: no dearer than a hard solve, or a tenth of a second.

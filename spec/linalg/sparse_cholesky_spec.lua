@@ -1,4 +1,4 @@
--- The sparse Cholesky factorization: its C test at each level of the kernels, and beside CHOLMOD.
+-- The sparse Cholesky factorization: its C tests at each level of the kernels, and beside CHOLMOD.
 local core = require "uesa.core"
 local files = require "spec.parse.files"
 local lu = require "luaunit"
@@ -7,10 +7,15 @@ local uesa = require "uesa"
 
 local test = {}
 
-function test.agrees_with_the_dense_factorization()
-  for _, level in ipairs { "portable", "avx2", "avx512" } do
-    local program = support.built "spec/linalg/sparse_cholesky_test"
-    lu.assertEquals({ support.run(("UESA_SIMD=%s %s"):format(level, program)) }, { "", true })
+for name, source in pairs {
+  agrees_with_the_dense_factorization = "spec/linalg/sparse_cholesky_test",
+  twice_the_precision_finds_a_known_least_eigenvalue = "spec/linalg/precise_cholesky_test",
+} do
+  test[name] = function()
+    for _, level in ipairs { "portable", "avx2", "avx512" } do
+      local command = ("UESA_SIMD=%s %s"):format(level, support.built(source))
+      lu.assertEquals({ support.run(command) }, { "", true })
+    end
   end
 end
 

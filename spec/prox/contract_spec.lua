@@ -33,6 +33,20 @@ function test.the_reported_value_is_that_of_the_output()
   lu.assertEquals(probe.reported(far, { 2 ^ 52 + 3 }, 0.25), 3)
 end
 
+-- A long step from far away ends on the edge of a bounded set.
+function test.no_point_of_the_set_is_beyond_reach()
+  math.randomseed(5)
+  for _, case in ipairs(cases) do
+    local h = case.make()
+    for trial = 1, 40 do
+      local x, u = random(case.n, trial % 3), h.prox(random(case.n, 1e6), 1)
+      lu.assertTrue(slow.norm(slow.plus(u, -1, x)) <= probe.reach(h, x) * (1 + 1e-12), case.name)
+    end
+  end
+  local pair = P.blocks { { 1, P.box(-1, 2) }, { 2, P.translate(P.simplex(4), 7) } }
+  lu.assertEquals(probe.reach(pair, { 2, 7, 7 }), 5)
+end
+
 function test.lowest_is_below_every_point()
   math.randomseed(2)
   for _, case in ipairs(cases) do

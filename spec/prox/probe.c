@@ -36,6 +36,14 @@ static int lowest(lua_State *L) {
   return 2;
 }
 
+// reach(h, x)
+static int reach(lua_State *L) {
+  prox_call call;
+  const double *x = take_array(L, &call);
+  lua_pushnumber(L, regularizer_reach(subject(L), call, x));
+  return 1;
+}
+
 // reported(h, z, step): the value that comes with the prox
 static int reported(lua_State *L) {
   prox_call call;
@@ -65,11 +73,9 @@ static int revision(lua_State *L) {
 }
 
 int luaopen_spec_prox_probe(lua_State *L) {
-  static const luaL_Reg functions[] = {{"lowest", lowest},
-                                       {"reported", reported},
-                                       {"separate", separate},
-                                       {"revision", revision},
-                                       {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"lowest", lowest},     {"reach", reach},
+                                       {"reported", reported}, {"separate", separate},
+                                       {"revision", revision}, {NULL, NULL}};
   luaL_newlib(L, functions);
   return 1;
 }

@@ -70,6 +70,10 @@ typedef struct kernels {
   void (*reduce_row)(size_t r, size_t length, size_t width, double sign, double *corner);
   void (*divide_row)(size_t r, size_t length, double root, double inverse, double *row);
 
+  // y −= a·x by less_product, for vectors of any length whose high and low parts lie apart.
+  void (*subtract_precisely)(size_t n, compensated_sum a, const double *x_high, const double *x_low,
+                             double *y_high, double *y_low);
+
   // x ← (UᵀU)⁻¹x, given the inverses of U's diagonal. U is `width` square.
   void (*solve_factored)(size_t width, const double *U, const double *inverses, double *x);
 

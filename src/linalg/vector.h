@@ -67,6 +67,14 @@ static inline void compensated_add_product(compensated_sum *sum, double a, doubl
   sum->low += a1 * b1 - product + a1 * b2 + a2 * b1 + a2 * b2;
 }
 
+// Returns sum − a·b, without the product of the two low parts.
+static inline compensated_sum less_product(compensated_sum sum, compensated_sum a,
+                                           compensated_sum b) {
+  compensated_add_product(&sum, -a.high, b.high);
+  sum.low -= a.high * b.low + a.low * b.high;
+  return sum;
+}
+
 static inline double compensated_total(compensated_sum sum) {
   return sum.low == sum.low ? sum.high + sum.low : sum.high; // after an overflow `low` is NaN
 }

@@ -11,6 +11,9 @@
 // Within this share of the most that mu can be, a better proof would not speed a solve.
 static const double SHARP_ENOUGH = 0.99;
 
+// A bound on the concavity within this factor of one that fails is not worth bettering.
+static const double SHARP_CONCAVITY = 2;
+
 // Mirror images may differ by this share of √(QᵢᵢQⱼⱼ), as long sums in different orders can.
 static const double MOST_ASYMMETRY = 1e-10;
 
@@ -106,8 +109,47 @@ static bool is_not_convex(smooth *base, allocator *temporary) {
   spectrum *s = is_known ? NULL : spectrum_of(f, temporary);
   if (!s)
     return false;
-  f->concavity = spectrum_concavity(s);
+  bool is_definite = f->mu < 0 && spectrum_is_above(s, 0); // find_mu would have seen it
+  f->concavity = is_definite ? 0 : spectrum_concavity(s);
   return f->concavity == INFINITY;
+}
+
+// Returns 0 if Q is too large to factor.
+static size_t proof_size(const quadratic *f) {
+  return proof_work(f) < INFINITY ? precise_cholesky_size(&f->Q, f->analysis) : 0;
+}
+
+// Returns the depth to try next: the one wanted or, if that has failed, one found by bisecting the
+// exponent. Returns 0 for none.
+static double next_depth(const quadratic *f, double wanted, bool takes_less) {
+  if (f->concavity <= wanted)
+    return 0;
+  if (wanted > f->failed_depth)
+    return wanted;
+  bool is_open = takes_less && f->concavity > SHARP_CONCAVITY * f->failed_depth;
+  return is_open ? sqrt(f->failed_depth) * sqrt(f->concavity) : 0;
+}
+
+static curvature_floor prove_curvature(smooth *base, double depth, precise_cholesky *proof) {
+  quadratic *f = (quadratic *)base;
+  size_t size = proof_size(f);
+  if (base->proven_mu > 0 || size == 0 || size > proof->size)
+    return (curvature_floor){base->proven_mu, true};
+  if (f->concavity <= depth)
+    return (curvature_floor){-f->concavity, true};
+  if (proof->M != &f->Q) {
+    double wanted = greater(depth, precise_cholesky_resolution(&f->Q, f->analysis));
+    double next = next_depth(f, wanted, depth > 0);
+    if (next == 0)
+      return (curvature_floor){depth == 0 && f->concavity <= wanted ? 0 : -f->concavity, true};
+    precise_cholesky_begin(proof, &f->Q, f->analysis, next);
+  } else if (precise_cholesky_continue(proof)) {
+    if (proof->has_failed)
+      f->failed_depth = greater(f->failed_depth, proof->depth);
+    else
+      f->concavity = lesser(f->concavity, proof->depth);
+  }
+  return (curvature_floor){-f->concavity, false};
 }
 
 static double find_mu(smooth *base, allocator *temporary) {
@@ -222,6 +264,7 @@ static void measure_rows(quadratic *f) {
   f->base.proven_mu = f->gershgorin = isfinite(f->largest_row_sum) ? greater(0, f->gershgorin) : 0;
   f->most_mu = greater(0, f->least_diagonal);
   f->mu = f->L = -1;
+  f->failed_depth = 0;
   f->is_verified = false;
 }
 
@@ -237,6 +280,7 @@ bool quadratic_init(quadratic *f, const matrix *Q, symmetry found, allocator *me
                      .verify_mu = verify_mu,
                      .most_mu = most_mu,
                      .is_not_convex = is_not_convex,
+                     .prove_curvature = prove_curvature,
                      .revision = revision,
                      .lacking_mu = "Q could not be proven positive definite; add a multiple of the "
                                    "identity to it, or give mu if you know it"};
@@ -250,6 +294,7 @@ bool quadratic_init(quadratic *f, const matrix *Q, symmetry found, allocator *me
   f->is_analysis_put_off = !holds_places && outlasts_solve(f, sparse_analysis_work(&f->Q));
   if (matrix_is_sparse(Q) && !f->is_analysis_put_off)
     f->analysis = sparse_analyse(&f->Q, INFINITY, memory, temporary);
+  f->base.proof_size = proof_size(f);
   return !memory->failed && !temporary->failed;
 }
 

@@ -94,7 +94,7 @@ static oracle *open_oracle(smooth *base, size_t n, team *threads, allocator *mem
 static double add_rounding_down(double a, double b) {
   compensated_sum sum = {a, 0};
   compensated_add(&sum, b);
-  return sum.low < 0 ? nextafter(sum.high, 0) : sum.high;
+  return sum.low < 0 ? nextafter(sum.high, -INFINITY) : sum.high;
 }
 
 // A term that need not be convex, and is not proven to be, leaves the sum's mu a mere claim.
@@ -117,6 +117,22 @@ static bool is_not_convex(smooth *base, allocator *temporary) {
       return true;
   }
   return false;
+}
+
+static curvature_floor add_floors(const smooth_sum *f, double depth, precise_cholesky *proof) {
+  curvature_floor total = {0, true};
+  for (size_t k = 0; k < f->count; k++) { // the terms take turns with the proof
+    curvature_floor own = smooth_curvature(f->terms[k], total.is_settled ? depth : INFINITY, proof);
+    total.value = add_rounding_down(total.value, own.value);
+    total.is_settled &= own.is_settled;
+  }
+  return total;
+}
+
+static curvature_floor prove_curvature(smooth *base, double depth, precise_cholesky *proof) {
+  const smooth_sum *f = (smooth_sum *)base;
+  curvature_floor known = add_floors(f, INFINITY, proof);
+  return known.value >= -depth ? known : add_floors(f, depth / (double)f->count, proof);
 }
 
 static double find_mu(smooth *base, allocator *temporary) {
@@ -165,6 +181,7 @@ void sum_init(smooth_sum *f, smooth **terms, size_t count) {
                 .find_mu = find_mu,
                 .find_L = find_L,
                 .is_not_convex = is_not_convex,
+                .prove_curvature = prove_curvature,
                 .revision = revision,
                 .lacking_mu = "every term of a sum must be convex, and one needs a mu above 0, "
                               "such as a loss's l2; or give the problem mu if you know it"};
@@ -173,6 +190,7 @@ void sum_init(smooth_sum *f, smooth **terms, size_t count) {
     sum.n = max_size(sum.n, term->n);
     sum.intercepts += term->intercepts;
     sum.work += term->work;
+    sum.proof_size = max_size(sum.proof_size, term->proof_size);
     sum.exact &= term->exact;
     sum.nonnegative &= term->nonnegative;
     if (!term->find_L && term->stated_L == 0)

@@ -53,6 +53,16 @@ static linear_bound lowest(const regularizer *base, prox_call call, const double
   return (linear_bound){safely_below(compensated_total(sum), size), dual_norm};
 }
 
+static double reach(const regularizer *base, prox_call call, const double *x) {
+  const prox *h = as_prox(base);
+  double total = 0;
+  for (const prox_part *part = h->parts; part < h->parts + h->part_count; part++) {
+    total = hypot(total, regularizer_reach(part->h, call_for(part, call), x));
+    x += part->size;
+  }
+  return total;
+}
+
 // `derived` holds the most that any part needs.
 static size_t scratch(const regularizer *h, size_t n) {
   (void)n;
@@ -94,6 +104,7 @@ const prox_kind prox_blocks = {
                 .scratch = scratch,
                 .offset = offset,
                 .lowest = lowest,
+                .reach = reach,
                 .slice = slice},
     .prepare = prepare,
 };

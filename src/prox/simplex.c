@@ -25,6 +25,10 @@ static linear_bound lowest(const regularizer *h, prox_call call, const double *g
   return lowest_on_set(least, fabs(least), total, error);
 }
 
+static double reach(const regularizer *h, prox_call call, const double *x) {
+  return number_of(as_prox(h), TOTAL) + accurate_norm(call.n, x);
+}
+
 // The entries that stay above 0 move freely, but for their sum.
 static void differentiate(const regularizer *h, prox_call call, const double *z, double step,
                           double *out) {
@@ -45,5 +49,8 @@ const prox_kind prox_simplex = {
     .parameters = {{.name = "total", .type = TAKES_NUMBER, .range = AT_LEAST_ZERO, .preset = 1}},
     .contains = contains,
     .project = project,
-    .methods = {.scratch = scratch_like_x, .lowest = lowest, .differentiate = differentiate},
+    .methods = {.scratch = scratch_like_x,
+                .lowest = lowest,
+                .reach = reach,
+                .differentiate = differentiate},
 };

@@ -79,6 +79,11 @@ static linear_bound lowest(const regularizer *base, prox_call call, const double
   return own;
 }
 
+static double reach(const regularizer *base, prox_call call, const double *x) {
+  const prox *h = as_prox(base);
+  return regularizer_reach(inner_of(h), inner_call(call), offset_of(h, call, x));
+}
+
 static double total_offset(const regularizer *base, size_t n) {
   per_coordinate center = numbers_of(as_prox(base), CENTER);
   double size =
@@ -94,5 +99,6 @@ const prox_kind prox_translate = {
                 .prox = prox_moved,
                 .scratch = scratch,
                 .offset = total_offset,
-                .lowest = lowest},
+                .lowest = lowest,
+                .reach = reach},
 };

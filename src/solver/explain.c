@@ -27,6 +27,11 @@ static void explain_stall(const driver *d, char *message) {
         "gradient by about %.1g. If that is more than rounding, test the gradient with uesa.check; "
         "otherwise ask for a larger tol.",
         gap, noise / 4);
+  else if (s->sag > gap / 2)
+    SAY("The gap stalled at %.3g: rounding has left Q with an eigenvalue just below 0, or too near "
+        "0 to tell, and on a set so wide that counts. lower and gap still hold. Shrink the set, "
+        "add a multiple of the identity to Q, or use least_squares if Q is A'A.",
+        gap);
   else if (driver_catalyst(d))
     SAY("The steps no longer shrink the gap of %.3g; lower and gap still hold. Ask for a larger "
         "tol.%s",

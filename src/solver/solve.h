@@ -41,6 +41,7 @@ typedef struct solve {
   bool is_warm;          // they, and what else a method has kept, are a good start
   bound bound;           // φₖ
   dual_bound dual;       // the best so far; it is all there is when μ = 0
+  double sag;            // how far f may fall below its tangents; it comes off `dual`
   const bound *sequence; // the method's own (v, φ*), which is usually `bound`
   double L;              // the latest estimate of the Lipschitz constant
   size_t evaluations;
@@ -119,7 +120,7 @@ double solve_tolerance(const solve *s);
 
 // Return the best bound, and the gap to it, before the last allowances.
 static inline double solve_raw_lower(const solve *s) {
-  return greater(bound_phi(&s->bound), s->dual.lower);
+  return greater(bound_phi(&s->bound), s->dual.lower - s->sag);
 }
 static inline double solve_raw_gap(const solve *s) { return s->value - solve_raw_lower(s); }
 

@@ -21,6 +21,7 @@ const kernels KERNELS = {
     .multiply_add = multiply_add,
     .reduce_row = reduce_row,
     .divide_row = divide_row,
+    .subtract_precisely = subtract_precisely,
     .solve_factored = solve_factored,
     .sparse_multiply = sparse_multiply,
     .sparse_outer = sparse_outer,

@@ -24,6 +24,17 @@ TARGET static void divide_row(size_t r, size_t length, double root, double inver
     store(row + j, LANES, inverse * load(row + j, LANES));
 }
 
+TARGET static void subtract_precisely(size_t n, compensated_sum a, const double *x_high,
+                                      const double *x_low, double *y_high, double *y_low) {
+#pragma omp simd
+  for (size_t j = 0; j < n; j++) {
+    compensated_sum x = {x_high[j], x_low[j]}, y = {y_high[j], y_low[j]};
+    y = less_product(y, a, x);
+    y_high[j] = y.high;
+    y_low[j] = y.low;
+  }
+}
+
 // These two solve for the entries of x at one diagonal tile, from which `length` columns are left.
 
 INLINE void substitute_forward(size_t length, size_t width, const double *corner,

@@ -13,6 +13,7 @@
 #include "loss/proximal.h"
 #include "solver/curvature.h"
 #include "solver/explain.h"
+#include "solver/sag.h"
 #include "solver/settling.h"
 #include "solver/step.h"
 
@@ -48,7 +49,7 @@ enum { INFORMATIVE_L = 4 };
 struct catalyst {
   proximal subproblem; // its center is y
   driver inner;
-  enum { BEGINNING, SOLVING, EVALUATING } phase;
+  enum { BEGINNING, SOLVING, EVALUATING, PROVING } phase;
 
   double kappa, largest_kappa;
   size_t steps_at_kappa;
@@ -62,6 +63,7 @@ struct catalyst {
   double stationarity, first_value;
   double negligible_gain; // in this step
 
+  sag_proof sag;
   settling_test settling;
   char name[96];
 };
@@ -79,6 +81,7 @@ static void *open_state(solve *s, allocator *memory) {
   c->inner.least_decay = inner.method->adaptive_name ? log(POLISH) : 0; // `auto` outruns its rate
   point_init(&c->next, s->n, s->f, memory);
   point_init(&c->probe, s->n, s->f, memory);
+  sag_init(&c->sag, s, memory);
   c->v = allocate_doubles(memory, s->n);
   c->behind = allocate_doubles(memory, s->n);
   return c;
@@ -92,17 +95,23 @@ static outcome measure_stationarity(solve *s, const catalyst *c, double *station
 }
 
 // Raises the bound by the tangent at `next`, and holds the floor and the bound against the values.
-static bool raise_bound(solve *s, const catalyst *c) {
+static bool raise_bound(solve *s, catalyst *c) {
   double rounding = MOST_ROUNDING * (fabs(c->first_value) + fabs(s->value)) +
                     solve_noise(s, &c->next) + NOISE_MARGIN * possible_noise(&s->check);
   double margin =
       lesser(rounding, plausible_noise(&s->check, s->value_error + c->next.value_error));
-  solve_keep_dual(s, &c->next);
+  sag_keep_dual(&c->sag, s, &c->next);
   if (c->next.value < s->set.floor - margin)
     solve_refute(s, WRONG_FLOOR, c->next.value);
   else if (solve_raw_lower(s) > s->value + margin)
     solve_end(s, WRONG_GRADIENT);
   return solve_is_running(s);
+}
+
+// Returns true once the iteration is complete.
+static bool settle_sag(solve *s, catalyst *c) {
+  c->phase = sag_advance(&c->sag, s) ? BEGINNING : PROVING;
+  return c->phase == BEGINNING;
 }
 
 static void restart_momentum(const solve *s, catalyst *c) {
@@ -128,7 +137,8 @@ static bool start(solve *s, void *state) {
   vector_copy(s->n, s->x, c->behind);
   restart_momentum(s, c);
   settling_reset(&c->settling);
-  return raise_bound(s, c);
+  sag_reset(&c->sag);
+  return raise_bound(s, c) && settle_sag(s, c);
 }
 
 static void begin_step(solve *s, catalyst *c) {
@@ -236,13 +246,15 @@ static bool finish_step(solve *s, catalyst *c) {
     restart_momentum(s, c);
   adapt_kappa(c);
   c->phase = BEGINNING;
-  return got == BACK_OFF || raise_bound(s, c);
+  return got == BACK_OFF || (raise_bound(s, c) && settle_sag(s, c));
 }
 
 static bool advance(solve *s, void *state) {
   catalyst *c = state;
   if (c->phase == EVALUATING)
     return finish_step(s, c);
+  if (c->phase == PROVING)
+    return settle_sag(s, c);
   if (c->phase == BEGINNING)
     begin_step(s, c);
   continue_step(s, c);

@@ -1,0 +1,113 @@
+-- Catalyst on a quadratic that is singular, or indefinite by a rounding.
+local lu = require "luaunit"
+local support = require "spec.support"
+local uesa = require "uesa"
+
+local list, P, quadratic = support.list, uesa.prox, uesa.loss.quadratic
+local test = {}
+
+-- Returns Q and its least eigenvalue, whose eigenvector is (1, ..., 1). That is 0, or if `dips` the
+-- least step down that the diagonal can take.
+local function gram(n, dips)
+  local Q, largest = list(n, function() return list(n, function() return 0 end) end), 1
+  for _ = 1, math.random(n) do
+    local row = list(n, function() return 0 end)
+    for _ = 1, 2 do
+      local i, j, size = math.random(n), math.random(n), math.random(5)
+      row[i] = row[i] + size
+      row[j] = row[j] - size
+    end
+    for i = 1, n do
+      for j = 1, n do Q[i][j] = Q[i][j] + row[i] * row[j] end
+    end
+  end
+  for i = 1, n do
+    for j = 1, n do -- links all, so that no diagonal entry is small
+      Q[i][j] = Q[i][j] + (i == j and n - 1 or -1)
+    end
+    while largest <= Q[i][i] do largest = 2 * largest end
+  end
+  local least = dips and -largest * 2 ^ -53 or 0
+  for i = 1, n do Q[i][i] = Q[i][i] + least end
+  return Q, least
+end
+
+-- Each has 0 in it, and of the points (t, ..., t) that with t = r is the farthest. A second result
+-- says by what factor the squares of other points can exceed its own.
+local SETS = {
+  function(_, r) return P.box(-r, r) end,
+  function(_, r) return P.box(0, r) end,
+  function(n, r) return P.l1_ball(n * r), n end,
+  function(n, r) return P.l2_ball(math.sqrt(n) * r) end,
+  function(n, r) return P.translate(P.l2_ball(math.sqrt(n) * r / 2), r / 2) end,
+  function(n, r) return P.blocks { { 1, P.l1_ball(r) }, { n - 1, P.box(-1, r) } } end,
+  function(_, r) return P.sum { P.l1(0), P.box(-r, r) } end,
+}
+
+-- Returns a problem, its value at that farthest point, and the set's factor.
+local function random_problem(seed, dips)
+  math.randomseed(seed)
+  local n, r = support.pick { 4, 9, 16, 25 }, 2 ^ math.random(0, 22)
+  local Q, least = gram(n, dips)
+  local f, dip = quadratic { Q = seed % 2 == 0 and support.sparse(Q) or Q }, least * n * r * r / 2
+  if seed % 3 == 0 then f, dip = f + quadratic { Q = Q }, 2 * dip end
+  local h, factor = support.pick(SETS)(n, r)
+  return { f = f, h = h, history = true }, dip, factor or 1
+end
+
+-- The start is stationary, so its tangent says that the optimum is 0.
+function test.the_bound_is_below_the_dip_and_not_far_below()
+  local endings = {}
+  for seed = 1, 300 do
+    local problem, dip, factor = random_problem(seed, true)
+    local result = uesa.catalyst(problem)
+    for _, record in ipairs(result.history) do lu.assertTrue(record.lower <= dip, seed) end
+    lu.assertTrue(result.lower <= dip and result.lower >= math.min(-1e-8, 3 * factor * dip), seed)
+    if not result.certified then lu.assertStrContains(result.message, "Shrink the set") end
+    endings[result.status] = true
+  end
+  lu.assertEquals(endings, { certified = true, stalled = true })
+end
+
+function test.a_singular_q_certifies_on_any_set()
+  for seed = 1, 300 do
+    local result = uesa.catalyst((random_problem(seed, false)))
+    lu.assertTrue(result.certified and result.lower <= 0, seed)
+  end
+end
+
+function test.under_a_norm_a_dip_leaves_no_bound_unless_a_floor_denies_it()
+  math.randomseed(1)
+  local function status(dips, floor)
+    return uesa.catalyst { f = quadratic { Q = gram(5, dips) }, h = P.l1(1), floor = floor }.status
+  end
+  lu.assertEquals({ status(true), status(false), status(true, 0) },
+    { "uncertified", "certified", "certified" })
+end
+
+function test.a_ridge_in_another_term_makes_up_for_the_dip()
+  math.randomseed(1)
+  local f = quadratic { Q = gram(2, true) } + quadratic { Q = { { 1e-9, 0 }, { 0, 1e-9 } } }
+  lu.assertEquals(uesa.catalyst { f = f, h = P.box(-1e9, 1e9) }.status, "certified")
+end
+
+function test.the_proof_is_sliced_follows_q_and_allocates_nothing()
+  math.randomseed(1)
+  local n, r, brief = 150, 2 ^ 12, { max_time = 0 }
+  local singular, dipping, least = { Q = gram(n, false) }, gram(n, true)
+  local f, change = quadratic(singular), { Q = dipping }
+  local s, pauses = uesa.solver { f = f, h = P.box(-r, r), catalyst = true }, 0
+  s:run()
+  lu.assertEquals(support.garbage_of(function()
+    f.set(singular)
+    while s:run(brief) == "max_time" do pauses = pauses + 1 end
+  end), 0)
+  lu.assertTrue(s.status == "certified" and pauses > 10)
+  f.set(singular)
+  for _ = 1, pauses - 1 do s:run(brief) end -- it has all but proven the old Q convex
+  f.set(change)
+  lu.assertEquals(s:run(), "stalled")
+  lu.assertTrue(s.lower <= least * n * r * r / 2)
+end
+
+return test
