@@ -9,7 +9,7 @@
 static const double DIP = 0x1p-40;
 
 static bool proves(precise_cholesky *c, const matrix *M, const sparse_analysis *a, double depth) {
-  precise_cholesky_begin(c, M, a, depth);
+  precise_cholesky_begin(c, M, a, 0, depth);
   while (!precise_cholesky_continue(c))
     ;
   return !c->has_failed;

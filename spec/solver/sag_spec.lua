@@ -69,7 +69,7 @@ function test.the_bound_is_below_the_dip_and_not_far_below()
   lu.assertEquals(endings, { certified = true, stalled = true })
 end
 
-function test.a_singular_q_certifies_on_any_set()
+function test.a_singular_q_certifies_on_the_same_sets()
   for seed = 1, 300 do
     local result = uesa.catalyst((random_problem(seed, false)))
     lu.assertTrue(result.certified and result.lower <= 0, seed)
@@ -85,10 +85,37 @@ function test.under_a_norm_a_dip_leaves_no_bound_unless_a_floor_denies_it()
     { "uncertified", "certified", "certified" })
 end
 
-function test.a_ridge_in_another_term_makes_up_for_the_dip()
+function test.strong_convexity_leaves_no_sag_and_makes_up_for_another_term()
   math.randomseed(1)
-  local f = quadratic { Q = gram(2, true) } + quadratic { Q = { { 1e-9, 0 }, { 0, 1e-9 } } }
-  lu.assertEquals(uesa.catalyst { f = f, h = P.box(-1e9, 1e9) }.status, "certified")
+  local dipping = quadratic { Q = gram(2, true) }
+  for _, f in ipairs {
+    quadratic { Q = { { 2, -1, 0 }, { -1, 2, -1 }, { 0, -1, 2 } } },
+    dipping + quadratic { Q = { { 1, 2 }, { 2, 5 } } },
+    dipping + uesa.loss.least_squares { A = { { 1, 0 }, { 0, 1 }, { 1, 1 } }, y = { 0, 0, 0 } },
+  } do
+    lu.assertEquals(uesa.catalyst { f = f, h = P.sum { P.l1(1), P.box(-1e20, 1e20) } }.status,
+      "certified")
+  end
+end
+
+function test.a_dip_that_averaging_the_triangles_would_hide_counts()
+  local Q, r = { { 1, -1 }, { -1 - 2 ^ -52, 1 } }, 2 ^ 20
+  local changed = quadratic { Q = { { 1, 0 }, { 0, 1 } } }
+  changed.set { Q = Q }
+  for _, f in ipairs { quadratic { Q = Q }, changed } do
+    lu.assertTrue(uesa.catalyst { f = f, h = P.box(-r, r) }.lower <= -2 ^ -53 * r * r)
+    lu.assertEquals(uesa.catalyst { f = f, h = P.l1(1) }.status, "uncertified")
+  end
+end
+
+-- Each doubling brings the sag of the last proof to the tolerance exactly.
+function test.a_growing_set_gets_a_new_proof()
+  local h = P.box(-1, 1)
+  local s = uesa.solver { f = quadratic { Q = { { 1, -1 }, { -1, 1 } } }, h = h, catalyst = true }
+  for k = 10, 30 do
+    h.set { low = -2 ^ k, high = 2 ^ k }
+    lu.assertEquals(s:run(), "certified", k)
+  end
 end
 
 function test.the_proof_is_sliced_follows_q_and_allocates_nothing()

@@ -131,8 +131,11 @@ static size_t check_length(lua_State *L, const problem *p) {
   return n;
 }
 
-static void check_convex(lua_State *L, smooth *f) {
+static void check_convex(lua_State *L, const problem *p) {
+  smooth *f = p->f;
   arena temporary = arena_push(L);
+  if (f->proof_size > 0 && p->h) // any mu that a term proves spares the bound its sag
+    smooth_mu(f, &temporary.memory);
   bool is_not_convex = f->is_not_convex && f->is_not_convex(f, &temporary.memory);
   arena_check(&temporary);
   lua_pop(L, 2);
@@ -243,7 +246,7 @@ static double working_mu(const problem *p, double l1, allocator *temporary) {
 
 void find_constants(lua_State *L, const problem *p, double *mu, double *smoothness) {
   if (p->set.catalyst)
-    check_convex(L, p->f);
+    check_convex(L, p);
   arena temporary = arena_push(L);
   bool needs_L = !p->set.adaptive && p->set.L == 0;
   *smoothness = needs_L ? problem_L(p, &temporary.memory) : p->set.L;

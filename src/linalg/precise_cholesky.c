@@ -72,7 +72,8 @@ static compensated_sum square_root(compensated_sum a) {
   return pair_of(rough.high, compensated_total(less_product(a, rough, rough)) / (2 * rough.high));
 }
 
-static void load(const precise_cholesky *c, size_t k, double shift) {
+// Returns the row's length.
+static size_t load(const precise_cholesky *c, size_t k) {
   const sparse_analysis *a = c->analysis;
   row u = row_of(c, k);
   vector_fill(u.length, 0, u.low);
@@ -84,20 +85,19 @@ static void load(const precise_cholesky *c, size_t k, double shift) {
   } else {
     vector_copy(u.length, c->M->values + k * c->M->rows + k, u.high);
   }
-  put(u, 0, pair_of(u.high[0], shift));
+  put(u, 0, pair_of(u.high[0], c->shift));
+  return u.length;
 }
 
 void precise_cholesky_begin(precise_cholesky *c, const matrix *M, const sparse_analysis *analysis,
-                            double depth) {
+                            double error, double depth) {
   *c = (precise_cholesky){.room = c->room,
                           .simd = kernels_select(),
                           .size = c->size,
                           .M = M,
                           .analysis = analysis,
                           .depth = depth};
-  double shift = (depth - margin(M, analysis, depth)) * (1 - 4 * ROUNDOFF);
-  for (size_t k = 0; k < M->rows; k++)
-    load(c, k, shift);
+  c->shift = (depth - error - margin(M, analysis, depth)) * (1 - 4 * ROUNDOFF);
 }
 
 // An entry that overflows spoils the pivot of its column, so only pivots need testing.
@@ -144,7 +144,7 @@ static size_t step(precise_cholesky *c) {
 
 bool precise_cholesky_continue(precise_cholesky *c) {
   for (size_t products = 0; products < SLICE;) {
-    products += step(c);
+    products += c->loaded < c->M->rows ? load(c, c->loaded++) : step(c);
     if (c->has_failed || c->done == c->M->rows) {
       c->M = NULL;
       return true;

@@ -12,8 +12,9 @@ typedef struct precise_cholesky {
   const kernels *simd;
   const matrix *M;                 // symmetric; NULL unless a factorization is under way
   const sparse_analysis *analysis; // of a sparse M; NULL for a dense one
-  double depth;
-  size_t done, column; // whole rows, and how far the next has been eliminated
+  double depth, shift;
+  size_t loaded, done; // rows
+  size_t column;       // how far the next row has been eliminated
   bool has_failed;
 } precise_cholesky;
 
@@ -23,9 +24,9 @@ size_t precise_cholesky_size(const matrix *M, const sparse_analysis *analysis);
 // Returns the least depth that is worth trying. Any semidefinite M passes it.
 double precise_cholesky_resolution(const matrix *M, const sparse_analysis *analysis);
 
-// Sets out to prove that no eigenvalue of M is below −depth.
+// Sets out to prove that no matrix within `error` of M, in norm, has an eigenvalue below −depth.
 void precise_cholesky_begin(precise_cholesky *c, const matrix *M, const sparse_analysis *analysis,
-                            double depth);
+                            double error, double depth);
 
 // Does a slice. Returns true once that is proven, or has failed.
 bool precise_cholesky_continue(precise_cholesky *c);

@@ -109,8 +109,7 @@ static bool is_not_convex(smooth *base, allocator *temporary) {
   spectrum *s = is_known ? NULL : spectrum_of(f, temporary);
   if (!s)
     return false;
-  bool is_definite = f->mu < 0 && spectrum_is_above(s, 0); // find_mu would have seen it
-  f->concavity = is_definite ? 0 : spectrum_concavity(s);
+  f->concavity = spectrum_concavity(s);
   return f->concavity == INFINITY;
 }
 
@@ -138,11 +137,11 @@ static curvature_floor prove_curvature(smooth *base, double depth, precise_chole
   if (f->concavity <= depth)
     return (curvature_floor){-f->concavity, true};
   if (proof->M != &f->Q) {
-    double wanted = greater(depth, precise_cholesky_resolution(&f->Q, f->analysis));
-    double next = next_depth(f, wanted, depth > 0);
+    double finest = precise_cholesky_resolution(&f->Q, f->analysis);
+    double next = next_depth(f, greater(depth, finest + f->averaging_error), depth > 0);
     if (next == 0)
-      return (curvature_floor){depth == 0 && f->concavity <= wanted ? 0 : -f->concavity, true};
-    precise_cholesky_begin(proof, &f->Q, f->analysis, next);
+      return (curvature_floor){depth == 0 && f->concavity <= finest ? 0 : -f->concavity, true};
+    precise_cholesky_begin(proof, &f->Q, f->analysis, f->averaging_error, next);
   } else if (precise_cholesky_continue(proof)) {
     if (proof->has_failed)
       f->failed_depth = greater(f->failed_depth, proof->depth);
@@ -232,7 +231,7 @@ symmetry symmetry_of(const matrix *Q, size_t *row, size_t *column) {
 }
 
 // Sets all that is known of Q before any proof.
-static void measure_rows(quadratic *f) {
+static void measure_rows(quadratic *f, symmetry found) {
   const matrix *Q = &f->Q;
   f->gershgorin = f->least_diagonal = INFINITY;
   f->mean_row_total = 0;
@@ -265,6 +264,7 @@ static void measure_rows(quadratic *f) {
   f->most_mu = greater(0, f->least_diagonal);
   f->mu = f->L = -1;
   f->failed_depth = 0;
+  f->averaging_error = found == SYMMETRIC ? 0 : 1.01 * ROUNDOFF * f->largest_row_sum;
   f->is_verified = false;
 }
 
@@ -289,7 +289,7 @@ bool quadratic_init(quadratic *f, const matrix *Q, symmetry found, allocator *me
   f->row_sums = allocate_doubles(memory, Q->rows);
   if (memory->failed || (found != SYMMETRIC && !matrix_symmetric_part(&f->Q, Q, memory, temporary)))
     return false;
-  measure_rows(f);
+  measure_rows(f, found);
   bool holds_places = f->Q.nnz < matrix_stored(&f->Q); // for a Q to come, which may be stiffer
   f->is_analysis_put_off = !holds_places && outlasts_solve(f, sparse_analysis_work(&f->Q));
   if (matrix_is_sparse(Q) && !f->is_analysis_put_off)
@@ -338,6 +338,6 @@ void quadratic_set_matrix(quadratic *f, symmetry found) {
     }
   matrix_replace_values(&f->Q, values);
   f->analysis = f->room->analysis;
-  measure_rows(f);
+  measure_rows(f, found);
   f->revision++;
 }

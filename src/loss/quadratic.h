@@ -27,8 +27,9 @@ typedef struct quadratic {
   double gershgorin, most_mu; // bounds on the least eigenvalue
   bool is_verified;           // verify_mu has done all that it will
   double mu, L;               // negative until needed
-  double concavity;    // no eigenvalue is further below 0; infinite unless that is mere rounding
-  double failed_depth; // the largest concavity that a precise factorization could not prove
+  double concavity;       // no eigenvalue is further below 0; infinite unless that is mere rounding
+  double failed_depth;    // the largest concavity that a precise factorization could not prove
+  double averaging_error; // in the norm of (Q + Qᵀ)/2; only the precise proof has no slack for it
   uint64_t revision;
   quadratic_room *room; // NULL in a large one, until its Q changes
 } quadratic;

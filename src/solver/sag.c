@@ -3,8 +3,8 @@
 // The share of the tolerance, or of what the tangent leaves of it, that a proof aims at.
 static const double AFFORDABLE = 0.25;
 
-// Covers the rounding of the reach.
-static const double REACH_MARGIN = 1.001;
+// Covers the rounding of the reach, and of taking the sag off the bound.
+static const double MARGIN = 1.001;
 
 static bool can_sag(const solve *s) { return s->objective->proof_size > 0 && s->h && s->h->lowest; }
 
@@ -27,7 +27,7 @@ void sag_keep_dual(sag_proof *p, solve *s, const point *y) {
   solve_keep_dual(s, y);
   if (!can_sag(s) || s->dual.lower == before)
     return;
-  p->reach = REACH_MARGIN * regularizer_reach(s->h, s->call, y->x);
+  p->reach = MARGIN * regularizer_reach(s->h, s->call, y->x);
   // Without a bounded set the bound rests on the floor, and a quadratic that has one is convex.
   if (p->reach == INFINITY && s->set.floor > -INFINITY)
     s->sag = 0;
@@ -40,7 +40,7 @@ bool sag_advance(sag_proof *p, solve *s) {
   double tolerance = greater(s->set.tol, s->set.rtol * least_magnitude);
   double rest = s->value - s->dual.lower + 2 * s->value_error; // of the gap
   double affordable = AFFORDABLE * (rest < tolerance ? tolerance - rest : tolerance);
-  bool is_obstacle = rest < greater(tolerance, s->sag) && rest + s->sag > tolerance;
+  bool is_obstacle = rest < greater(tolerance, s->sag) && rest + MARGIN * s->sag > tolerance;
   if (!is_obstacle || s->sag <= affordable)
     return true;
   double depth = greater(DBL_MIN, 2 * affordable / p->reach / p->reach);
