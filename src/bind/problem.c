@@ -6,6 +6,7 @@
 #include "bind/module.h"
 #include "bind/prox.h"
 #include "parse/span.h"
+#include "solver/sag.h"
 
 #include <string.h>
 
@@ -134,7 +135,7 @@ static size_t check_length(lua_State *L, const problem *p) {
 static void check_convex(lua_State *L, const problem *p) {
   smooth *f = p->f;
   arena temporary = arena_push(L);
-  if (f->proof_size > 0 && p->h) // any mu that a term proves spares the bound its sag
+  if (can_sag(f, p->h)) // any mu that a term proves spares the bound its sag
     smooth_mu(f, &temporary.memory);
   bool is_not_convex = f->is_not_convex && f->is_not_convex(f, &temporary.memory);
   arena_check(&temporary);

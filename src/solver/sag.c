@@ -6,10 +6,8 @@ static const double AFFORDABLE = 0.25;
 // Covers the rounding of the reach, and of taking the sag off the bound.
 static const double MARGIN = 1.001;
 
-static bool can_sag(const solve *s) { return s->objective->proof_size > 0 && s->h && s->h->lowest; }
-
 void sag_init(sag_proof *p, const solve *s, allocator *memory) {
-  if (!can_sag(s))
+  if (!can_sag(s->objective, s->h))
     return;
   p->factor.size = s->objective->proof_size;
   p->factor.room = allocate_doubles(memory, p->factor.size);
@@ -25,7 +23,7 @@ static bool update_sag(sag_proof *p, solve *s, double depth) {
 void sag_keep_dual(sag_proof *p, solve *s, const point *y) {
   double before = s->dual.lower;
   solve_keep_dual(s, y);
-  if (!can_sag(s) || s->dual.lower == before)
+  if (!can_sag(s->objective, s->h) || s->dual.lower == before)
     return;
   p->reach = MARGIN * regularizer_reach(s->h, s->call, y->x);
   // Without a bounded set the bound rests on the floor, and a quadratic that has one is convex.

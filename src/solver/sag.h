@@ -10,6 +10,10 @@ typedef struct sag_proof {
   double reach; // of h's set, from the point of the dual bound
 } sag_proof;
 
+static inline bool can_sag(const smooth *f, const regularizer *h) {
+  return f->proof_size > 0 && h && h->lowest;
+}
+
 void sag_init(sag_proof *p, const solve *s, allocator *memory);
 
 // Abandons any work under way.
