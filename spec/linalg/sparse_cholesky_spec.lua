@@ -7,16 +7,12 @@ local uesa = require "uesa"
 
 local test = {}
 
-for name, source in pairs {
-  agrees_with_the_dense_factorization = "spec/linalg/sparse_cholesky_test",
-  twice_the_precision_finds_a_known_least_eigenvalue = "spec/linalg/precise_cholesky_test",
-} do
-  test[name] = function()
-    for _, level in ipairs { "portable", "avx2", "avx512" } do
-      local command = ("UESA_SIMD=%s %s"):format(level, support.built(source))
-      lu.assertEquals({ support.run(command) }, { "", true })
-    end
-  end
+function test.agrees_with_the_dense_factorization()
+  support.assert_passes_at_each_level "spec/linalg/sparse_cholesky_test"
+end
+
+function test.twice_the_precision_finds_a_known_least_eigenvalue()
+  support.assert_passes_at_each_level "spec/linalg/precise_cholesky_test"
 end
 
 local function build_peer()

@@ -172,4 +172,12 @@ function support.run(command)
   return output, status == "0"
 end
 
+-- Runs a C test with each level of the kernels. It must succeed, and print nothing.
+function support.assert_passes_at_each_level(program)
+  for _, level in ipairs { "portable", "avx2", "avx512" } do
+    local command = ("UESA_SIMD=%s %s"):format(level, support.built(program))
+    lu.assertEquals({ support.run(command) }, { "", true })
+  end
+end
+
 return support
