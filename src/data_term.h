@@ -21,6 +21,11 @@ struct summary {
   bool (*prepare)(summary *self, double *budget);
 };
 
+// What an evaluation may add to its errors by leaving the intercepts inexact.
+typedef struct leeway {
+  double value, gradient;
+} leeway;
+
 typedef struct data_term data_term;
 struct data_term {
   const design *data;
@@ -40,7 +45,7 @@ struct data_term {
   void (*margins)(const data_term *self, const point *p, double *z);
 
   // Has the next evaluation look for its intercepts where they give these mean margins.
-  void (*expect)(data_term *self, const double *mean_margins);
+  void (*expect)(data_term *self, const double *mean_margins, leeway allowed);
 
   // Only if it is quadratic. Returns NULL without memory. At most `most_sums` threads take part.
   summary *(*summarize)(data_term *self, size_t most_sums, allocator *memory);

@@ -83,11 +83,15 @@ static void test_updates(trial *t, allocator *memory) {
   expect_sum(t, "the sum after some rows have drifted", summed);
 }
 
+static size_t mixed_layouts;
+
 // Returns whether the rows went through panels.
 static bool test_gram(storage form, double share, size_t classes, bool has_ones, size_t threads) {
   allocator memory = fresh_memory();
   team crew = {.size = threads};
-  matrix A = sample_matrix(ROWS, classes == 1 ? 19 : 7, form, share, &memory);
+  matrix A = sample_matrix(ROWS, classes == 1 ? 19 : 12, form, share, &memory);
+  for (size_t i = 0; form == DENSE && i < ROWS; i++)
+    A.values[i * A.cols + 3] = scattered(i);
   trial t = {.order = classes * (A.cols + has_ones), .width = class_width(classes)};
   t.H = allocate_doubles(&memory, t.order * (t.order + 1));
   t.weights = scattered_numbers(ROWS * t.width, 9999, &memory);
@@ -95,8 +99,45 @@ static bool test_gram(storage form, double share, size_t classes, bool has_ones,
     t.weights[k] = k % t.width < classes ? fabs(t.weights[k]) : 0;
   gram_init(&t.g, &A, classes, has_ones, &crew, 2, &memory);
   test_updates(&t, &memory);
+  mixed_layouts += t.g.first_full > 0 && t.g.first_full < A.cols;
   team_dismiss(&crew);
   return t.g.is_dense;
+}
+
+// A tenth of the rows give each diagonal entry roughly, even that of a column which few rows have.
+static void test_sample(storage form, size_t classes, size_t threads) {
+  enum { MANY = 6000, COLS = 5, SIZE = 600 };
+  allocator memory = fresh_memory();
+  team crew = {.size = threads};
+  matrix A = sample_matrix(MANY, COLS, form, 0.5, &memory);
+  for (size_t i = 10; form == DENSE && i < MANY; i++)
+    A.values[i * COLS] = 0;
+  size_t width = class_width(classes), order = classes * (COLS + 1);
+  double *weights = scattered_numbers(MANY * width, 9999, &memory), *H[2];
+  for (size_t k = 0; k < MANY * width; k++)
+    weights[k] = k % width < classes ? pow(weights[k], 4) : 0;
+  design data;
+  row_pass pass;
+  row_sample sample;
+  design_init(&data, &A, NULL, NULL, true, &memory);
+  row_pass_init(&pass, &data.A, classes, &crew, &memory);
+  row_sample_init(&sample, &data, &pass, &memory);
+  row_sample_draw(&sample, weights, SIZE);
+  double drawn = 0, unlimited = INFINITY;
+  for (size_t i = 0; i < MANY; i++)
+    drawn += sample.scales[i] > 0;
+  expect("the sample's size", drawn, 0.8 * SIZE, 0.3 * SIZE);
+  for (size_t k = 0; k < 2; k++) {
+    gram g;
+    gram_init(&g, &data.A, classes, true, &crew, 2, &memory);
+    g.sample = k > 0 ? &sample : NULL;
+    gram_begin(&g, weights, 0);
+    gram_advance(&g, &unlimited);
+    gram_expand(&g, H[k] = allocate_doubles(&memory, order * order), order);
+  }
+  for (size_t k = 0; k < order * order; k += order + 1)
+    expect("a sampled entry", H[1][k], H[0][k], 0.25 * H[0][k]);
+  team_dismiss(&crew);
 }
 
 int main(void) {
@@ -111,6 +152,9 @@ int main(void) {
         by_entries += !is_dense;
       }
     expect("sparse matrices take both routes", by_panels > 0 && by_entries > 0, true, 0);
+    for (storage form = DENSE; form < STORAGES; form++)
+      test_sample(form, CLASSES[k], 1 + k % 2);
   }
+  expect("some columns go through panels beside others that do not", mixed_layouts > 0, true, 0);
   return failures > 0;
 }

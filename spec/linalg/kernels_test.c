@@ -72,8 +72,9 @@ static void test_poisson(const kernels *simd, size_t round) {
 
 // The margins are multiples of 2⁻²⁰, so that their differences are exact.
 static void test_softmax(const kernels *simd, size_t round) {
-  enum { ROWS = 11 };
-  size_t classes = 2 + round % (MOST - 1), width = whole_tiles(classes), count = 1 + round % ROWS;
+  enum { ROWS = 37 };
+  size_t classes = 2 + round % (MOST - 1), width = whole_granules(simd, classes),
+         count = 1 + round % ROWS;
   double z[ROWS * MOST], y[ROWS], value[ROWS], slope[ROWS * MOST], p[ROWS * MOST];
   for (size_t k = 0; k < count * width; k++)
     z[k] = ldexp(floor(spread(round * MOST + k, pow(2, (double)(round % 14) + 15))), -20);
@@ -195,6 +196,15 @@ static void test_softmax_product(const kernels *simd, size_t width) {
         exact += ((k == l ? q[k] : 0) - q[k] * q[l] / total) * (u[l] + shift[l - row]);
       expect(simd, "softmax product", out[k], exact, 1e-14);
     }
+  double diagonal[MOST] = {0};
+  simd->softmax_trace(DEPTH, width, q, shift, diagonal, out);
+  for (size_t k = 0; k < DEPTH * width; k++) {
+    double entry = q[k] - q[k] * q[k] / (vector_sum(width, q + k - k % width) + DBL_MIN);
+    diagonal[k % width] -= entry;
+    out[k / width] -= entry * shift[k % width];
+  }
+  expect(simd, "softmax diagonal", vector_norm(width, diagonal), 0, 1e-13);
+  expect(simd, "softmax trace", vector_norm(DEPTH, out), 0, 1e-13);
 }
 
 static void test_sparse(const kernels *simd, size_t count, size_t width, bool all_ones) {
@@ -244,16 +254,16 @@ int main(void) {
     test_logistic(simd, round);
     test_poisson(simd, round);
   }
-  for (size_t round = 0; round < 3000; round++)
+  for (size_t round = 0; round < 1000; round++)
     test_softmax(simd, round);
   for (size_t rows = 0; rows <= MOST; rows++)
-    test_multiply_add(simd, rows, TILE * (1 + rows % 5));
+    test_multiply_add(simd, rows, simd->granule * (1 + rows % 5));
   for (size_t length = 0; length <= MOST; length++) {
     test_sums(simd, length);
     test_shift_and_scale(simd, length, 1);
-    test_shift_and_scale(simd, length, TILE * (1 + length % 5));
+    test_shift_and_scale(simd, length, simd->granule * (1 + length % 5));
   }
-  for (size_t width = TILE; width <= MOST; width += TILE) {
+  for (size_t width = simd->granule; width <= MOST; width += simd->granule) {
     test_cross_product(simd, width);
     test_weigh_classes(simd, width);
     test_softmax_product(simd, width);

@@ -15,9 +15,10 @@ typedef struct strided {
   size_t row_step, column_step;
 } strided;
 
-// Wherever there is a `width`, it is the length of each row of the other arrays, in whole tiles.
+// Wherever there is a `width`, it is the length of each row of the other arrays, in whole granules.
 typedef struct kernels {
   const char *name;
+  size_t granule; // a tile, or half of one where vectors are shorter
 
   // Sets log(1 + e^(−yz)) and its two derivatives in z, for y = ±1, to within 16 roundings.
   void (*logistic)(size_t count, const double *z, const double *y, double *value, double *slope,
@@ -38,6 +39,10 @@ typedef struct kernels {
   void (*softmax_product)(size_t count, size_t width, const double *q, const double *u,
                           const double *shift, double *out);
 
+  // Adds the diagonal of each such matrix to `diagonal`, and sets its product with the factors.
+  void (*softmax_trace)(size_t count, size_t width, const double *q, const double *factors,
+                        double *diagonal, double *out);
+
   // Multiplies each row of slopes by its weight; `width` may be 1. Adds each class's weighted
   // slopes to `plain` and their magnitudes to `sizes`, and returns the weighted sum of all their
   // squares.
@@ -55,7 +60,7 @@ typedef struct kernels {
   double (*measure)(size_t count, const double *x, const double *scale, double *scaled_sum);
 
   // C += sign·AᵀB on the rows first ≤ i < end of C, from the diagonal tile rightwards. A and B have
-  // `depth` rows. All three are `width` wide; `first`, `end` and `width` are whole tiles.
+  // `depth` rows. All three are `width` wide; `first` and `end` are whole granules too.
   void (*cross_product)(size_t depth, size_t width, const double *a, const double *b, size_t first,
                         size_t end, double sign, double *c);
 
@@ -63,10 +68,10 @@ typedef struct kernels {
   void (*multiply_add)(size_t rows, size_t depth, size_t width, strided a, const double *b,
                        double *c);
 
-  // For a Cholesky factor U, whose rows are `width` apart. The first adds to row r of a diagonal
-  // tile each row above it, times `sign` and its entry r, for `length` columns from the tile's
-  // corner on. The second multiplies such a row by `inverse`, with `root` for entry r and zeros
-  // before that.
+  // For a Cholesky factor U, whose rows are whole tiles apart. The first adds to row r of a
+  // diagonal tile each row above it, times `sign` and its entry r, for `length` columns from the
+  // tile's corner on. The second multiplies such a row by `inverse`, with `root` for entry r and
+  // zeros before that.
   void (*reduce_row)(size_t r, size_t length, size_t width, double sign, double *corner);
   void (*divide_row)(size_t r, size_t length, double root, double inverse, double *row);
 
@@ -81,6 +86,10 @@ typedef struct kernels {
   void (*sparse_multiply)(sparse_row a, size_t width, const double *b, double *out);
   void (*sparse_outer)(sparse_row a, size_t width, double scale, const double *r, double *c);
 } kernels;
+
+static inline size_t whole_granules(const kernels *simd, size_t n) {
+  return (n + simd->granule - 1) & ~(simd->granule - 1);
+}
 
 // Returns the widest set that the processor runs, or a narrower one that UESA_SIMD names.
 const kernels *kernels_select(void);

@@ -60,7 +60,7 @@ static void report_intercepts(const data_loss *f, const double *own, point *p) {
     p->intercepts[k] -= mean;
 }
 
-static void sweep_at(data_oracle *o, point *p) {
+static void sweep_at(data_oracle *o, point *p, double scale) {
   sweeper *rows = &o->rows;
   const data_loss *f = rows->f;
   rows->x = p->has_image ? NULL : p->x;
@@ -74,7 +74,7 @@ static void sweep_at(data_oracle *o, point *p) {
     sweep(rows);
     return;
   }
-  sweep_with_intercepts(&o->search, rows, p->x);
+  sweep_with_intercepts(&o->search, rows, p->x, scale);
   vector_copy(rows->pass.width, o->search.best, own_intercepts(rows, p));
   report_intercepts(f, o->search.best, p);
 }
@@ -106,7 +106,7 @@ static void evaluate_by_rows(data_oracle *o, point *p, double scale) {
   const sweeper *rows = &o->rows;
   const data_loss *f = rows->f;
   const design *data = &f->data;
-  sweep_at(o, p);
+  sweep_at(o, p, scale);
   double slope = sqrt(rows->parts->slope_squares);
   scale += data->has_intercept ? vector_norm(f->classes, o->search.best) : 0;
   double margin_error = p->image_error + 2 * ROUNDOFF * (scale + f->y_norm);
@@ -283,9 +283,10 @@ static summary *term_summarize(data_term *term, size_t most_sums, allocator *mem
   return o->equations ? &o->equations->base : NULL;
 }
 
-static void term_expect(data_term *term, const double *mean_margins) {
+static void term_expect(data_term *term, const double *mean_margins, leeway allowed) {
   data_oracle *o = oracle_of(term);
   vector_copy(o->base.intercepts, mean_margins, o->search.mean_margins);
+  o->search.allowed = allowed;
 }
 
 oracle *data_loss_open(smooth *base, size_t n, team *threads, allocator *memory) {

@@ -42,6 +42,38 @@ static double derivative(const sweeper *s, size_t k) {
   return compensated_total(s->parts->slopes[k]);
 }
 
+// Returns a bound on the derivative in intercept k, rounding included.
+static double derivative_bound(const sweeper *s, size_t k) {
+  double roundings = (double)(min_size(BLOCK, s->f->data.A.rows) + LOSS_ROUNDINGS + s->f->classes);
+  return fabs(derivative(s, k)) + roundings * ROUNDOFF * s->parts->slope_sizes[k];
+}
+
+// A tangent of the loss bounds f for every intercept only if its slopes add up to 0. Replacing a
+// share θ of each row's tangent by another line below ℓ makes them. With one margin, weights w and
+// slopes α that add up to s, some θ ≤ 2|s|/Σ wᵢ|αᵢ| does. That changes the value by at most θ·f,
+// and the gradient by at most θ·‖A‖·‖α‖, in weighted norms.
+static leeway imbalance_errors(const sweeper *s, double margin_scale) {
+  const data_loss *f = s->f;
+  const partial_sums *total = s->parts;
+  double value = compensated_total(total->value);
+  if (f->classes == 1) { // the line is 0, and goes to the rows on the heavier side
+    double theta = lesser(1, 2 * derivative_bound(s, 0) / (*total->slope_sizes + DBL_MIN));
+    return (leeway){theta * value, theta * f->data.norm * sqrt(total->slope_squares)};
+  }
+  double theta = 0; // the line is ⟨q, z⟩ − z_y, with one distribution q for all rows
+  for (size_t k = 0; k < f->classes; k++)
+    theta = greater(theta, derivative_bound(s, k) / f->class_weight[k]);
+  theta = lesser(1, 1.01 * theta); // the classes' weights are rounded too
+  return (leeway){theta * (value + 2 * margin_scale), theta * 2 * f->data.norm};
+}
+
+// Returns true if this share of the last sweep's imbalance would be within the leeway.
+static bool is_allowed(const intercept_search *search, const sweeper *s, double share) {
+  leeway errors = imbalance_errors(s, search->scale + vector_norm(s->f->classes, search->best));
+  return share * errors.value < search->allowed.value &&
+         share * errors.gradient < search->allowed.gradient;
+}
+
 // The size of the intercepts' gradient after a sweep.
 typedef struct steepness {
   double absolute;
@@ -155,7 +187,7 @@ static bool find_intercepts(intercept_search *search, sweeper *s) {
       best = now;
       search->is_lost = now.relative > LOST_SEARCH * now.terms;
       vector_copy(count, search->trial, search->best);
-      if (now.relative <= BALANCED_ROUNDINGS * ROUNDOFF * now.terms)
+      if (now.relative <= BALANCED_ROUNDINGS * ROUNDOFF * now.terms || is_allowed(search, s, 1))
         return true;
       take_derivatives(search, s);
       vector_scale(count * count, DAMPING_DECAY, search->damping);
@@ -170,9 +202,10 @@ static bool find_intercepts(intercept_search *search, sweeper *s) {
     double shift = best.relative / MOST_OVERSHOOT * (best.absolute / (value + DBL_MIN));
     if (!propose(search, f, is_exact ? 0 : shift))
       break;
+    double step = vector_norm(count, search->step); // about the share of the derivative it leaves
     bool is_last = is_exact ? now.relative <= now.terms / 2
-                            : now.relative <= LAST_DERIVATIVE * now.terms &&
-                                  vector_norm(count, search->step) < LAST_STEP;
+                            : (now.relative <= LAST_DERIVATIVE * now.terms && step < LAST_STEP) ||
+                                  is_allowed(search, s, step / 2);
     if (is_last && !is_damped) {
       vector_copy(count, search->trial, search->best);
       break;
@@ -233,12 +266,13 @@ static bool find_from_either_start(intercept_search *search, sweeper *s, const d
 }
 
 // For least squares the start is already right, as a rule, so one sweep does it all.
-void sweep_with_intercepts(intercept_search *search, sweeper *s, const double *x) {
+void sweep_with_intercepts(intercept_search *search, sweeper *s, const double *x, double scale) {
   INVARIANT(s->f->data.has_intercept);
   const data_loss *f = s->f;
   double *gradient = s->gradient;
   s->gradient = is_quadratic(f->loss) ? gradient : NULL;
   s->with_curvatures = true;
+  search->scale = scale;
   choose_start(search, f, x);
   bool is_swept = false;
   if (f->loss->targets == COUNTS)
@@ -248,6 +282,7 @@ void sweep_with_intercepts(intercept_search *search, sweeper *s, const double *x
   for (size_t k = 0; k < f->classes; k++)
     search->mean_margins[k] = search->best[k] + mean_product(f, x, k);
   search->has_mean_margins = true;
+  search->allowed = (leeway){0, 0};
   s->intercepts = search->best;
   s->gradient = gradient;
   s->with_curvatures = !has_curvature_limit(f->loss);
@@ -255,30 +290,8 @@ void sweep_with_intercepts(intercept_search *search, sweeper *s, const double *x
     sweep(s);
 }
 
-// Returns a bound on the derivative in intercept k, rounding included.
-static double derivative_bound(const sweeper *s, size_t k) {
-  double roundings = (double)(min_size(BLOCK, s->f->data.A.rows) + LOSS_ROUNDINGS + s->f->classes);
-  return fabs(derivative(s, k)) + roundings * ROUNDOFF * s->parts->slope_sizes[k];
-}
-
-// A tangent of the loss bounds f for every intercept only if its slopes add up to 0. Replacing a
-// share θ of each row's tangent by another line below ℓ makes them. With one margin, weights w and
-// slopes α that add up to s, some θ ≤ 2|s|/Σ wᵢ|αᵢ| does. That changes the value by at most θ·f,
-// and the gradient by at most θ·‖A‖·‖α‖, in weighted norms.
 void allow_for_intercepts(const sweeper *s, double margin_scale, point *p) {
-  const data_loss *f = s->f;
-  const partial_sums *total = s->parts;
-  double value = compensated_total(total->value);
-  if (f->classes == 1) { // the line is 0, and goes to the rows on the heavier side
-    double theta = lesser(1, 2 * derivative_bound(s, 0) / (*total->slope_sizes + DBL_MIN));
-    p->value_error += theta * value;
-    p->gradient_error += theta * f->data.norm * sqrt(total->slope_squares);
-    return;
-  }
-  double theta = 0; // the line is ⟨q, z⟩ − z_y, with one distribution q for all rows
-  for (size_t k = 0; k < f->classes; k++)
-    theta = greater(theta, derivative_bound(s, k) / f->class_weight[k]);
-  theta = lesser(1, 1.01 * theta); // the classes' weights are rounded too
-  p->value_error += theta * (value + 2 * margin_scale);
-  p->gradient_error += theta * 2 * f->data.norm;
+  leeway errors = imbalance_errors(s, margin_scale);
+  p->value_error += errors.value;
+  p->gradient_error += errors.gradient;
 }

@@ -179,9 +179,10 @@ static void rows_margins(const data_term *self, const point *p, double *z) {
   inner->margins(inner, p, z);
 }
 
-static void rows_expect(data_term *self, const double *mean_margins) {
+static void rows_expect(data_term *self, const double *mean_margins, leeway allowed) {
   data_term *inner = ((const multiple_rows *)self)->inner;
-  inner->expect(inner, mean_margins);
+  double factor = ((const multiple_rows *)self)->owner->factor;
+  inner->expect(inner, mean_margins, (leeway){allowed.value / factor, allowed.gradient / factor});
 }
 
 static bool sums_prepare(summary *self, double *budget) {

@@ -23,9 +23,10 @@ void gram_init(gram *g, const matrix *A, size_t classes, bool has_ones, team *th
               .simd = kernels_select(),
               .threads = threads,
               .classes = classes,
+              .weights_width = class_width(classes),
               .has_ones = has_ones,
               .parts = min_size(threads->size, most_parts)};
-  g->added = allocate(memory, A->rows, class_width(classes) * sizeof(double));
+  g->added = allocate(memory, A->rows, g->weights_width * sizeof(double));
   g->order =
       classes == 1 && matrix_is_sparse(A) ? allocate(memory, A->rows, sizeof *g->order) : NULL;
   g->part = allocate_zeros(memory, g->parts, sizeof *g->part);
@@ -36,6 +37,8 @@ void gram_init(gram *g, const matrix *A, size_t classes, bool has_ones, team *th
 void gram_begin(gram *g, const double *weights, double negligible) {
   if (!g->weights)
     g->is_dense = work_by(g->A, g->classes, true) < work_by(g->A, g->classes, false);
+  if ((!g->weights || g->revision != g->A->revision) && layout_for(g->classes)->arrange)
+    layout_for(g->classes)->arrange(g);
   g->weights = weights;
   g->negligible = negligible;
   for (size_t k = 0; k < g->parts; k++) {
@@ -52,7 +55,7 @@ static void update_part(void *context, size_t k) {
   const gram *g = context;
   gram_part part = g->part[k];
   if (!part.is_cleared) {
-    size_t width = class_width(g->classes);
+    size_t width = g->weights_width;
     vector_fill(g->sum_size, 0, part.sum);
     vector_fill((part.end - part.next) * width, 0, g->added + part.next * width);
     if (g->order)

@@ -9,7 +9,9 @@
 #include "linalg/kernels.h"
 #include "runtime/team.h"
 
-static inline size_t class_width(size_t classes) { return classes == 1 ? 1 : whole_tiles(classes); }
+static inline size_t class_width(size_t classes) {
+  return classes == 1 ? 1 : whole_granules(kernels_select(), classes);
+}
 
 typedef struct row_block {
   size_t part;         // of the pass; no two blocks of one part run at once

@@ -67,10 +67,11 @@ static void update(const gram *g, gram_part *part) {
   double *ones = part->sum + g->width * g->width, outer_work = dense_row_work(g->A);
   for (; part->next < part->end && part->work < g->budget; part->next++) {
     size_t i = g->order ? g->order[part->next] : part->next;
-    double change = g->weights[i] - g->added[i];
-    if (!has_drifted(g, g->weights[i], g->added[i]))
+    double weight = g->sample ? g->sample->scales[i] * g->weights[i] : g->weights[i];
+    double change = weight - g->added[i];
+    if (!has_drifted(g, weight, g->added[i]))
       continue;
-    g->added[i] = g->weights[i];
+    g->added[i] = weight;
     part->has_changed = true;
     if (g->has_ones) {
       row_axpy(g->A, i, change, ones);
@@ -108,4 +109,4 @@ static void expand(const gram *g, double *H, size_t stride) {
     H[j * stride + n] = H[n * stride + j];
 }
 
-const gram_layout scalar_gram = {total_work, init, update, expand};
+const gram_layout scalar_gram = {total_work, init, NULL, update, expand};

@@ -1,12 +1,20 @@
 // The Gram matrix for several classes. Dᵢ is the Laplacian of a graph on the classes, with the
 // weight qₖqₗ/Σq on each edge. So for each pair of columns j ≤ j' the sum holds a number for each
-// pair of classes k < l: a quarter of the entries, and one matrix product for each j.
+// pair of classes k < l: a quarter of the entries. The columns are renumbered so that those with
+// few zeros come last. Their pairs are added by matrix products, and the others one row at a time.
 #include "linalg/design/gram_sums.h"
 
 #include "linalg/product.h"
 #include "runtime/work.h"
 
-static size_t edge_width(size_t classes) { return whole_tiles(classes * (classes - 1) / 2); }
+#include <string.h>
+
+// So many pairs of columns go into one product, and so many rows show which columns are full.
+enum { PAIRS_AT_ONCE = 24, SURVEYED_ROWS = 64 };
+
+static size_t edge_width(size_t classes) {
+  return whole_granules(kernels_select(), classes * (classes - 1) / 2);
+}
 
 // Returns where the pairs (j, j') would begin if j' ran from 0.
 static size_t pairs_from(size_t order, size_t j) { return j * order - j * (j + 1) / 2; }
@@ -25,96 +33,117 @@ static void init(gram *g, allocator *memory) {
   size_t order = g->A->cols + g->has_ones;
   g->width = edge_width(g->classes);
   g->sum_size = order * (order + 1) / 2 * g->width;
+  g->places = allocate(memory, order, sizeof *g->places);
+  g->is_added = allocate(memory, g->A->rows, sizeof *g->is_added);
   for (gram_part *part = g->part; part < g->part + g->parts; part++) {
     part->sum = allocate_doubles(memory, g->sum_size);
     part->panel = allocate_doubles(memory, PANEL * order);
     part->changes = allocate_doubles(memory, PANEL * g->width);
-    part->scaled = allocate_doubles(memory, PANEL * g->width);
+    part->scaled = allocate_doubles(memory, PANEL * PAIRS_AT_ONCE + order + g->weights_width);
     part->index = allocate(memory, order, sizeof *part->index);
   }
 }
 
-static bool has_any_drifted(const gram *g, const double *now, const double *added) {
-  bool any = false;
-  for (size_t k = 0; k < g->classes && !any; k++)
-    any = has_drifted(g, now[k], added[k]);
-  return any;
+static void arrange(gram *g) {
+  const matrix *A = g->A;
+  uint32_t *counts = g->places, rows = 0, next = 0;
+  memset(counts, 0, A->cols * sizeof *counts);
+  for (size_t i = 0; i < A->rows; i += A->rows / SURVEYED_ROWS + 1, rows++)
+    for (size_t k = matrix_row_start(A, i); k < matrix_row_start(A, i + 1); k++)
+      counts[matrix_column(A, i, k)] += matrix_value(A, k) != 0;
+  uint32_t least = g->is_dense ? 0 : rows / 2 + 1, next_full = 0;
+  for (size_t j = 0; j < A->cols; j++)
+    next_full += counts[j] < least;
+  g->first_full = next_full;
+  for (size_t j = 0; j < A->cols + g->has_ones; j++)
+    g->places[j] = j < A->cols && counts[j] < least ? next++ : next_full++;
+  memset(g->is_added, 0, A->rows * sizeof *g->is_added);
 }
 
 static double inverse_total(size_t classes, const double *q) {
-  double total = DBL_MIN;
-  for (size_t k = 0; k < classes; k++)
-    total += q[k];
-  return 1 / total;
+  return 1 / (vector_sum(classes, q) + DBL_MIN);
 }
 
-static void edge_changes(const gram *g, const double *now, const double *old, double *out) {
+// Sets the change in each edge's weight. Returns false, and sets nothing, if it is no drift.
+static bool find_changes(const gram *g, const double *now, const double *old, double *out) {
+  size_t steady = 0;
+  while (steady < g->classes && !has_drifted(g, now[steady], old[steady]))
+    steady++;
+  if (steady == g->classes)
+    return false;
   double now_inverse = inverse_total(g->classes, now), old_inverse = inverse_total(g->classes, old);
-  vector_fill(TILE, 0, out + g->width - TILE);
+  vector_fill(g->simd->granule, 0, out + g->width - g->simd->granule);
   for (size_t l = 1; l < g->classes; out += l++) {
     double now_p = now[l] * now_inverse, old_p = old[l] * old_inverse;
 #pragma omp simd
     for (size_t k = 0; k < l; k++)
       out[k] = now_p * now[k] - old_p * old[k];
   }
+  return true;
 }
 
+// The panel holds PANEL numbers for each column in turn.
 static void add_panel(const gram *g, gram_part *part) {
-  size_t order = g->A->cols + g->has_ones, count = part->collected;
-  for (size_t j = 0; count > 0 && j < order; j++) {
-    double column[PANEL];
-    for (size_t i = 0; i < count; i++)
-      column[i] = part->panel[i * order + j];
-    g->simd->scale_rows(count, g->width, column, part->changes, part->scaled);
-    g->simd->multiply_add(order - j, count, g->width, (strided){part->panel + j, 1, order},
-                          part->scaled, part->sum + (pairs_from(order, j) + j) * g->width);
-  }
+  size_t order = g->A->cols + g->has_ones, count = part->collected, pairs = 0;
+  double *sum = part->sum + (pairs_from(order, g->first_full) + g->first_full) * g->width;
+  for (size_t j = g->first_full; count > 0 && j < order; j++)
+    for (size_t l = j; l < order; l++) {
+      g->simd->scale_rows(count, 1, part->panel + j * PANEL, part->panel + l * PANEL,
+                          part->scaled + pairs * PANEL);
+      if (++pairs < PAIRS_AT_ONCE && j + 1 < order)
+        continue;
+      g->simd->multiply_add(pairs, count, g->width, (strided){part->scaled, PANEL, 1},
+                            part->changes, sum);
+      sum += pairs * g->width;
+      pairs = 0;
+    }
   part->collected = 0;
 }
 
-static void collect_row(const gram *g, gram_part *part, size_t i) {
-  size_t order = g->A->cols + g->has_ones;
-  double *row = part->panel + part->collected * order;
-  row_unpack(g->A, i, order, row);
-  if (g->has_ones)
-    row[order - 1] = 1;
-  part->work += outer_work((double)order, g->width, true);
+// Adds the pairs that have a column which is not full, and leaves the rest to the panel.
+static void add_row(const gram *g, gram_part *part, size_t i) {
+  const matrix *A = g->A;
+  size_t order = A->cols + g->has_ones, count = 0;
+  double *values = part->scaled, *panel = part->panel + part->collected;
+  for (size_t j = g->first_full; j < order; j++)
+    panel[j * PANEL] = j == A->cols;
+  for (size_t k = matrix_row_start(A, i), end = matrix_row_start(A, i + 1); k < end; k++) {
+    size_t place = part->index[count] = g->places[matrix_column(A, i, k)];
+    double value = panel[place * PANEL] = values[count] = matrix_value(A, k);
+    count += (value != 0) & (place < g->first_full);
+  }
+  size_t scattered = count;
+  for (size_t j = g->first_full; scattered > 0 && j < order; j++) {
+    part->index[count] = (uint32_t)j;
+    values[count++] = panel[j * PANEL];
+  }
+  for (size_t k = 0; k < scattered; k++)
+    g->simd->sparse_outer((sparse_row){count - k, part->index + k, values + k}, g->width, values[k],
+                          part->changes + part->collected * g->width,
+                          part->sum + pairs_from(order, part->index[k]) * g->width);
+  double full = (double)(order - g->first_full);
+  part->work += outer_work(full, g->width, true) +
+                outer_work((double)scattered + full, g->width, false) -
+                outer_work(full, g->width, false);
   if (++part->collected == PANEL)
     add_panel(g, part);
 }
 
-static void add_nonzeros(const gram *g, gram_part *part, size_t i) {
-  const matrix *A = g->A;
-  double *values = part->panel;
-  size_t count = 0;
-  for (size_t k = matrix_row_start(A, i), end = matrix_row_start(A, i + 1); k < end; k++) {
-    part->index[count] = (uint32_t)matrix_column(A, i, k);
-    values[count] = matrix_value(A, k);
-    count += values[count] != 0;
-  }
-  if (g->has_ones) {
-    part->index[count] = (uint32_t)A->cols;
-    values[count++] = 1;
-  }
-  for (size_t k = 0; k < count; k++) {
-    double *pairs = part->sum + pairs_from(A->cols + g->has_ones, part->index[k]) * g->width;
-    g->simd->sparse_outer((sparse_row){count - k, part->index + k, values + k}, g->width, values[k],
-                          part->changes, pairs);
-  }
-  part->work += outer_work((double)count, g->width, false);
-}
-
 static void update(const gram *g, gram_part *part) {
-  size_t width = class_width(g->classes);
+  size_t width = g->weights_width;
+  double *now = part->scaled + PANEL * PAIRS_AT_ONCE + g->A->cols + g->has_ones;
   for (; part->next < part->end && part->work < g->budget; part->next++) {
-    const double *now = g->weights + part->next * width;
-    double *old = g->added + part->next * width;
-    if (!has_any_drifted(g, now, old))
+    size_t i = part->next;
+    double scale = g->sample ? g->sample->scales[i] : 1, *old = g->added + i * width;
+    if (scale == 0 && !g->is_added[i])
       continue;
-    edge_changes(g, now, old, part->changes + part->collected * g->width);
+    g->simd->scale_rows(1, width, &scale, g->weights + i * width, now);
+    if (!find_changes(g, now, old, part->changes + part->collected * g->width))
+      continue;
     vector_copy(width, now, old);
+    g->is_added[i] = scale != 0;
     part->has_changed = true;
-    (g->is_dense ? collect_row : add_nonzeros)(g, part, part->next);
+    add_row(g, part, i);
   }
   add_panel(g, part);
 }
@@ -128,7 +157,8 @@ static size_t variable(const gram *g, size_t j, size_t k) {
 // Writes the entries that join column j, for each class, with column i.
 static void expand_pair(const gram *g, size_t j, size_t i, double *H, size_t stride) {
   size_t order = g->A->cols + g->has_ones;
-  size_t edge = (pairs_from(order, min_size(i, j)) + max_size(i, j)) * g->width;
+  size_t low = min_size(g->places[i], g->places[j]), high = max_size(g->places[i], g->places[j]);
+  size_t edge = (pairs_from(order, low) + high) * g->width;
   for (size_t l = 0; l < g->classes; l++) {
     double *row = H + variable(g, j, l) * stride, degree = 0;
     for (size_t k = 0; k < l; k++, edge++) {
@@ -150,4 +180,4 @@ static void expand(const gram *g, double *H, size_t stride) {
       expand_pair(g, j, i, H, stride);
 }
 
-const gram_layout softmax_gram = {total_work, init, update, expand};
+const gram_layout softmax_gram = {total_work, init, arrange, update, expand};

@@ -6,6 +6,8 @@
 
 #include <math.h>
 
+enum { ABREAST = 4 };
+
 static const double LN_2 = 0x1.62e42fefa39efp-1, SQRT_2 = 0x1.6a09e667f3bcdp0;
 
 // Horner's rule in x², on the even and the odd terms side by side. `terms` is even.
@@ -39,14 +41,43 @@ static const double INVERSE_FACTORIALS[] = {1.0,
                                             1.0 / 6402373705728000,
                                             1.0 / 121645100408832000};
 
-// eˣ = 2ᵏ·eʳ with |r| ≤ ln 2 / 2, and Taylor's series for eʳ. x is at most 709.
-INLINE lanes exponential(lanes x) {
+// eˣ = 2ᵏ·eʳ with |r| ≤ ln 2 / 2, and Taylor's series for eʳ, as `polynomial` adds it up. x is at
+// most 709. Several vectors go step by step, as one alone would keep the processor waiting.
+INLINE void exponentiate_vectors(size_t vectors, double *x) {
   const double shifter = 0x1.8p52; // adding it rounds to a whole number, held in the last bits
-  lanes shifted = MULTIPLY_ADD(x, all(0x1.71547652b82fep0), all(shifter)), k = shifted - shifter;
-  lanes r = MULTIPLY_ADD(k, all(-0x1.62e42fee00000p-1), x);
-  r = MULTIPLY_ADD(k, all(-0x1.a39ef35793c76p-33), r);
-  lanes power = lanes_of((bits_of(shifted) + 1023) << 52);
-  return choose(WHERE(x < -708.0), all(0), polynomial(INVERSE_FACTORIALS, 14, r) * power);
+  lanes r[ABREAST], square[ABREAST], even[ABREAST], odd[ABREAST], power[ABREAST];
+  UNROLLED for (size_t i = 0; i < vectors; i++) {
+    lanes given = load(x + i * LANES, LANES);
+    lanes shifted = MULTIPLY_ADD(given, all(0x1.71547652b82fep0), all(shifter));
+    lanes k = shifted - shifter;
+    r[i] = MULTIPLY_ADD(k, all(-0x1.62e42fee00000p-1), given);
+    r[i] = MULTIPLY_ADD(k, all(-0x1.a39ef35793c76p-33), r[i]);
+    power[i] = lanes_of((bits_of(shifted) + 1023) << 52);
+    square[i] = r[i] * r[i];
+    even[i] = all(INVERSE_FACTORIALS[12]);
+    odd[i] = all(INVERSE_FACTORIALS[13]);
+  }
+  UNROLLED for (int k = 10; k >= 0; k -= 2) {
+    UNROLLED for (size_t i = 0; i < vectors; i++) {
+      even[i] = MULTIPLY_ADD(even[i], square[i], all(INVERSE_FACTORIALS[k]));
+      odd[i] = MULTIPLY_ADD(odd[i], square[i], all(INVERSE_FACTORIALS[k + 1]));
+    }
+  }
+  UNROLLED for (size_t i = 0; i < vectors; i++) {
+    bits vanishes = WHERE(load(x + i * LANES, LANES) < -708.0);
+    store(x + i * LANES, LANES,
+          choose(vanishes, all(0), MULTIPLY_ADD(odd[i], r[i], even[i]) * power[i]));
+  }
+}
+
+// x ← eˣ, for whole vectors.
+TARGET static void exponentiate(size_t count, double *x) {
+  const size_t step = (size_t)ABREAST * LANES;
+  size_t k = 0;
+  for (; k + step <= count; k += step)
+    exponentiate_vectors(ABREAST, x + k);
+  for (; k < count; k += LANES)
+    exponentiate_vectors(1, x + k);
 }
 
 // Returns offset + log((1 + s)/(1 − s)), which is 2·atanh s, for |s| ≤ 3 − √8.

@@ -48,7 +48,16 @@ INLINE void store(double *to, size_t count, lanes x) { memcpy(to, &x, count * si
 
 INLINE lanes magnitude(lanes x) { return lanes_of(bits_of(x) & INT64_MAX); }
 
-INLINE lanes larger(lanes a, lanes b) { return choose(WHERE(a > b), a, b); }
+// Returns b unless a is above it, as x86's instruction does, which compilers do not find.
+INLINE lanes larger(lanes a, lanes b) {
+#if LANES == 8
+  return _mm512_max_pd(a, b);
+#elif LANES == 4
+  return _mm256_max_pd(a, b);
+#else
+  return choose(WHERE(a > b), a, b);
+#endif
+}
 
 // Exchanges each lane with the one `half` away. Compilers turn this into one shuffle.
 INLINE lanes exchange(lanes x, uint64_t half) {

@@ -54,11 +54,9 @@ TARGET static void shift_rows(size_t count, size_t width, const double *base, do
       shift_lanes(1, i, base, t, z, only, out);
     return;
   }
-  for (size_t k = 0; k < width; k += LANES) {
-    lanes shifts = load(shift + k, LANES);
-    for (size_t i = 0; i < count; i++)
-      shift_lanes(LANES, i * width + k, base, t, z, shifts, out);
-  }
+  for (size_t row = 0; row < count * width; row += width)
+    for (size_t k = 0; k < width; k += LANES)
+      shift_lanes(LANES, row + k, base, t, z, load(shift + k, LANES), out);
 }
 
 TARGET static void scale_rows(size_t count, size_t width, const double *factors, const double *z,

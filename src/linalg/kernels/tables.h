@@ -9,10 +9,12 @@
 
 const kernels KERNELS = {
     .name = NAME,
+    .granule = TILE_ROWS,
     .logistic = logistic,
     .poisson = poisson,
     .softmax = softmax,
     .softmax_product = softmax_product,
+    .softmax_trace = softmax_trace,
     .weigh = weigh,
     .shift_rows = shift_rows,
     .scale_rows = scale_rows,

@@ -1,10 +1,9 @@
 // ℓ = log Σₖ e^(zₖ) − z_y
-#include "linalg/design/row_pass.h"
 #include "loss/rows/row_loss.h"
 
 static void evaluate(const block *rows) {
-  rows->simd->softmax(rows->count, rows->classes, class_width(rows->classes), rows->z, rows->y,
-                      rows->value, rows->slope, rows->curvature);
+  rows->simd->softmax(rows->count, rows->classes, whole_granules(rows->simd, rows->classes),
+                      rows->z, rows->y, rows->value, rows->slope, rows->curvature);
 }
 
 const row_loss softmax_loss = {.name = "softmax",

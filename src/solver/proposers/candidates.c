@@ -10,6 +10,7 @@
 enum {
   FIRST_ORDER_PASSES = 50, // for L-BFGS, Newton-CG or coordinate descent
   SDCA_EPOCHS = 15,
+  SAMPLED_HESSIANS = 1,        // that the samples of Newton's method add up to
   FACES = 2,                   // factored for each step, with an h
   DUAL_STEPS = 5,              // for each step of the dual Newton method, with an h
   SPARSE_FACTORIZATIONS = 10,  // for a sparse quadratic with an h
@@ -64,7 +65,8 @@ static void add_hessian_newton(plan *p, solve *s, data_term *rows, newton *array
     return;
   double hessian = gram_work(A, rows->pass->classes) / (double)min_size(sums, s->threads.size);
   double step = (s->h ? FACES : 1) * factoring_work(order) + 2 * p->pass;
-  double cost = rows->is_quadratic ? hessian + 2 * step : HESSIANS * hessian + NEWTON_STEPS * step;
+  double cost =
+      rows->is_quadratic ? hessian + 2 * step : SAMPLED_HESSIANS * hessian + NEWTON_STEPS * step;
   if (cost > MOST_EXPECTED_PASSES * p->pass)
     return;
   proposer *chosen = rows->is_quadratic

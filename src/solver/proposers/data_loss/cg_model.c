@@ -180,7 +180,7 @@ model *cg_model_open(solve *s, const data_term *rows, allocator *memory) {
   cg_model *m = allocate_zeros(memory, 1, sizeof *m);
   if (!m)
     return NULL;
-  m->base = (model){"Newton-CG", NULL, begin, advance};
+  m->base = (model){"Newton-CG", NULL, begin, advance, false};
   m->n = s->n;
   m->limit = FIRST_CG_LIMIT;
   m->size = s->n + rows->pass->classes;

@@ -240,7 +240,7 @@ model *column_model_open(solve *s, const data_term *rows, columns *by_columns, a
   column_model *c = allocate_zeros(memory, 1, sizeof *c);
   if (!c || !by_columns)
     return NULL;
-  c->base = (model){"coordinate descent", by_columns, begin, advance};
+  c->base = (model){"coordinate descent", by_columns, begin, advance, false};
   c->limit = FIRST_MODEL_PASSES;
   c->simd = rows->pass->simd;
   c->T = &by_columns->transpose;

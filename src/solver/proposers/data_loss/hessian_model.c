@@ -7,20 +7,51 @@
 // A pivot below this share of its first value is taken as 0. A softmax always has one such.
 static const double LOST_INTERCEPT_PIVOT = 1e-10;
 
+// The Hessian is that of a sample. At first it has so many rows for each unknown, or as many as
+// take this share of a pass. Past the last number, in rows of A, it is not worth drawing.
+static const double FIRST_ROWS_PER_UNKNOWN = 4, FIRST_PASS_SHARE = 0.5, LARGEST_SAMPLE = 32;
+
+// The sample doubles once poor steps have lately cost this share of its upkeep. The second number
+// is what is remembered of both from one step to the next.
+static const double UPKEEP_SHARE = 0.3, REMEMBERED_SHARE = 0.7;
+
 typedef struct hessian_model {
   model base;
   gram gram;
+  row_sample sample;
+  double sample_size, regret;
   double *H; // the last rows are those of the intercepts, as they were when eliminated
   size_t n, order;
   double *inverse_pivots, *g;
   active_set minimizer;
-  bool is_current;
+  bool is_summing, is_minimizing;
 } hessian_model;
+
+static void draw_sample(hessian_model *m, const subproblem *p) {
+  const row_pass *pass = p->form.rows->pass;
+  double rows = (double)pass->A->rows, pass_work = row_pass_work(pass);
+  if (m->sample_size == 0) {
+    double share = pass_work * (double)m->gram.parts / gram_work(pass->A, pass->classes);
+    m->sample_size =
+        greater(FIRST_ROWS_PER_UNKNOWN * (double)m->order, FIRST_PASS_SHARE * share * rows);
+  }
+  m->regret = REMEMBERED_SHARE * m->regret + (p->was_rough ? pass_work : 0);
+  if (p->was_rough && m->regret > 0 && m->gram.sample)
+    m->sample_size *= 2;
+  m->gram.sample = m->sample_size < LARGEST_SAMPLE * rows ? &m->sample : NULL;
+  if (m->gram.sample)
+    row_sample_draw(&m->sample, p->curvatures, m->sample_size);
+}
 
 static void begin(model *self, const subproblem *p) {
   hessian_model *m = (hessian_model *)self;
-  gram_begin(&m->gram, p->curvatures, negligible_weight(p->form.rows->data, p->form.ridge));
-  m->is_current = false;
+  const design *data = p->form.rows->data;
+  m->is_minimizing = false;
+  m->is_summing |= !p->is_settled || p->was_rough || m->gram.revision != data->A.revision;
+  if (!m->is_summing)
+    return;
+  draw_sample(m, p);
+  gram_begin(&m->gram, p->curvatures, negligible_weight(data, p->form.ridge));
 }
 
 void eliminate_intercepts(const data_term *rows, size_t n, size_t order, double *H,
@@ -39,7 +70,9 @@ void eliminate_intercepts(const data_term *rows, size_t n, size_t order, double 
 }
 
 static void begin_minimizing(hessian_model *m, const subproblem *p, double *budget) {
-  bool has_changed = gram_has_changed(&m->gram);
+  bool has_changed = m->is_summing && gram_has_changed(&m->gram);
+  m->is_summing = false;
+  m->is_minimizing = true;
   if (has_changed) {
     gram_expand(&m->gram, m->H, m->order);
     eliminate_intercepts(p->form.rows, m->n, m->order, m->H, m->inverse_pivots);
@@ -67,12 +100,13 @@ static void find_shift(hessian_model *m, const subproblem *p) {
 
 static bool advance(model *self, const subproblem *p, double *budget) {
   hessian_model *m = (hessian_model *)self;
-  if (!m->is_current) {
-    m->is_current = gram_advance(&m->gram, budget);
-    if (!m->is_current)
-      return false;
+  double before = *budget;
+  bool is_summed = !m->is_summing || gram_advance(&m->gram, budget);
+  m->regret -= UPKEEP_SHARE * (before - *budget);
+  if (!is_summed)
+    return false;
+  if (!m->is_minimizing)
     begin_minimizing(m, p, budget);
-  }
   if (!active_set_advance(&m->minimizer, budget))
     return false;
   find_shift(m, p);
@@ -83,11 +117,13 @@ model *hessian_model_open(solve *s, const data_term *rows, size_t most_sums, all
   hessian_model *m = allocate_zeros(memory, 1, sizeof *m);
   if (!m)
     return NULL;
-  m->base = (model){"Newton", NULL, begin, advance};
+  m->base = (model){"Newton", NULL, begin, advance, true};
   m->n = s->n;
+  m->is_summing = true;
   m->order = s->n + s->objective->intercepts;
   gram_init(&m->gram, &rows->data->A, rows->pass->classes, rows->data->has_intercept, &s->threads,
             most_sums, memory);
+  row_sample_init(&m->sample, rows->data, rows->pass, memory);
   m->H = allocate_doubles(memory, m->order * m->order);
   m->inverse_pivots = allocate_doubles(memory, m->order - m->n);
   m->g = allocate_doubles(memory, m->order);

@@ -17,6 +17,8 @@ typedef struct subproblem {
   double *x, *g, *g_b;
   double *curvatures; // Dᵢ, weighted; with several classes the q of gram.h
   double goal;        // for the sum of the squared KKT violations; a direct method ignores it
+  bool is_settled;    // the curvatures are about those that this minimizer saw last
+  bool was_rough;     // the last step fell short in a way that a rough Hessian would explain
 
   double *target, *shift; // they start as x and 0, and end as the minimizer
 } subproblem;
@@ -30,6 +32,8 @@ struct model {
 
   // Spends about *budget, and subtracts it. Returns true once the target is found.
   bool (*advance)(model *self, const subproblem *p, double *budget);
+
+  bool is_direct; // it takes few steps, however ill-conditioned the problem is
 };
 
 // Returns a curvature too small to matter along column j, which keeps a flat direction from being

@@ -10,12 +10,21 @@
 #include <string.h>
 
 enum {
-  PASSES_PER_ANSWER = 16, // of work, so that the evaluations add little
-  MOST_WOLFE_TRIALS = 60  // in a line search; each cuts the bracket by a tenth or more
+  PASSES_PER_ANSWER = 16,       // of work, so that the evaluations add little;
+  PASSES_PER_LATER_ANSWER = 48, // for a direct model, of which the plan needs to see less
+  MOST_WOLFE_TRIALS = 60        // in a line search; each cuts the bracket by a tenth or more
 };
 
 // Until the line search has a bracket, a trial goes at most this many times as far as the last.
 static const double LONGEST_EXTENSION = 4;
+
+// F has a kink if the tangents cross so far from the bracket's middle. There the slope may never be
+// flat, and this share of all that can be gained will do.
+static const double KINKED = 0.15, NEAR_LEAST = 0.7;
+
+// A step near the end should contract the KKT violation by this much. If it does, and gains less
+// than this share of the loss, it has hardly changed the curvatures.
+static const double GOOD_CONTRACTION = 0.1, SETTLING_GAIN = 1e-5;
 
 // The model is minimized until its KKT violation has shrunk by a forcing term (Eisenstat and Walker
 // 1996): this power of the last step's contraction, but no looser than the second number.
@@ -24,6 +33,9 @@ static const double FORCING_ORDER = 1.5, LOOSEST_FORCING = 0.2;
 // An exact model needs no forcing, but for this much on a working set that is likely to grow, or
 // while the gap is too wide to tell what would be enough.
 static const double ROUGH_FORCING = 0.01;
+
+// The intercepts' error may take this share of what the gap and the gradient are allowed.
+static const double LEEWAY_SHARE = 0.1;
 
 // The damping rises after a step that is shorter than this.
 static const double DAMPED_STEP = 0.3;
@@ -37,18 +49,22 @@ struct newton {
   model *minimizer;
   enum { LOADING, MODELLING, SEARCHING, DIFFERENTIATING, ANSWERING, LEAPING } phase;
   double *direction, *l1, *means;
-  double loss; // the data term at x
-  double t;    // the next trial
+  double loss;          // the data term at x
+  double answered_loss; // the same by f itself, if x was its last point; or else NaN
+  double t;             // the next trial
   bracket search;
-  double predicted; // the change in F for a whole step, by the tangent of f
+  double low_change, high_change; // in F, at its ends
+  double predicted;               // the change in F for a whole step, by the tangent of f
   size_t trials;
   optimality now;
   double contraction; // of the KKT violation, by the last step
   double aim;         // the share of the tolerance that the estimated gap must meet
   double first_kkt;   // at the last answer,
   double work, gain;  // and since then, the work and the fall in F
-  size_t steps;       // in this turn
+  double passes_per_answer;
+  size_t steps; // in this turn
   bool has_answered;
+  bool has_fallen_short; // the last answer was a leap, and the solve goes on
   forecast ahead;
 };
 
@@ -95,6 +111,12 @@ static double loss_work(const newton *w) {
   return LOSS_WORK * (double)(pass->A->rows * pass->width) / (double)pass->threads->size;
 }
 
+// Returns f without its ridge, or NaN where that has a centre.
+static double loss_at(const subproblem *p, const point *at) {
+  double squares = vector_dot(p->solve->n, at->x, at->x);
+  return p->form.center ? NAN : at->value - p->form.ridge / 2 * squares;
+}
+
 // Takes over at->here.
 static void load(newton *w, solve *s, position *at) {
   subproblem *p = &w->problem;
@@ -103,8 +125,18 @@ static void load(newton *w, solve *s, position *at) {
   vector_copy(s->n, at->here.x, p->target);
   vector_copy(s->n, at->here.gradient, p->g);
   rows->margins(rows, &at->here, w->line.z);
-  margins_evaluate(&w->line, 0, NULL);
-  w->loss = w->line.sums->value;
+  double loss = loss_at(p, &at->here);
+  p->is_settled = fabs(loss - w->answered_loss) <= solve_noise(s, &at->here);
+  p->was_rough = w->has_fallen_short;
+  if (p->is_settled) {
+    vector_fill(rows->pass->width, 0, p->g_b);
+  } else {
+    margins_evaluate(&w->line, 0, NULL);
+    loss = w->line.sums->value;
+    at->budget -= loss_work(w);
+  }
+  w->loss = loss;
+  w->answered_loss = NAN;
   p->h = proposer_h(s, at, w->l1);
   if (w->minimizer->columns)
     working_set_choose(&p->working, s->n, &p->h, rows->data, p->x, p->g);
@@ -113,20 +145,26 @@ static void load(newton *w, solve *s, position *at) {
   w->now = estimate_optimality(p, w->loss, aimed_gap(w));
   w->first_kkt = w->now.kkt;
   w->work = w->gain = 0;
-  at->budget -= loss_work(w) + 8 * STREAMED_WORK * (double)s->n;
+  at->budget -= 8 * STREAMED_WORK * (double)s->n;
   begin_model(w);
 }
 
 static void begin(proposer *self, solve *s, position *at) {
   newton *w = ((newton_proposer *)self)->arrays;
+  if (w->minimizer != ((newton_proposer *)self)->minimizer)
+    w->answered_loss = NAN;
   w->minimizer = ((newton_proposer *)self)->minimizer;
   w->problem.form = s->f->describe(s->f);
   const data_term *rows = w->problem.form.rows;
   bool goes_on = w->has_answered && memcmp(w->problem.x, at->here.x, s->n * sizeof(double)) == 0;
-  if (!goes_on)
+  if (!goes_on) {
     w->line.damping = !rows->is_quadratic;
+    w->answered_loss = NAN;
+  }
   w->ahead.is_known &= goes_on;
   w->steps = 0;
+  w->passes_per_answer = PASSES_PER_ANSWER;
+  w->has_fallen_short = false;
   w->contraction = w->aim = 0.5;
   w->phase = LOADING;
 }
@@ -195,6 +233,7 @@ static void begin_search(newton *w, double *budget) {
     multiply_by_columns(w, false, budget);
   w->search = (bracket){.high = INFINITY, .low_slope = predicted};
   w->predicted = predicted;
+  w->low_change = 0;
   w->trials = 0;
   w->t = 1;
   w->phase = SEARCHING;
@@ -209,19 +248,32 @@ static void finish_model(newton *w, double *budget) {
     begin_search(w, budget);
 }
 
-// Narrows the bracket by the slope at t, and returns the next t, by the secant method.
-static double next_trial(newton *w, double slope) {
-  bracket *b = &w->search;
-  double t = w->t, last = b->low, last_slope = b->low_slope;
-  bracket_narrow(b, t, slope);
+// Returns the share of the bracket at which the tangents at its ends cross. It is ½ for a parabola.
+static double crossing_share(const newton *w) {
+  const bracket *b = &w->search;
+  double mean_slope = (w->high_change - w->low_change) / (b->high - b->low);
+  return (b->high_slope - mean_slope) / (b->high_slope - b->low_slope);
+}
+
+// Returns a change in F that no t goes below, once there is a bracket; or else NaN.
+static double least_change(const newton *w) {
+  const bracket *b = &w->search;
+  return b->high == INFINITY
+             ? NAN
+             : w->low_change + b->low_slope * (b->high - b->low) * crossing_share(w);
+}
+
+// Returns the next t by the secant method, or where the tangents cross if F has more of a kink.
+static double next_trial(const newton *w, const bracket *before) {
+  const bracket *b = &w->search;
   if (b->high == INFINITY) {
-    double root = slope > last_slope ? t + (t - last) * slope / (last_slope - slope) : INFINITY;
+    double t = w->t, rise = b->low_slope - before->low_slope;
+    double root = rise > 0 ? t - (t - before->low) * b->low_slope / rise : INFINITY;
     return lesser(2 * root - t, LONGEST_EXTENSION * t); // a loss that flattens is further off
   }
-  bool is_far_too_long = b->low == 0 && w->trials > 2; // then only its last slope shows
-  double share = bracket_root_share(b);
-  return bracket_at(b,
-                    clamp(is_far_too_long || isnan(share) ? 0 : share, LEAST_CUT, 1 - LEAST_CUT));
+  double crossing = crossing_share(w);
+  double share = fabs(crossing - 0.5) < KINKED ? bracket_root_share(b) : crossing;
+  return bracket_at(b, clamp(isnan(share) ? 0 : share, LEAST_CUT, 1 - LEAST_CUT));
 }
 
 static void adapt_damping(newton *w) {
@@ -245,6 +297,7 @@ static void take_step(newton *w, double change) {
   w->steps++;
   w->loss = w->line.sums->value;
   w->gain -= change;
+  p->is_settled = w->t == 1 && -change < SETTLING_GAIN * w->loss;
   adapt_damping(w);
   w->phase = DIFFERENTIATING;
 }
@@ -263,10 +316,14 @@ static outcome search(newton *w, position *at) {
   bool is_flat = fabs(slope) <= STRONG_WOLFE * -w->predicted || -w->predicted <= noise;
   bool is_at_end = p->solve->h && is_first && (slope < 0 || change <= STRONG_WOLFE * w->predicted);
   bool is_narrow = b->low > (1 - LEAST_CUT) * b->high || w->trials > MOST_WOLFE_TRIALS;
-  if (is_lower && (is_flat || is_at_end || is_narrow)) {
+  bracket before = *b;
+  bracket_narrow(&w->search, w->t, is_lower || slope > 0 ? slope : INFINITY);
+  *(b->low == w->t ? &w->low_change : &w->high_change) = change;
+  bool is_near_least = change <= NEAR_LEAST * least_change(w);
+  if (is_lower && (is_flat || is_at_end || is_narrow || is_near_least)) {
     take_step(w, change);
   } else if (w->predicted < 0 && w->trials <= MOST_WOLFE_TRIALS) {
-    w->t = next_trial(w, is_lower || slope > 0 ? slope : INFINITY);
+    w->t = next_trial(w, &before);
   } else if (w->gain > 0) {
     w->phase = ANSWERING;
   } else {
@@ -291,9 +348,12 @@ static void differentiate(newton *w, position *at) {
   w->now = estimate_optimality(p, w->loss, aimed_gap(w));
   w->contraction = lesser(1, w->now.kkt / (before + DBL_MIN));
   w->ahead.is_known |= w->steps == 1 && w->t == 1 && w->contraction < FORESEEABLE;
+  p->was_rough = w->t < 1 || (w->t == 1 && w->steps > 1 && w->contraction > GOOD_CONTRACTION);
+  p->is_settled &= w->contraction < GOOD_CONTRACTION;
   bool is_last = w->now.gap <= aimed_gap(w);
   bool has_outgrown = w->now.kkt <= useful_kkt(w);
-  if (is_last || has_outgrown || w->work >= PASSES_PER_ANSWER * at->pass || w->contraction == 1)
+  bool is_overdue = w->work >= w->passes_per_answer * at->pass;
+  if (is_last || has_outgrown || is_overdue || w->contraction == 1)
     w->phase = ANSWERING;
   else
     begin_model(w);
@@ -307,7 +367,8 @@ static outcome answer(newton *w, solve *s, position *at) {
     margins_mean(&w->line, w->means);
     if (is_leap)
       add_mean_change(p, 1, w->means);
-    rows->expect(rows, w->means);
+    rows->expect(rows, w->means,
+                 (leeway){LEEWAY_SHARE * aimed_gap(w), LEEWAY_SHARE * w->now.enough});
   }
   vector_copy(s->n, is_leap ? p->target : p->x, at->trial.x);
   outcome got = try_point(s, at, &at->h);
@@ -323,6 +384,9 @@ static outcome answer(newton *w, solve *s, position *at) {
     vector_copy(s->n, p->target, p->x);
   }
   w->has_answered = true;
+  w->has_fallen_short = is_leap;
+  w->passes_per_answer = w->minimizer->is_direct ? PASSES_PER_LATER_ANSWER : PASSES_PER_ANSWER;
+  w->answered_loss = loss_at(p, &at->trial);
   point_swap(&at->here, &at->trial);
   bool was_hopeful = w->now.gap <= aimed_gap(w);
   if (was_hopeful && !w->minimizer->columns)

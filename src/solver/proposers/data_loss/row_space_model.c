@@ -182,7 +182,7 @@ model *row_space_model_open(solve *s, const data_term *rows, columns *by_columns
   row_space_model *r = allocate_zeros(memory, 1, sizeof *r);
   if (!r || !by_columns)
     return NULL;
-  r->base = (model){"row-space Newton-CG", NULL, begin, advance};
+  r->base = (model){"row-space Newton-CG", NULL, begin, advance, false};
   r->by_columns = by_columns;
   r->pass = rows->pass;
   r->m = rows->data->A.rows;

@@ -253,7 +253,7 @@ static outcome answer(sdca *d, solve *s, position *at) {
   for (size_t j = 0; j < s->n; j++)
     x[j] = soft_threshold(d->u[j], d->threshold);
   double mean_margin = d->b + vector_dot(s->n, d->term->data->means, x);
-  d->term->expect(d->term, &mean_margin);
+  d->term->expect(d->term, &mean_margin, (leeway){0, 0});
   d->epochs = 0;
   outcome got = suits_minorant(s, at) ? try_with_minorant(d, s, at) : try_point(s, at, &h);
   d->correction = solve_raw_gap(s) / d->expected;
