@@ -4,11 +4,11 @@ local support = require "spec.support"
 
 local test = {}
 
-for _, part in ipairs { "kernels", "decompositions" } do
-  test[part .. "_are_right"] = function()
-    lu.assertEquals({ support.run(support.built("spec/linalg/dense_test") .. " " .. part) },
-      { "0 failed\n", true })
-  end
+function test.kernels_are_right() support.assert_passes_at_each_level "spec/linalg/dense_test" end
+
+function test.decompositions_are_right()
+  lu.assertEquals({ support.run(support.built("spec/linalg/dense_test") .. " decompositions") },
+    { "", true })
 end
 
 return test

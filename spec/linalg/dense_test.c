@@ -1,7 +1,8 @@
-// `dense_test kernels` holds each level of dense.h that this processor runs against plain loops.
+// `dense_test` holds the level of dense.h that UESA_SIMD names against plain loops.
 // `dense_test decompositions` plants spectra, and checks what our routines and the back end's find.
 #include "linalg/backend.h"
-#include "linalg/envelope.h"
+#include "linalg/kernels.h"
+#include "linalg/panels.h"
 #include "linalg/random.h"
 
 #include <math.h>
@@ -33,9 +34,12 @@ static void test_products(const dense_kernels *simd, size_t rows, size_t n) {
   fill_whole(rows, r);
   simd->multiply(rows, n, a, x, out);
   for (size_t i = 0; i < rows; i++) {
-    double sum = 0;
-    for (size_t j = 0; j < n; j++)
+    double sum = 0, sizes = 0;
+    for (size_t j = 0; j < n; j++) {
       sum += a[i * n + j] * x[j];
+      sizes += fabs(a[i * n + j] * x[j]);
+    }
+    expect("dot_magnitudes", n, simd->dot_magnitudes(n, a + i * n, x) - sizes, 0);
     expect("multiply", n, out[i] - sum, 0);
     expect("dot", n, simd->dot(n, a + i * n, x) - sum, 0);
   }
@@ -52,31 +56,108 @@ static void test_products(const dense_kernels *simd, size_t rows, size_t n) {
   expect("the entry past the end", n, out[n] - 1, 0);
 }
 
-// Each row keeps a random run of its entries, which is often short.
-static void test_envelope(const dense_kernels *simd, size_t rows, size_t n) {
-  static double a[MOST_ROWS * LONGEST + 1], x[LONGEST + 1], r[MOST_ROWS + 1];
-  static double out[LONGEST + MOST_ROWS], wanted[LONGEST + MOST_ROWS];
-  extent envelope[MOST_ROWS];
+static void test_axpy_magnitudes(const dense_kernels *simd, size_t n) {
+  static double x[LONGEST + 1], y[LONGEST + 1], sizes[LONGEST + 1];
+  fill_whole(n, x);
+  vector_fill(n + 1, 1, y);
+  vector_fill(n + 1, 2, sizes);
+  simd->axpy_magnitudes(n, -3, x, y, sizes);
+  x[n] = 0;
+  for (size_t j = 0; j <= n; j++)
+    expect("axpy_magnitudes", n, fabs(y[j] - 1 + 3 * x[j]) + fabs(sizes[j] - 2 - 3 * fabs(x[j])),
+           0);
+}
+
+// Each row keeps a random run of its entries, which is often short. Entries of x outside `within`
+// are NaN, and must not be read.
+static void test_panels(const dense_kernels *simd, size_t n) {
+  enum { MOST = 3 * PANEL_HEIGHT };
+  static double a[MOST * LONGEST + 1], values[MOST * LONGEST], x[LONGEST + 1], out[MOST + 1];
+  size_t rows = PANEL_HEIGHT + random_below(&seed, MOST - PANEL_HEIGHT + 1);
+  size_t middle = random_below(&seed, (uint32_t)n + 1);
+  extent envelope[MOST / PANEL_HEIGHT], within = {0, n};
+  if (n % 3 == 0)
+    within = (extent){middle / 2, middle};
   fill_whole(rows * n, a);
   fill_whole(n, x);
-  fill_whole(rows, r);
-  size_t middle = random_below(&seed, (uint32_t)n);
   for (size_t i = 0; i < rows; i++) {
-    size_t reach = random_below(&seed, n % 2 ? 9 : (uint32_t)n);
+    size_t reach = random_below(&seed, n % 2 ? 9 : (uint32_t)n + 1);
     for (size_t j = 0; j < n; j++)
       a[i * n + j] *= j + reach > middle && j < middle + reach;
-    r[i] *= random_below(&seed, 3) == 0;
   }
-  envelope_find(rows, n, a, envelope);
-  simd->multiply(rows, n, a, x, wanted);
-  simd->multiply_within(rows, n, a, envelope, x, out);
+  vector_fill(within.first, NAN, x);
+  vector_fill(n - within.end, NAN, x + within.end);
+  panels A = {rows, n, values, envelope};
+  panels_pack(&A, a);
+  out[rows] = 1;
+  simd->multiply_panels(&A, within, x, out);
+  for (size_t i = 0; i < rows; i++) {
+    double sum = 0;
+    for (size_t j = within.first; j < within.end; j++)
+      sum += a[i * n + j] * x[j];
+    expect("multiply_panels", n, out[i] - sum, 0);
+  }
+  expect("the entry past the panels", n, out[rows] - 1, 0);
+}
+
+// Hadamard's rows are orthogonal, and have entries of ±1.
+static double hadamard(size_t i, size_t j) {
+  double sign = 1;
+  for (size_t common = i & j; common > 0; common &= common - 1)
+    sign = -sign;
+  return sign;
+}
+
+static void test_projection(const dense_kernels *simd, size_t rows) {
+  enum { WIDTH = 64 };
+  static double E[WIDTH * WIDTH], v[WIDTH], planted[WIDTH + 1], parts[WIDTH];
+  double squares = 0;
+  fill_whole(WIDTH, planted);
+  vector_fill(WIDTH, 0, v);
+  for (size_t i = 0; i < WIDTH; i++) {
+    squares += i < rows ? 0 : planted[i] * planted[i];
+    for (size_t j = 0; j < WIDTH; j++) {
+      E[i * WIDTH + j] = hadamard(i, j) / sqrt(WIDTH);
+      v[j] += planted[i] * E[i * WIDTH + j];
+    }
+  }
+  expect("project_out's squares", rows, simd->project_out(rows, WIDTH, E, v, parts) - squares, 0);
   for (size_t i = 0; i < rows; i++)
-    expect("multiply_within", n, out[i] - wanted[i], 0);
-  vector_copy(n, x, out);
-  simd->accumulate(rows, n, a, r, x);
-  simd->accumulate_within(rows, n, a, envelope, r, out);
+    expect("project_out", rows,
+           fabs(parts[i] - planted[i]) + fabs(simd->dot(WIDTH, E + i * WIDTH, v)), 0);
+}
+
+// In the second sum two huge terms cancel, so only compensation keeps the others.
+static void test_quadratic(const dense_kernels *simd, size_t n) {
+  static double x[LONGEST + 1], Qx[LONGEST + 1], c[LONGEST + 1], w[LONGEST + 1], g[LONGEST + 1];
+  fill_whole(n, x);
+  fill_whole(n, Qx);
+  fill_whole(n, c);
+  fill_whole(n, w);
+  double value = 0, sizes = 0, weighted_squares = 0, gradient_squares = 0;
+  for (size_t j = 0; j < n; j++) {
+    value += x[j] * (Qx[j] / 2 + c[j]);
+    sizes += fabs(x[j] * (Qx[j] / 2 + c[j]));
+    weighted_squares += w[j] * x[j] * x[j];
+    gradient_squares += (Qx[j] + c[j]) * (Qx[j] + c[j]);
+  }
+  g[n] = 1;
+  quadratic_sums sums = simd->sum_quadratic(n, &(quadratic_parts){x, Qx, c, w}, g);
+  expect("sum_quadratic", n,
+         fabs(sums.high + sums.low - value) + fabs(sums.sizes - sizes) +
+             fabs(sums.weighted_squares - weighted_squares) +
+             fabs(sums.gradient_squares - gradient_squares) + fabs(g[n] - 1),
+         0);
   for (size_t j = 0; j < n; j++)
-    expect("accumulate_within", n, out[j] - x[j], 0);
+    expect("sum_quadratic's gradient", n, g[j] - Qx[j] - c[j], 0);
+  const size_t huge[2] = {random_below(&seed, (uint32_t)n / 2 + 1), n - 1};
+  for (size_t k = 0; n > 2 && k < 2; k++) {
+    size_t j = huge[k];
+    value -= x[j] * (Qx[j] / 2 + c[j]);
+    x[j] = k ? 0x1p70 : -0x1p70, Qx[j] = 0, c[j] = 1;
+  }
+  sums = simd->sum_quadratic(n, &(quadratic_parts){x, Qx, c, w}, g);
+  expect("sum_quadratic's compensation", n, sums.high + sums.low - value, 0);
 }
 
 static void test_back_substitution(const dense_kernels *simd, size_t n) {
@@ -111,6 +192,29 @@ static void test_furthest_beyond(const dense_kernels *simd, size_t n) {
   expect("furthest_beyond", n, (double)found - (double)place, 0);
 }
 
+// A few entries are at a limit, beyond one or not finite, and the others are 0.
+static void test_searches(const dense_kernels *simd, size_t n) {
+  static double x[LONGEST + 1], low[LONGEST], high[LONGEST], weights[LONGEST];
+  const double odd[] = {-0.0, DBL_TRUE_MIN, 8, -8, 9, -9, 11, -11, INFINITY, -INFINITY, NAN};
+  for (size_t j = 0; j < n; j++) {
+    x[j] = random_below(&seed, 4) ? 0 : odd[random_below(&seed, sizeof odd / sizeof *odd)];
+    low[j] = random_below(&seed, 3) ? -10 : -INFINITY;
+    high[j] = random_below(&seed, 3) ? 10 : INFINITY;
+    weights[j] = random_below(&seed, 2);
+  }
+  x[n] = NAN;
+  size_t nonzero = n, beyond = n;
+  for (size_t j = n + 1; j-- > 0;) {
+    if (j < n && x[j] != 0)
+      nonzero = j;
+    if (j < n && (!isfinite(x[j]) || fmax(x[j] - high[j], low[j] - x[j]) > -2 * weights[j]))
+      beyond = j;
+    expect("next_nonzero", n, simd->next_nonzero(n, x, j) != nonzero, 0);
+    expect("next_beyond", n,
+           simd->next_beyond(n, x, &(weighted_limits){low, high, weights}, -2, j) != beyond, 0);
+  }
+}
+
 static void test_rotation(const dense_kernels *simd, size_t n) {
   double x[LONGEST + 1], y[LONGEST + 1], u[LONGEST], v[LONGEST];
   fill_whole(n, x);
@@ -127,10 +231,13 @@ static void test_kernels(const dense_kernels *simd) {
     test_rotation(simd, n);
     test_furthest_beyond(simd, n);
     test_back_substitution(simd, n % (ORDER + 1));
-    for (size_t rows = 0; rows <= MOST_ROWS; rows++) {
+    test_axpy_magnitudes(simd, n);
+    test_panels(simd, n);
+    test_projection(simd, n % 65);
+    test_quadratic(simd, n);
+    test_searches(simd, n);
+    for (size_t rows = 0; rows <= MOST_ROWS; rows++)
       test_products(simd, rows, n);
-      test_envelope(simd, rows, n);
-    }
   }
 }
 
@@ -224,17 +331,11 @@ static void test_decompositions(size_t round) {
 }
 
 int main(int count, char **arguments) {
-  if (count == 2 && strcmp(arguments[1], "kernels") == 0) {
-    test_kernels(&dense_portable);
-#ifdef HAS_X86_KERNELS
-    if (dense_select() == &dense_avx512)
-      test_kernels(&dense_avx2);
-#endif
-    test_kernels(dense_select());
-  } else {
+  if (count == 2 && strcmp(arguments[1], "decompositions") == 0) {
     for (size_t round = 0; round < 600; round++)
       test_decompositions(round);
+  } else {
+    test_kernels(kernels_select()->dense);
   }
-  printf("%d failed\n", failures);
   return failures > 0;
 }

@@ -11,9 +11,9 @@
 #ifdef __SANITIZE_ADDRESS__
 enum { MOST_SHARED_BYTES = 0 };
 #else
-enum { MOST_SHARED_BYTES = 2048 };
+enum { MOST_SHARED_BYTES = 4352 };
 #endif
-enum { SHARED_GROWTH = 3, LARGEST_SHARED_BLOCK = 8192 };
+enum { SHARED_GROWTH = 3, LARGEST_SHARED_BLOCK = 12288 };
 
 // Appends the value on top to the table at `slot`, making the table if need be, and pops it.
 static void append(lua_State *L, int slot) {

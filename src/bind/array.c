@@ -44,6 +44,13 @@ void check_unnamed(lua_State *L, int index, const char *name) {
            lua_tostring(L, -2));
 }
 
+bool array_has_length(lua_State *L, int index, size_t n) {
+  if (lua_istable(L, index))
+    return lua_rawlen(L, index) == n;
+  const vector *v = test_vector(L, index);
+  return v && v->n == n;
+}
+
 void array_check_length(lua_State *L, int index, const char *name, size_t n) {
   size_t length = array_length(L, index, name);
   if (length == n)

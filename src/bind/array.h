@@ -34,6 +34,8 @@ size_t array_length(lua_State *L, int index, const char *name);
 // For an array that seems empty: raises if that is because its entries have names.
 void check_unnamed(lua_State *L, int index, const char *name);
 
+bool array_has_length(lua_State *L, int index, size_t n);
+
 // Raises unless it has n entries.
 void array_check_length(lua_State *L, int index, const char *name, size_t n);
 

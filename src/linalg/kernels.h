@@ -2,6 +2,7 @@
 #ifndef UESA_LINALG_KERNELS_H
 #define UESA_LINALG_KERNELS_H
 
+#include "linalg/dense.h"
 #include "linalg/sparse_row.h"
 
 // The kernels work on whole tiles: square matrices are padded to a multiple of this.
@@ -19,6 +20,7 @@ typedef struct strided {
 typedef struct kernels {
   const char *name;
   size_t granule; // a tile, or half of one where vectors are shorter
+  const dense_kernels *dense;
 
   // Sets log(1 + e^(−yz)) and its two derivatives in z, for y = ±1, to within 16 roundings.
   void (*logistic)(size_t count, const double *z, const double *y, double *value, double *slope,

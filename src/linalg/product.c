@@ -3,6 +3,7 @@
 #include "linalg/dense.h"
 
 #include <math.h>
+#include <string.h>
 
 void rows_multiply(const matrix *A, size_t first, size_t end, const double *x, double *out) {
   INVARIANT(first <= end && end <= A->rows);
@@ -26,6 +27,14 @@ void rows_accumulate(const matrix *A, size_t first, size_t end, const double *r,
   else
     for (size_t i = first; i < end; i++)
       axpy_loop(sparse_row_of(A, i), true, *r++, out);
+}
+
+bool is_product_known(product_memo *memo, const matrix *A, const double *x) {
+  if (memo->revision == A->revision + 1 && memcmp(memo->x, x, A->cols * sizeof *x) == 0)
+    return true;
+  memo->revision = A->revision + 1;
+  memcpy(memo->x, x, A->cols * sizeof *x);
+  return false;
 }
 
 // A residual below this share of b has lost three digits by cancellation.

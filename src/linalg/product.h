@@ -24,6 +24,15 @@ ALWAYS_INLINE void row_axpy(const matrix *A, size_t i, double a, double *out) {
     vector_axpy(A->cols, a, A->values + i * A->cols, out);
 }
 
+// The x of the last product with a matrix. A warm solve starts at the point that it ended on.
+typedef struct product_memo {
+  double *x;
+  uint64_t revision; // the matrix's plus 1, or 0 before the first
+} product_memo;
+
+// Returns true if A and x are bit for bit those of the last call, and otherwise notes them.
+bool is_product_known(product_memo *memo, const matrix *A, const double *x);
+
 // out = Ax + b − y, where no y means zeros. Far columns or targets cancel against b; such rows are
 // done again in twice the precision.
 void affine_residuals(const matrix *A, const double *x, double b, const double *y, double *out);

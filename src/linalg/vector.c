@@ -5,9 +5,6 @@
 #include <math.h>
 #include <string.h>
 
-// Above this, the squares that underflowed are lost in the rounding of their sum.
-static const double LEAST_SAFE_SQUARES = 1e-280;
-
 double vector_sum(size_t n, const double *x) {
   double sums[4] = {0}; // which hide the adder's latency
   size_t i = 0;
@@ -40,15 +37,18 @@ double unit_scale(size_t n, const double *x) {
   return ldexp(1, -ilogb(lesser(largest, 1 / DBL_MIN)));
 }
 
-double vector_norm(size_t n, const double *x) {
-  double squares = vector_dot(n, x, x);
-  if (isnan(squares) || (squares > LEAST_SAFE_SQUARES && squares < INFINITY))
-    return sqrt(squares);
+double careful_norm(size_t n, const double *x) {
+  if (vector_is_zero(n, x))
+    return 0;
   double unit = unit_scale(n, x);
   compensated_sum scaled = {0};
   for (size_t i = 0; i < n; i++)
     compensated_add(&scaled, (unit * x[i]) * (unit * x[i]));
   return sqrt(compensated_total(scaled)) / unit;
+}
+
+double vector_norm(size_t n, const double *x) {
+  return norm_from_squares(n, x, vector_dot(n, x, x));
 }
 
 double vector_squared_distance(size_t n, const double *a, const double *b) {
@@ -96,10 +96,7 @@ void vector_swap(size_t n, double *x, double *y) {
 }
 
 bool vector_is_zero(size_t n, const double *x) {
-  size_t i = 0;
-  while (i < n && x[i] == 0)
-    i++;
-  return i == n;
+  return dense_select()->next_nonzero(n, x, 0) == n;
 }
 
 bool vector_is_finite(size_t n, const double *x) {

@@ -100,7 +100,15 @@ size_t place_of_greatest(size_t n, const double *x);
 // a reciprocal that is exact too.
 double unit_scale(size_t n, const double *x);
 
-// Returns ‖x‖₂, without overflow or underflow on the way.
+// These return ‖x‖₂, without overflow or underflow on the way. The first is slow; the second spares
+// it where it can, given the plain sum of squares.
+double careful_norm(size_t n, const double *x);
+
+static inline double norm_from_squares(size_t n, const double *x, double squares) {
+  const double least_safe = 1e-280; // the squares that underflowed are lost in this one's rounding
+  return squares <= least_safe || squares == INFINITY ? careful_norm(n, x) : sqrt(squares);
+}
+
 double vector_norm(size_t n, const double *x);
 
 double vector_squared_distance(size_t n, const double *a, const double *b);

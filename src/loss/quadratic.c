@@ -1,5 +1,6 @@
 #include "loss/quadratic.h"
 
+#include "linalg/dense.h"
 #include "linalg/product.h"
 #include "linalg/reshape.h"
 #include "linalg/vector.h"
@@ -13,15 +14,15 @@ typedef struct quadratic_oracle {
   oracle base;
   const quadratic *f;
   team *threads;
-  point *current;
+  product_memo last;
+  double *product; // of Q and that x
 } quadratic_oracle;
 
 static void multiply_part(void *context, size_t part) {
   const quadratic_oracle *o = context;
   const matrix *Q = &o->f->Q;
   size_t parts = o->threads->size, first = matrix_split(Q, part, parts);
-  rows_multiply(Q, first, matrix_split(Q, part + 1, parts), o->current->x,
-                o->current->image + first);
+  rows_multiply(Q, first, matrix_split(Q, part + 1, parts), o->last.x, o->product + first);
 }
 
 // Rounding is measured in the norm weighted by the row sums, in which |x|ᵀ|Q||y| ≤ ‖x‖‖y‖.
@@ -29,25 +30,21 @@ static bool evaluate(oracle *self, void *host, point *p) {
   (void)host;
   quadratic_oracle *o = (quadratic_oracle *)self;
   const quadratic *f = o->f;
-  o->current = p;
-  if (!p->has_image)
+  if (!p->has_image && !is_product_known(&o->last, &f->Q, p->x))
     team_run(o->threads, o->threads->size, multiply_part, o);
-  compensated_sum value = {f->constant, 0};
-  double weighted_squares = 0, sizes = fabs(f->constant), gradient_squares = 0;
-  for (size_t j = 0; j < f->base.n; j++) {
-    double x = p->x[j], term = x * (p->image[j] / 2 + f->c[j]);
-    compensated_add(&value, term);
-    sizes += fabs(term);
-    weighted_squares += f->proof.row_sums[j] * x * x;
-    p->gradient[j] = p->image[j] + f->c[j];
-    gradient_squares += p->gradient[j] * p->gradient[j];
-  }
   if (!p->has_image)
-    p->image_error = (product_depth(&f->Q) + 6) * ROUNDOFF * sqrt(weighted_squares);
+    vector_copy(f->base.n, o->product, p->image);
+  quadratic_sums sums = dense_select()->sum_quadratic(
+      f->base.n, &(quadratic_parts){p->x, p->image, f->c, f->proof.row_sums}, p->gradient);
+  double x_norm = sqrt(sums.weighted_squares);
+  if (!p->has_image)
+    p->image_error = (product_depth(&f->Q) + 6) * ROUNDOFF * x_norm;
+  compensated_sum value = {sums.high, sums.low};
+  compensated_add(&value, f->constant);
   p->value = compensated_total(value);
-  p->value_error = sqrt(weighted_squares) * p->image_error / 2 + 4 * ROUNDOFF * sizes;
+  p->value_error = x_norm * p->image_error / 2 + 4 * ROUNDOFF * (sums.sizes + fabs(f->constant));
   p->gradient_error =
-      sqrt(f->proof.largest_row_sum) * p->image_error + ROUNDOFF * sqrt(gradient_squares);
+      sqrt(f->proof.largest_row_sum) * p->image_error + ROUNDOFF * sqrt(sums.gradient_squares);
   return true;
 }
 
@@ -64,9 +61,12 @@ static oracle *open_oracle(smooth *f, size_t n, team *threads, allocator *memory
   quadratic_oracle *o = allocate(memory, 1, sizeof *o);
   if (!o)
     return NULL;
-  *o = (quadratic_oracle){
-      {.image_size = n, .evaluate = evaluate, .describe = describe}, (quadratic *)f, threads, NULL};
-  return &o->base;
+  *o = (quadratic_oracle){.base = {.image_size = n, .evaluate = evaluate, .describe = describe},
+                          .f = (quadratic *)f,
+                          .threads = threads,
+                          .last.x = allocate_doubles(memory, n)};
+  o->product = allocate_doubles(memory, n);
+  return memory->failed ? NULL : &o->base;
 }
 
 static hessian_proof *proof_of(smooth *f) { return &((quadratic *)f)->proof; }

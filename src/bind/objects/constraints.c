@@ -20,18 +20,27 @@ enum { STORAGE = 1, SETTER, USER_VALUES = SETTER };
 static const char *const CONSTRAINT_FIELDS[] = {"A", "low", "high", NULL};
 
 static void read_limits(lua_State *L, int index, const char *name, size_t m, double *out) {
-  if (is_array(L, index)) {
-    check_one_per_row(L, index, name, m);
-    array_read(L, index, name, m, NOT_NAN, out);
-  } else if (lua_type(L, index) == LUA_TNUMBER) {
+  if (array_has_length(L, index, m))
+    array_read_piece(L, index, name, 0, m, NOT_NAN, out);
+  else if (lua_type(L, index) == LUA_TNUMBER)
     vector_fill(m, check_number(L, index, name, NOT_NAN), out);
-  } else {
+  else if (is_array(L, index))
+    check_one_per_row(L, index, name, m);
+  else
     refuse(L, index, name, "a number, or an array with one for each row of A");
-  }
+}
+
+// Equal infinities differ by NaN.
+static bool is_in_order(size_t m, const double *low, const double *high) {
+  double faults = 0;
+#pragma omp simd reduction(+ : faults)
+  for (size_t i = 0; i < m; i++)
+    faults += high[i] - low[i] >= 0 ? 0 : 1;
+  return faults == 0;
 }
 
 static void check_order(lua_State *L, size_t m, const double *low, const double *high) {
-  for (size_t i = 0; i < m; i++) {
+  for (size_t i = is_in_order(m, low, high) ? m : 0; i < m; i++) {
     if (low[i] > high[i])
       fail(L, "constraints, row %I: low must not be above high, but they are %f and %f",
            (lua_Integer)i + 1, low[i], high[i]);

@@ -1,5 +1,8 @@
 #include "certificate/constraints/constraints.h"
 
+#include "linalg/kernels.h"
+#include "linalg/panels.h"
+
 // A row whose terms all vanish at the solution can only be met as closely as x as a whole is known.
 // So it counts as at least the first share of ‖aᵢ‖·‖x‖, and the second share of that is 45
 // roundings. But that is never more than ‖aᵢ‖, or 1: large variables elsewhere excuse no miss.
@@ -9,11 +12,13 @@ static const double LEAST_SIZE = 1e-5, ROUNDING_OF_LEAST = 1e-9;
 enum { SOLVING_ROUNDINGS = 16 };
 
 bool constraints_init(constraints *c, const matrix *A, allocator *memory) {
-  *c = (constraints){.A = *A, .longest_column = A->rows};
+  *c = (constraints){.simd = kernels_select()->dense, .A = *A, .longest_column = A->rows};
   c->low = allocate_doubles(memory, A->rows);
   c->high = allocate_doubles(memory, A->rows);
   c->lengths = allocate_doubles(memory, A->rows);
-  c->envelope = matrix_is_sparse(A) ? NULL : allocate_envelope(memory, A->rows);
+  if (!matrix_is_sparse(A) && A->rows >= PANEL_HEIGHT &&
+      A->cols <= STRIP) // as product_depth counts
+    panels_init(&c->packed, A->rows, A->cols, memory);
   size_t *counts = matrix_is_sparse(A) ? allocate_zeros(memory, A->cols, sizeof *counts) : NULL;
   if (memory->failed)
     return false;
@@ -36,20 +41,20 @@ void constraints_note_matrix(constraints *c) {
     c->lengths[i] = A->values ? vector_norm(count, A->values + first) : sqrt((double)count);
     c->has_empty_row |= c->lengths[i] == 0;
   }
-  if (c->envelope)
-    envelope_find(A->rows, A->cols, A->values, c->envelope);
+  if (c->packed.values)
+    panels_pack(&c->packed, A->values);
 }
 
 void constraints_multiply(const constraints *c, const double *x, double *Ax) {
-  if (c->envelope)
-    dense_select()->multiply_within(c->A.rows, c->A.cols, c->A.values, c->envelope, x, Ax);
+  if (c->packed.values)
+    c->simd->multiply_panels(&c->packed, (extent){0, c->A.cols}, x, Ax);
   else
     rows_multiply(&c->A, 0, c->A.rows, x, Ax);
 }
 
 double constraints_force(const constraints *c, const double *y) {
   double force = 0;
-  for (size_t i = 0; i < c->A.rows; i++)
+  for (size_t i = 0; (i = next_pressed(c, y, i)) < c->A.rows; i++)
     force += fabs(y[i]) * c->lengths[i];
   return force;
 }
@@ -62,21 +67,14 @@ void constraints_admit(const constraints *c, double *y) {
 
 static void add_row(const constraints *c, size_t i, double y, double *sum, double *sizes) {
   const matrix *A = &c->A;
-  if (matrix_is_sparse(A)) {
-    for (size_t k = A->start[i]; k < A->start[i + 1]; k++) {
-      double term = y * matrix_value(A, k);
-      sum[A->index[k]] += term;
-      sizes[A->index[k]] += fabs(term);
-    }
+  if (!matrix_is_sparse(A)) {
+    c->simd->axpy_magnitudes(A->cols, y, A->values + i * A->cols, sum, sizes);
     return;
   }
-  const double *row = A->values + i * A->cols;
-  extent columns = c->envelope[i / ROWS_AT_ONCE];
-#pragma omp simd
-  for (size_t j = columns.first; j < columns.end; j++) {
-    double term = y * row[j];
-    sum[j] += term;
-    sizes[j] += fabs(term);
+  for (size_t k = A->start[i]; k < A->start[i + 1]; k++) {
+    double term = y * matrix_value(A, k);
+    sum[A->index[k]] += term;
+    sizes[A->index[k]] += fabs(term);
   }
 }
 
@@ -89,21 +87,18 @@ double constraints_combine(const constraints *c, const double *y, double *sum, d
   return (double)(min_size(used, c->longest_column) + 2) * ROUNDOFF;
 }
 
-static double dense_terms(extent columns, const double *row, const double *x) {
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (size_t j = columns.first; j < columns.end; j++)
-    sum += fabs(row[j] * x[j]);
-  return sum;
-}
-
-double row_terms(const matrix *A, size_t i, const double *x) {
+static inline double terms_by(const dense_kernels *simd, const matrix *A, size_t i,
+                              const double *x) {
   if (!matrix_is_sparse(A))
-    return dense_terms((extent){0, A->cols}, A->values + i * A->cols, x);
+    return simd->dot_magnitudes(A->cols, A->values + i * A->cols, x);
   double sum = 0;
   for (size_t k = A->start[i]; k < A->start[i + 1]; k++)
     sum += fabs(matrix_value(A, k) * x[A->index[k]]);
   return sum;
+}
+
+double row_terms(const matrix *A, size_t i, const double *x) {
+  return terms_by(dense_select(), A, i, x);
 }
 
 // A row of zeros has no scale of its own, and its limit is often a 0 that was rounded.
@@ -124,16 +119,15 @@ row_misses constraints_violation(const constraints *c, const double *x, const do
   double x_norm = vector_norm(A->cols, x), worst = 0, furthest = 0;
   double rounding = (product_depth(A) + 2) * ROUNDOFF;
   double clear = -2 * rounding * x_norm;
-  const double *low = c->low, *high = c->high, *lengths = c->lengths;
-  if (!vector_is_finite(A->rows, Ax))
-    return (row_misses){INFINITY, INFINITY};
-  for (size_t i = 0, m = A->rows; i < m; i++) {
-    double over = Ax[i] - high[i], under = low[i] - Ax[i], miss = greater(over, under);
-    if (miss <= clear * lengths[i] || miss == -INFINITY)
+  const double *lengths = c->lengths;
+  const weighted_limits limits = {c->low, c->high, lengths};
+  for (size_t i = 0; (i = c->simd->next_beyond(A->rows, Ax, &limits, clear, i)) < A->rows; i++) {
+    double over = Ax[i] - c->high[i], under = c->low[i] - Ax[i], miss = greater(over, under);
+    if (!isfinite(Ax[i]))
+      return (row_misses){INFINITY, INFINITY};
+    if (miss == -INFINITY)
       continue;
-    double terms = c->envelope
-                       ? dense_terms(c->envelope[i / ROWS_AT_ONCE], A->values + i * A->cols, x)
-                       : row_terms(A, i, x);
+    double terms = terms_by(c->simd, A, i, x);
     double limit = pressed_limit(c, i, over - under);
     double size = row_size(terms, limit, c->lengths[i], x_norm);
     if (size == INFINITY)

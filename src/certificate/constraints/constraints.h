@@ -2,16 +2,15 @@
 #ifndef UESA_CERTIFICATE_CONSTRAINTS_H
 #define UESA_CERTIFICATE_CONSTRAINTS_H
 
-#include "linalg/envelope.h"
+#include "linalg/dense.h"
 #include "linalg/product.h"
 
-#include <string.h>
-
 typedef struct constraints {
+  const dense_kernels *simd;
   matrix A;
   double *low, *high;    // low ≤ high; low is below infinity and high above minus infinity
   double *lengths;       // ‖aᵢ‖₂
-  extent *envelope;      // of a dense A
+  panels packed;         // a dense A again, if it has many short rows
   size_t longest_column; // the most entries stored in one
   bool has_empty_row;
   uint64_t revision; // whoever changes anything raises it
@@ -31,17 +30,9 @@ static inline double pressed_limit(const constraints *c, size_t i, double multip
   return multiplier > 0 ? c->high[i] : c->low[i];
 }
 
-// Returns the first row from i on whose multiplier is not 0, or the number of rows. Most are 0, so
-// their bits are tested by fours.
+// Returns the first row from i on whose multiplier is not 0, or the number of rows.
 static inline size_t next_pressed(const constraints *c, const double *y, size_t i) {
-  for (uint64_t bits[4]; i + 4 <= c->A.rows; i += 4) {
-    memcpy(bits, y + i, sizeof bits);
-    if (bits[0] | bits[1] | bits[2] | bits[3])
-      break;
-  }
-  while (i < c->A.rows && y[i] == 0)
-    i++;
-  return i;
+  return c->simd->next_nonzero(c->A.rows, y, i);
 }
 
 // Returns Σ |yᵢ|·‖aᵢ‖, the most that the rows can push x by these multipliers.

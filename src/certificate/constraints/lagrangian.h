@@ -10,6 +10,7 @@
 
 typedef struct lagrangian {
   const constraints *rows;
+  product_memo last;
   double *Ax;          // from lagrangian_multiply
   double *sum, *sizes; // Aᵀy, and the magnitudes of its terms
 } lagrangian;

@@ -11,6 +11,12 @@ double certificate_violation_at(certificate *c, const double *x) {
   return lagrangian_violation(&c->lagrangian, x).share;
 }
 
+const double *certificate_multiply_rows(certificate *c, const double *x) {
+  INVARIANT(c->trial.stage == NO_TRIAL);
+  lagrangian_multiply(&c->lagrangian, x);
+  return c->lagrangian.Ax;
+}
+
 // For the point whose violation was measured last. The multipliers reported are the bound's.
 static outcome raise_bound(certificate *c, const point *p, double *y) {
   point tangent = *p;

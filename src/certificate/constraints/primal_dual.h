@@ -16,4 +16,8 @@ double certificate_tried_violation(const certificate *c);
 
 double certificate_violation_at(certificate *c, const double *x);
 
+// Returns Ax, which lasts until the next call on c. If x is then tried, that product is spared. Not
+// for use while a pair is on trial.
+const double *certificate_multiply_rows(certificate *c, const double *x);
+
 #endif

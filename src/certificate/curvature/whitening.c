@@ -1,8 +1,8 @@
 #include "certificate/curvature/whitening.h"
 
 #include "certificate/state.h"
-#include "linalg/envelope.h"
 #include "linalg/factor/cholesky.h"
+#include "linalg/panels.h"
 #include "linalg/product.h"
 #include "runtime/work.h"
 
@@ -20,8 +20,8 @@ struct whitening {
   uint64_t Q_revision;
   cholesky factor;
   size_t *all;
-  double *W, *multiples, *row;
-  extent *envelope;
+  panels W, transpose;
+  double *row;
   double trace, squares; // of H, and the sum of W's
 };
 
@@ -29,27 +29,26 @@ whitening *whitening_open(size_t n, allocator *memory) {
   whitening *w = allocate(memory, 1, sizeof *w);
   if (!w)
     return NULL;
-  *w = (whitening){.n = n, .width = whole_tiles(n), .all = whole_subset(n, memory)};
-  w->W = allocate_doubles(memory, n * w->width);
-  w->multiples = allocate_doubles(memory, 2 * w->width);
-  w->row = w->multiples ? w->multiples + w->width : NULL;
-  w->envelope = allocate_envelope(memory, n);
+  *w = (whitening){.n = n, .width = whole_panels(n), .all = whole_subset(n, memory)};
+  panels_init(&w->W, w->width, n, memory);
+  panels_init(&w->transpose, w->width, n, memory);
+  w->row = allocate_doubles(memory, w->width);
   cholesky_init(&w->factor, n, memory);
   return w;
 }
 
-const double *whitening_matrix(const whitening *w) { return w->W; }
+const panels *whitening_matrix(const whitening *w) { return &w->W; }
 
-const extent *whitening_envelope(const whitening *w) { return w->envelope; }
+const panels *whitening_transpose(const whitening *w) { return &w->transpose; }
 
 // A sparse Hessian is spread out in W, which is not needed until the factor is whole.
 static void begin(whitening *w, hessian H) {
   INVARIANT(H.Q->rows == w->n && H.Q->cols == w->n);
   bool is_sparse = matrix_is_sparse(H.Q);
   for (size_t i = 0; is_sparse && i < w->n; i++)
-    row_unpack(H.Q, i, w->n, w->W + i * w->n);
-  cholesky_begin(&w->factor,
-                 (submatrix){is_sparse ? w->W : H.Q->values, w->n, w->all, w->n, H.ridge, DBL_MIN});
+    row_unpack(H.Q, i, w->n, w->W.values + i * w->n);
+  cholesky_begin(&w->factor, (submatrix){is_sparse ? w->W.values : H.Q->values, w->n, w->all, w->n,
+                                         H.ridge, DBL_MIN});
   w->done = 0;
   w->trace = w->squares = 0;
   for (size_t i = 0; i < w->n; i++)
@@ -58,23 +57,36 @@ static void begin(whitening *w, hessian H) {
   w->Q_revision = H.Q->revision;
 }
 
-// From row i of UW = I. It is summed apart from W, where the rows that are yet to come are zeros.
+// From row i of UW = I.
 static void invert_row(whitening *w, size_t i) {
-  size_t width = w->width, top = i - i % ROWS_AT_ONCE, left = i - i % TILE, n = w->n;
+  size_t n = w->n, own = i / PANEL_HEIGHT, left = own * PANEL_HEIGHT, end = n;
   const double *of_U = w->factor.rows + i * w->factor.width;
-  double *multiples = w->multiples, reciprocal = 1 / of_U[i];
-  extent *own = w->envelope + i / ROWS_AT_ONCE;
-#pragma omp simd
-  for (size_t k = i + 1; k < n; k++)
-    multiples[k] = -reciprocal * of_U[k];
-  *own = (extent){left, width};
-  vector_fill(width - left, 0, w->row + left);
-  dense_select()->accumulate_within(n - top, width, w->W + top * width, own, multiples + top,
-                                    w->row);
-  vector_copy(width - left, w->row + left, w->W + i * width + left);
-  w->W[i * width + i] = reciprocal;
-  if (i == top)
-    envelope_find(min_size(n - top, ROWS_AT_ONCE), width, w->W + top * width, own);
+  double *row = w->row, factor = -w->factor.inverses[i];
+  while (end > i + 1 && of_U[end - 1] == 0)
+    end--;
+  w->factor.simd->dense->multiply_panels(&w->transpose, (extent){i + 1, end}, of_U, row);
+  row[i] = -1;
+  for (size_t first = left; first < n; first += PANEL_HEIGHT) {
+    double *restrict to = panel_column(&w->transpose, first / PANEL_HEIGHT, i);
+    UNROLLED for (size_t k = 0; k < PANEL_HEIGHT; k++) { to[k] = factor * row[first + k]; }
+  }
+}
+
+// Copies W's triangle from the transpose, and sums its squares.
+static void finish_panel(whitening *w, size_t p) {
+  size_t n = w->n, top = p * PANEL_HEIGHT, count = min_size(n - top, PANEL_HEIGHT);
+  double *to = panel_column(&w->W, p, top);
+  vector_fill(count < PANEL_HEIGHT ? count * PANEL_HEIGHT : 0, 0, to);
+  for (size_t j = top; j < n; j++) {
+    const double *from = panel_column(&w->transpose, j / PANEL_HEIGHT, top) + j % PANEL_HEIGHT;
+    UNROLLED for (size_t i = 0; i < PANEL_HEIGHT; i++) {
+      if (i < count)
+        to[(j - top) * PANEL_HEIGHT + i] = from[i * PANEL_HEIGHT];
+    }
+  }
+  w->squares += vector_dot((n - top) * PANEL_HEIGHT, to, to);
+  w->W.envelope[p] = (extent){top, n};
+  panel_trim(&w->W, p);
 }
 
 bool whitening_prepare(whitening *w, hessian H, double *budget) {
@@ -84,18 +96,19 @@ bool whitening_prepare(whitening *w, hessian H, double *budget) {
     return true;
   if (!cholesky_continue(&w->factor, budget))
     return false;
-  if (w->done == 0) {
-    vector_fill(w->n * w->width, 0, w->W);
-    vector_fill(w->n, 0, w->multiples);
-  }
+  size_t count = w->width / PANEL_HEIGHT;
+  for (size_t p = 0; w->done == 0 && p < count; p++)
+    w->transpose.envelope[p] = (extent){0, min_size((p + 1) * PANEL_HEIGHT, w->n)};
   for (; *budget > 0 && w->done < w->n; w->done++) {
-    invert_row(w, w->n - 1 - w->done);
+    size_t i = w->n - 1 - w->done;
+    invert_row(w, i);
+    if (i % PANEL_HEIGHT == 0)
+      finish_panel(w, i / PANEL_HEIGHT);
     *budget -= STREAMED_WORK * (double)(w->done * w->done) / 2 + SCALAR_WORK;
   }
-  if (w->done < w->n)
-    return false;
-  w->squares = vector_dot(w->n * w->width, w->W, w->W);
-  return true;
+  for (size_t p = 0; w->done == w->n && p < count; p++)
+    panel_trim(&w->transpose, p);
+  return w->done == w->n;
 }
 
 // With γ the error of n + 4 roundings, UᵀU is within γ·trace of H in norm (Demmel 1989), and UW is

@@ -22,9 +22,9 @@ whitening *whitening_open(size_t n, allocator *memory);
 // Brings W up to date with H. Spends about *budget, and subtracts it. Returns true when done.
 bool whitening_prepare(whitening *w, hessian H, double *budget);
 
-// W's rows are padded with zeros to whole tiles.
-const double *whitening_matrix(const whitening *w);
-const extent *whitening_envelope(const whitening *w);
+// These have rows of zeros added, up to whole panels.
+const panels *whitening_matrix(const whitening *w);
+const panels *whitening_transpose(const whitening *w);
 
 // If W is that of f's own Hessian, and well-conditioned, proves f a μ within a factor of 2n of the
 // best, and returns it. Otherwise returns 0.

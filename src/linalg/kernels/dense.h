@@ -6,35 +6,50 @@
 #include "linalg/kernels/lanes.h"
 #include "linalg/vector.h"
 
-// What is left over of a row is one more vector, overlapping the last. This picks its new lanes.
-INLINE bits last_lanes(size_t count) {
-  static const int64_t ramp[2 * TILE] = {0, 0, 0, 0, 0, 0, 0, 0, -1, -1, -1, -1, -1, -1, -1, -1};
-  bits mask;
-  memcpy(&mask, ramp + TILE - LANES + count, sizeof mask);
-  return mask;
-}
-
 INLINE lanes whole(const double *from) { return load(from, LANES); }
 
 TARGET static double dot(size_t n, const double *x, const double *y) {
   const size_t step = LANES;
-  if (n < step) {
-    double sum = 0;
-    for (size_t j = 0; j < n; j++)
-      sum += x[j] * y[j];
-    return sum;
-  }
-  lanes sums[4] = {all(0), all(0), all(0), all(0)}; // which hide the adder's latency
+  lanes sum = all(0);
   size_t j = 0;
-  for (; j + 4 * step <= n; j += 4 * step) {
-    UNROLLED for (size_t k = 0; k < 4; k++) {
-      sums[k] = MULTIPLY_ADD(whole(x + j + k * step), whole(y + j + k * step), sums[k]);
+  if (n >= 8 * step) {
+    lanes sums[4] = {all(0), all(0), all(0), all(0)}; // which hide the adder's latency
+    for (; j + 4 * step <= n; j += 4 * step) {
+      UNROLLED for (size_t k = 0; k < 4; k++) {
+        sums[k] = MULTIPLY_ADD(whole(x + j + k * step), whole(y + j + k * step), sums[k]);
+      }
     }
+    sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
   }
-  for (; j + step <= n; j += step)
-    sums[0] = MULTIPLY_ADD(whole(x + j), whole(y + j), sums[0]);
-  sums[1] += choose(last_lanes(n - j), whole(x + n - step) * whole(y + n - step), all(0));
-  return total((sums[0] + sums[1]) + (sums[2] + sums[3]));
+  for (size_t end = n - n % step; j < end; j += step)
+    sum = MULTIPLY_ADD(whole(x + j), whole(y + j), sum);
+  if (j < n)
+    sum = MULTIPLY_ADD(load_part(x + j, n - j), load_part(y + j, n - j), sum);
+  return total(sum);
+}
+
+TARGET static double dot_magnitudes(size_t n, const double *x, const double *y) {
+  lanes sum = all(0);
+  size_t j = 0;
+  for (size_t end = n - n % LANES; j < end; j += LANES)
+    sum += magnitude(whole(x + j) * whole(y + j));
+  if (j < n)
+    sum += magnitude(load_part(x + j, n - j) * load_part(y + j, n - j));
+  return total(sum);
+}
+
+TARGET static void axpy_magnitudes(size_t n, double a, const double *x, double *y, double *sizes) {
+  size_t j = 0;
+  for (size_t end = n - n % LANES; j < end; j += LANES) {
+    lanes term = a * whole(x + j);
+    store(y + j, LANES, whole(y + j) + term);
+    store(sizes + j, LANES, whole(sizes + j) + magnitude(term));
+  }
+  for (; j < n; j++) {
+    double term = a * x[j];
+    y[j] += term;
+    sizes[j] += fabs(term);
+  }
 }
 
 #if LANES >= 4 // which only x86 has. Compilers do not find these shuffles.
@@ -65,110 +80,137 @@ INLINE void totals(size_t rows, const lanes *sums, double *out) {
   UNROLLED for (size_t i = 0; i < rows; i++) { out[i] = total(sums[i]); }
 }
 
-// out[i] = aᵢᵀx over the columns first ≤ j < end, for so many rows of n, and end ≥ LANES.
-INLINE void multiply_strip(size_t rows, size_t n, size_t first, size_t end, const double *a,
-                           const double *x, double *out) {
+// out[i] = aᵢᵀx over the first `length` columns of so many rows of n.
+INLINE void multiply_strip(size_t rows, size_t n, size_t length, const double *a, const double *x,
+                           double *out) {
   lanes sums[ROWS_AT_ONCE];
-  size_t j = first, last = end - LANES;
+  size_t j = 0;
   UNROLLED for (size_t i = 0; i < rows; i++) { sums[i] = all(0); }
-  for (; j <= last; j += LANES) {
+  for (size_t end = length - length % LANES; j < end; j += LANES) {
     UNROLLED for (size_t i = 0; i < rows; i++) {
       sums[i] = MULTIPLY_ADD(whole(a + i * n + j), whole(x + j), sums[i]);
     }
   }
-  if (j < end) {
-    bits mask = last_lanes(end - j);
+  if (length % LANES > 0) {
+    lanes last = load_part(x + j, length % LANES);
     UNROLLED for (size_t i = 0; i < rows; i++) {
-      sums[i] += choose(mask, whole(a + i * n + last) * whole(x + last), all(0));
+      sums[i] = MULTIPLY_ADD(load_part(a + i * n + j, length % LANES), last, sums[i]);
     }
   }
   totals(rows, sums, out);
 }
 
-INLINE void multiply_rows(size_t rows, size_t n, extent columns, const double *a, const double *x,
-                          double *out) {
+INLINE void multiply_rows(size_t rows, size_t n, const double *a, const double *x, double *out) {
   double sums[ROWS_AT_ONCE] = {0}, parts[ROWS_AT_ONCE];
-  if (n < LANES) {
-    for (size_t j = 0; j < n; j++) {
-      UNROLLED for (size_t i = 0; i < rows; i++) { sums[i] += a[i * n + j] * x[j]; }
-    }
-  } else {
-    for (size_t j = columns.first; j < columns.end; j += STRIP) {
-      multiply_strip(rows, n, j, columns.end - j < STRIP ? columns.end : j + STRIP, a, x, parts);
-      UNROLLED for (size_t i = 0; i < rows; i++) { sums[i] += parts[i]; }
-    }
+  for (size_t j = 0; j < n; j += STRIP) {
+    multiply_strip(rows, n, min_size(n - j, STRIP), a + j, x + j, parts);
+    UNROLLED for (size_t i = 0; i < rows; i++) { sums[i] += parts[i]; }
   }
   UNROLLED for (size_t i = 0; i < rows; i++) { out[i] = sums[i]; }
 }
 
-// The extents are `step` apart, which may be 0.
-INLINE void multiply_extents(size_t rows, size_t n, const double *a, const extent *columns,
-                             size_t step, const double *x, double *out) {
+// Counting strips would be a third of the work on short rows.
+INLINE void multiply_at_once(size_t rows, size_t n, const double *a, const double *x, double *out) {
   size_t i = 0;
-  if (n >= LANES && n <= STRIP) { // counting strips would be a third of the work
-    for (; i + ROWS_AT_ONCE <= rows; i += ROWS_AT_ONCE, columns += step)
-      multiply_strip(ROWS_AT_ONCE, n, columns->first, columns->end, a + i * n, x, out + i);
-    for (; i < rows; i++)
-      multiply_strip(1, n, columns->first, columns->end, a + i * n, x, out + i);
-    return;
-  }
-  for (; i + ROWS_AT_ONCE <= rows; i += ROWS_AT_ONCE, columns += step)
-    multiply_rows(ROWS_AT_ONCE, n, *columns, a + i * n, x, out + i);
+  for (; i + ROWS_AT_ONCE <= rows; i += ROWS_AT_ONCE)
+    multiply_strip(ROWS_AT_ONCE, n, n, a + i * n, x, out + i);
   for (; i < rows; i++)
-    multiply_rows(1, n, *columns, a + i * n, x, out + i);
+    multiply_strip(1, n, n, a + i * n, x, out + i);
 }
 
 TARGET static void multiply(size_t rows, size_t n, const double *a, const double *x, double *out) {
-  multiply_extents(rows, n, a, &(extent){0, n}, 0, x, out);
-}
-
-TARGET static void multiply_within(size_t rows, size_t n, const double *a, const extent *envelope,
-                                   const double *x, double *out) {
-  multiply_extents(rows, n, a, envelope, 1, x, out);
-}
-
-INLINE lanes plus_rows(lanes sum, size_t rows, size_t n, const double *a, const lanes *factors) {
-  UNROLLED for (size_t i = 0; i < rows; i++) {
-    sum = MULTIPLY_ADD(factors[i], whole(a + i * n), sum);
+  if (n <= STRIP) {
+    multiply_at_once(rows, n, a, x, out);
+    return;
   }
-  return sum;
+  size_t i = 0;
+  for (; i + ROWS_AT_ONCE <= rows; i += ROWS_AT_ONCE)
+    multiply_rows(ROWS_AT_ONCE, n, a + i * n, x, out + i);
+  for (; i < rows; i++)
+    multiply_rows(1, n, a + i * n, x, out + i);
 }
 
-INLINE void accumulate_rows(size_t rows, size_t n, extent columns, const double *a, const double *r,
-                            double *out) {
+// A panel's rows have so many sums each, which hide the adder's latency as far as registers allow.
+enum { PER_PANEL = PANEL_HEIGHT / LANES, CHAINS = LANES > 2 ? 2 : 1 };
+
+INLINE void add_column(const double *column, double factor, lanes *sums) {
+  UNROLLED for (size_t v = 0; v < PER_PANEL; v++) {
+    sums[v] = MULTIPLY_ADD(all(factor), whole(column + v * LANES), sums[v]);
+  }
+}
+
+INLINE void multiply_panel(size_t count, const double *a, const double *x, double *out) {
+  lanes sums[PER_PANEL], others[PER_PANEL];
+  UNROLLED for (size_t v = 0; v < PER_PANEL; v++) { sums[v] = others[v] = all(0); }
+  for (const double *end = x + count / 2 * 2; x < end; x += 2, a += (size_t)2 * PANEL_HEIGHT) {
+    add_column(a, x[0], sums);
+    add_column(a + PANEL_HEIGHT, x[1], CHAINS > 1 ? others : sums);
+  }
+  if (count % 2)
+    add_column(a, *x, sums);
+  UNROLLED for (size_t v = 0; v < PER_PANEL; v++) {
+    store(out + v * LANES, LANES, sums[v] + others[v]);
+  }
+}
+
+TARGET static void multiply_panels(const panels *A, extent within, const double *x, double *out) {
+  const double *panel = A->values;
+  const extent *own = A->envelope;
+  size_t size = A->cols * PANEL_HEIGHT, last = A->rows - PANEL_HEIGHT;
+  for (size_t i = 0; i < last + PANEL_HEIGHT; i += PANEL_HEIGHT, panel += size, own++) {
+    size_t end = min_size(own->end, within.end);
+    size_t first = min_size(max_size(own->first, within.first), end);
+    multiply_panel(end - first, panel + first * PANEL_HEIGHT, x + first, out + min_size(i, last));
+  }
+}
+
+// out += sign·Aᵀr, over the first `length` columns of so many rows of n.
+INLINE void accumulate_rows(size_t rows, size_t n, size_t length, const double *a, double sign,
+                            const double *r, double *out) {
   lanes factors[ROWS_AT_ONCE];
-  UNROLLED for (size_t i = 0; i < rows; i++) { factors[i] = all(r[i]); }
-  size_t j = columns.first;
-  for (; j + LANES <= columns.end; j += LANES)
-    store(out + j, LANES, plus_rows(whole(out + j), rows, n, a + j, factors));
-  for (; j < columns.end; j++) {
+  UNROLLED for (size_t i = 0; i < rows; i++) { factors[i] = sign * all(r[i]); }
+  size_t end = length - length % LANES;
+  for (size_t j = 0; j < end; j += LANES) {
+    lanes sum = whole(out + j);
+    UNROLLED for (size_t i = 0; i < rows; i++) {
+      sum = MULTIPLY_ADD(factors[i], whole(a + i * n + j), sum);
+    }
+    store(out + j, LANES, sum);
+  }
+  for (size_t j = end; j < length; j++) {
     double sum = out[j];
     UNROLLED for (size_t i = 0; i < rows; i++) { sum += first_lane(factors[i]) * a[i * n + j]; }
     out[j] = sum;
   }
 }
 
-TARGET static void accumulate(size_t rows, size_t n, const double *a, const double *r,
+INLINE void accumulate_signed(size_t rows, size_t n, const double *a, double sign, const double *r,
                               double *out) {
   size_t i = 0;
   for (; i + ROWS_AT_ONCE <= rows; i += ROWS_AT_ONCE)
-    accumulate_rows(ROWS_AT_ONCE, n, (extent){0, n}, a + i * n, r + i, out);
+    accumulate_rows(ROWS_AT_ONCE, n, n, a + i * n, sign, r + i, out);
   for (; i < rows; i++)
-    accumulate_rows(1, n, (extent){0, n}, a + i * n, r + i, out);
+    accumulate_rows(1, n, n, a + i * n, sign, r + i, out);
 }
 
-TARGET static void accumulate_within(size_t rows, size_t n, const double *a, const extent *envelope,
-                                     const double *r, double *out) {
-  size_t i = 0;
-  for (; i + ROWS_AT_ONCE <= rows; i += ROWS_AT_ONCE, envelope++)
-    if (r[i] != 0 || r[i + 1] != 0 || r[i + 2] != 0 || r[i + 3] != 0)
-      accumulate_rows(ROWS_AT_ONCE, n, *envelope, a + i * n, r + i, out);
-  for (; i < rows; i++)
-    accumulate_rows(1, n, *envelope, a + i * n, r + i, out);
+TARGET static void accumulate(size_t rows, size_t n, const double *a, const double *r,
+                              double *out) {
+  accumulate_signed(rows, n, a, 1, r, out);
 }
 
 TARGET static void axpy(size_t n, double a, const double *x, double *y) {
-  accumulate_rows(1, n, (extent){0, n}, x, &a, y);
+  accumulate_rows(1, n, n, x, 1, &a, y);
+}
+
+TARGET static double project_out(size_t rows, size_t width, const double *E, double *v,
+                                 double *parts) {
+  enum { CACHED = 16 };  // rows, which are then read only once from further away
+  width -= width % TILE; // tells the compiler that no row has a remainder
+  for (size_t i = 0; i < rows; i += CACHED) {
+    multiply_at_once(min_size(rows - i, CACHED), width, E + i * width, v, parts + i);
+    accumulate_signed(min_size(rows - i, CACHED), width, E + i * width, -1, parts + i, v);
+  }
+  return dot(width, v, v);
 }
 
 // Solves for the unknowns from `first` on, and takes their columns out of the rest of b. No
@@ -185,7 +227,7 @@ INLINE void substitute(size_t count, size_t first, size_t stride, const double *
     negated[i] = rest * (-1 / columns[i * stride + first + i]);
     b[first + i] = -negated[i];
   }
-  accumulate_rows(count, stride, (extent){0, first}, columns, negated, b);
+  accumulate_rows(count, stride, first, columns, 1, negated, b);
 }
 
 TARGET static void back_substitute(size_t order, size_t stride, const double *R, double *b) {
@@ -198,28 +240,6 @@ TARGET static void back_substitute(size_t order, size_t stride, const double *R,
     substitute(3, whole_blocks, stride, R, b);
   for (size_t end = whole_blocks; end > 0; end -= ROWS_AT_ONCE)
     substitute(ROWS_AT_ONCE, end - ROWS_AT_ONCE, stride, R, b);
-}
-
-TARGET static size_t furthest_beyond(size_t n, const double *x, const weighted_limits *limits) {
-  const double *low = limits->low, *high = limits->high, *weights = limits->weights;
-  lanes most = all(0), places = all(0), next = lane_numbers(0);
-  size_t j = 0;
-  for (; j + LANES <= n; j += LANES, next += LANES) {
-    lanes miss = larger(whole(x + j) - whole(high + j), whole(low + j) - whole(x + j));
-    miss *= whole(weights + j);
-    places = choose(WHERE(miss > most), next, places);
-    most = larger(miss, most);
-  }
-  lanes top = largest_in_all(most);
-  double furthest = first_lane(top);
-  lanes negated = choose(WHERE(most == top), -places, all(-DBL_MAX));
-  size_t place = furthest > 0 ? (size_t)(int)-first_lane(largest_in_all(negated)) : n;
-  for (; j < n; j++) {
-    double miss = weights[j] * greater(x[j] - high[j], low[j] - x[j]);
-    place = miss > furthest ? j : place;
-    furthest = greater(miss, furthest);
-  }
-  return place;
 }
 
 TARGET static void rotate(size_t n, double c, double s, double *x, double *y) {

@@ -48,14 +48,42 @@ INLINE void store(double *to, size_t count, lanes x) { memcpy(to, &x, count * si
 
 INLINE lanes magnitude(lanes x) { return lanes_of(bits_of(x) & INT64_MAX); }
 
-// Returns b unless a is above it, as x86's instruction does, which compilers do not find.
-INLINE lanes larger(lanes a, lanes b) {
+// Compilers do not find x86's instructions for these. `larger` returns b unless a is above it;
+// load_part is `load` for a count below LANES that they do not know; and `flags` has a bit for each
+// lane of a mask.
 #if LANES == 8
-  return _mm512_max_pd(a, b);
+INLINE lanes larger(lanes a, lanes b) { return _mm512_max_pd(a, b); }
+
+INLINE lanes load_part(const double *from, size_t count) {
+  return _mm512_maskz_loadu_pd((__mmask8)((1U << count) - 1), from);
+}
+
+INLINE unsigned flags(bits mask) { return _mm512_movepi64_mask((__m512i)mask); }
 #elif LANES == 4
-  return _mm256_max_pd(a, b);
+INLINE lanes larger(lanes a, lanes b) { return _mm256_max_pd(a, b); }
+
+INLINE lanes load_part(const double *from, size_t count) {
+  static const int64_t ramp[2 * LANES] = {-1, -1, -1, -1};
+  return _mm256_maskload_pd(from, _mm256_loadu_si256((const void *)(ramp + LANES - count)));
+}
+
+INLINE unsigned flags(bits mask) { return (unsigned)_mm256_movemask_pd(lanes_of(mask)); }
 #else
-  return choose(WHERE(a > b), a, b);
+INLINE lanes larger(lanes a, lanes b) { return choose(WHERE(a > b), a, b); }
+INLINE lanes load_part(const double *from, size_t count) { return load(from, count > 0); }
+INLINE unsigned flags(bits mask) {
+  return (unsigned)((LANE(mask, 0) & 1) | (LANE(mask, LANES - 1) & LANES));
+}
+#endif
+
+INLINE bool is_any(bits mask) { return flags(mask) != 0; }
+
+// For a mask with any lane set.
+INLINE size_t first_set(bits mask) {
+#if LANES > 2
+  return (size_t)__builtin_ctz(flags(mask));
+#else
+  return ~flags(mask) & 1;
 #endif
 }
 

@@ -5,11 +5,13 @@
 #include "linalg/kernels/losses.h"
 #include "linalg/kernels/products.h"
 #include "linalg/kernels/rows.h"
+#include "linalg/kernels/scans.h"
 #include "linalg/kernels/triangular.h"
 
 const kernels KERNELS = {
     .name = NAME,
     .granule = TILE_ROWS,
+    .dense = &DENSE,
     .logistic = logistic,
     .poisson = poisson,
     .softmax = softmax,
@@ -31,10 +33,15 @@ const kernels KERNELS = {
 
 const dense_kernels DENSE = {.dot = dot,
                              .axpy = axpy,
+                             .dot_magnitudes = dot_magnitudes,
+                             .axpy_magnitudes = axpy_magnitudes,
                              .rotate = rotate,
                              .multiply = multiply,
                              .accumulate = accumulate,
-                             .multiply_within = multiply_within,
-                             .accumulate_within = accumulate_within,
+                             .multiply_panels = multiply_panels,
+                             .project_out = project_out,
+                             .sum_quadratic = sum_quadratic,
                              .back_substitute = back_substitute,
-                             .furthest_beyond = furthest_beyond};
+                             .furthest_beyond = furthest_beyond,
+                             .next_nonzero = next_nonzero,
+                             .next_beyond = next_beyond};

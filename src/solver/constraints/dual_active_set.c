@@ -9,8 +9,10 @@
 //
 // An ℓ₁ term is linear on either side of 0, so each coordinate is kept to one side by a bound. When
 // that bound's multiplier reaches the jump in the slope, the coordinate changes sides.
+#include "certificate/constraints/primal_dual.h"
 #include "linalg/kernels.h"
 #include "linalg/matrix_work.h"
+#include "linalg/panels.h"
 #include "solver/constraints/constant_hessian.h"
 #include "solver/constraints/route.h"
 #include "solver/constraints/thin_qr.h"
@@ -49,12 +51,11 @@ typedef struct dual_active_set {
   separable h;
   double *low, *high, *slopes; // the piece of h that x is kept to
   bool has_kinks;
-  size_t m, n, width; // vectors of n are padded with zeros to that
+  size_t m, n, width; // vectors of n are padded with zeros to that, and on to whole panels
   constant_hessian *H;
   double weight; // of the proximal term
   whitening *whitening;
-  const double *W;                            // its matrix,
-  const extent *envelope;                     // and that one's
+  const panels *W, *W_transposed;
   thin_qr qr;                                 // of the members' whitened normals
   uint64_t hessian_revision, matrix_revision; // that it was made for
 
@@ -62,7 +63,8 @@ typedef struct dual_active_set {
   size_t listed;          // members, of which the first qr.count are factored
   double *weights;        // 1/length for the rows that may enter, and 0 for the others
   bool are_weights_stale; // some row that is no member may have a 0
-  double *x, *Ax, *normal, *coefficients, *scratch;
+  const double *Ax;       // while a row is chosen
+  double *x, *normal, *coefficients, *scratch;
   size_t changes;
   enum {
     PREPARING,
@@ -120,55 +122,47 @@ static double miss_of(const dual_active_set *a, const member *e, const double *x
   return e->sign * (value - limit_of(a, e->row, e->sign));
 }
 
-// out = Wᵀv
-static void whiten(const dual_active_set *a, const double *v, double *out) {
-  vector_fill(a->width, 0, out);
-  a->qr.simd->accumulate_within(a->n, a->width, a->W, a->envelope, v, out);
+// out = Wᵀv, for a v that counts as 0 outside `within`.
+static void whiten(const dual_active_set *a, extent within, const double *v, double *out) {
+  a->qr.simd->multiply_panels(a->W_transposed, within, v, out);
 }
 
-// x = from + t·Wu
-static void move(dual_active_set *a, const double *from, double t, const double *u) {
-  double *x = a->x, *change = a->scratch;
-  a->qr.simd->multiply_within(a->n, a->width, a->W, a->envelope, u, change);
-#pragma omp simd
-  for (size_t j = 0; j < a->n; j++)
-    x[j] = from[j] + t * change[j];
+// x += t·Wu
+static void move(dual_active_set *a, double t, const double *u) {
+  a->qr.simd->multiply_panels(a->W, (extent){0, a->n}, u, a->scratch);
+  a->qr.simd->axpy(a->width, t, a->scratch, a->x);
 }
 
 // Splits the member's whitened normal among those that are factored.
 static void split(dual_active_set *a, member *e) {
   const matrix *A = &a->rows->A;
+  const double *row = a->scratch;
+  extent within = {0, a->n};
   if (e->row >= a->m) {
-    vector_copy(a->width, a->W + (e->row - a->m) * a->width, a->normal);
+    within = (extent){e->row - a->m, e->row - a->m + 1};
+    a->scratch[within.first] = 1;
   } else if (matrix_is_sparse(A)) {
-    vector_fill(a->width, 0, a->normal);
-    for (size_t k = A->start[e->row]; k < A->start[e->row + 1]; k++)
-      a->qr.simd->axpy(a->width, matrix_value(A, k), a->W + A->index[k] * a->width, a->normal);
+    row_unpack(A, e->row, a->n, a->scratch);
+    within = (extent){A->index[A->start[e->row]], A->index[A->start[e->row + 1] - 1] + 1};
   } else {
-    whiten(a, A->values + e->row * a->n, a->normal);
+    row = A->values + e->row * a->n;
   }
+  whiten(a, within, row, a->qr.across);
   if (e->sign < 0)
-    vector_scale(a->width, -1, a->normal);
+    vector_scale(a->width, -1, a->qr.across);
   e->length = length_of(a, e->row);
-  e->norm = vector_norm(a->width, a->normal);
-  thin_qr_split(&a->qr, a->normal, e->norm);
+  e->norm = thin_qr_split(&a->qr);
 }
 
-// The sums of the magnitudes of a normal and of its parts along the members.
-typedef struct bulk {
-  double length, norm;
-} bulk;
-
-// Sets each member's share in the normal that was split, which is e's.
-static bulk find_shares(dual_active_set *a, const member *e) {
-  bulk sum = {e->length, e->norm};
+// Sets each member's share in the normal that was split, which is e's. Returns how much of that
+// normal may be rounding.
+static double find_shares(dual_active_set *a, const member *e) {
+  double bulk = e->norm;
   vector_copy(a->qr.count, a->qr.along, a->coefficients);
   thin_qr_solve(&a->qr, a->coefficients);
-  for (size_t k = 0; k < a->qr.count; k++) {
-    sum.length += fabs(a->coefficients[k]) * a->members[k].length;
-    sum.norm += fabs(a->coefficients[k]) * a->members[k].norm;
-  }
-  return sum;
+  for (size_t k = 0; k < a->qr.count; k++)
+    bulk += fabs(a->coefficients[k]) * a->members[k].norm;
+  return DEPENDENT * bulk;
 }
 
 static bool is_independent(const dual_active_set *a, double rounding) {
@@ -180,6 +174,13 @@ static void leave(dual_active_set *a, size_t k) {
   if (k < a->qr.count)
     thin_qr_remove(&a->qr, k);
   memmove(a->members + k, a->members + k + 1, (--a->listed - k) * sizeof *a->members);
+}
+
+static void list_equations(dual_active_set *a, size_t first, size_t count, const double *low,
+                           const double *high) {
+  for (size_t k = 0; k < count; k++)
+    if (low[k] == high[k] && length_of(a, first + k) > 0 && a->listed < a->n)
+      a->members[a->listed++] = (member){.row = first + k, .sign = 1};
 }
 
 // A warm start keeps the last working set, as far as it still applies. A cold one has the
@@ -195,11 +196,11 @@ static void begin(route *self, solve *s, proposal *p) {
   a->phase = PREPARING;
   if (s->is_warm)
     return;
-  a->are_weights_stale = true;
-  a->listed = a->qr.count = 0;
-  for (size_t row = 0; row < a->m + a->n && a->listed < a->n; row++)
-    if (is_equation(a, row) && length_of(a, row) > 0)
-      a->members[a->listed++] = (member){.row = row, .sign = 1};
+  a->qr.count = 0;
+  while (a->listed > 0)
+    leave(a, a->listed - 1);
+  list_equations(a, 0, a->m, a->rows->low, a->rows->high);
+  list_equations(a, a->m, s->h ? a->n : 0, a->low, a->high);
 }
 
 // Returns 0 for a Hessian of zeros.
@@ -251,7 +252,7 @@ static void rebuild(dual_active_set *a) {
     return;
   }
   split(a, &a->members[k]);
-  if (is_independent(a, DEPENDENT * find_shares(a, &a->members[k]).norm))
+  if (is_independent(a, find_shares(a, &a->members[k])))
     thin_qr_append(&a->qr);
   else
     leave(a, k);
@@ -273,7 +274,7 @@ static void solve_equations(dual_active_set *a, const point *from) {
       residual[e->row - a->m] += e->sign * e->multiplier;
     t[k] = miss_of(a, e, from->x);
   }
-  whiten(a, residual, u);
+  whiten(a, (extent){0, a->n}, residual, u);
   thin_qr_solve_transposed(&a->qr, t);
   a->qr.simd->multiply(count, a->width, a->qr.E, u, changes);
   for (size_t k = 0; k < count; k++)
@@ -298,7 +299,8 @@ static void drop_members(dual_active_set *a, const point *from) {
   if (a->listed < before)
     return;
   a->qr.simd->accumulate(a->qr.count, a->width, a->qr.E, a->coefficients, a->normal);
-  move(a, from->x, -1, a->normal);
+  vector_copy(a->n, from->x, a->x);
+  move(a, -1, a->normal);
   a->phase = CHOOSING;
 }
 
@@ -347,7 +349,7 @@ static void consider_all(dual_active_set *a, const solve *s, size_t first, size_
 static void choose(dual_active_set *a, const solve *s) {
   const constraints *c = a->rows;
   double furthest = 0;
-  constraints_multiply(c, a->x, a->Ax);
+  a->Ax = certificate_multiply_rows(s->proof, a->x);
   consider_all(a, s, 0, a->m, a->Ax, (weighted_limits){c->low, c->high, a->weights}, &furthest);
   if (s->h)
     consider_all(a, s, a->m, a->n, a->x, (weighted_limits){a->low, a->high, a->weights + a->m},
@@ -377,11 +379,12 @@ static void pass_over(dual_active_set *a, const solve *s, proposal *p, double ro
 
 // At a degenerate vertex a row may miss only by the rounding of the members that make it up.
 // Returns true if mending that by such a step would swamp the multipliers.
-static bool is_chasing_rounding(const dual_active_set *a, double lengths, double miss,
-                                double step) {
+static bool is_chasing_rounding(const dual_active_set *a, double miss, double step) {
+  double lengths = a->entering.length, change = a->entering.norm, largest = 0;
+  for (size_t k = 0; k < a->listed; k++)
+    lengths += fabs(a->coefficients[k]) * a->members[k].length;
   if (a->listed == 0 || !(miss <= LEAST_MISS * lengths * vector_norm(a->width, a->x)))
     return false;
-  double change = a->entering.norm, largest = 0;
   for (size_t k = 0; k < a->listed; k++) {
     const member *e = &a->members[k];
     change = greater(change, fabs(a->coefficients[k]) * e->norm);
@@ -417,14 +420,13 @@ static ratio_test test_ratios(const dual_active_set *a, double step, double roun
 
 // Raises the entering row's multiplier until the row holds, or a multiplier reaches a limit.
 static void enter(dual_active_set *a, const solve *s, proposal *p) {
-  bulk parts = find_shares(a, &a->entering);
-  double rounding = DEPENDENT * parts.norm, across = a->qr.across_norm;
+  double rounding = find_shares(a, &a->entering), across = a->qr.across_norm;
   bool moves = is_independent(a, rounding);
   double miss = greater(0, miss_of(a, &a->entering, a->x));
   ratio_test found = test_ratios(a, moves ? miss / across / across : INFINITY, rounding);
   double step = found.step;
   a->changes++;
-  if (step == INFINITY || is_chasing_rounding(a, parts.length, miss, step)) {
+  if (step == INFINITY || is_chasing_rounding(a, miss, step)) {
     pass_over(a, s, p, rounding);
     return;
   }
@@ -432,7 +434,7 @@ static void enter(dual_active_set *a, const solve *s, proposal *p) {
     a->members[k].multiplier -= step * a->coefficients[k];
   a->entering.multiplier += step;
   if (moves)
-    move(a, a->x, -step, a->qr.across);
+    move(a, -step, a->qr.across);
   if (found.is_at_kink)
     cross_kink(a, found.blocking);
   if (found.blocking && found.blocking != &a->entering) {
@@ -514,18 +516,17 @@ route *dual_active_set_open(solve *s, constant_hessian *H, allocator *memory) {
                          .H = H,
                          .are_weights_stale = true};
   a->whitening = whitening_open(a->n, memory);
-  thin_qr_init(&a->qr, a->n, memory);
+  thin_qr_init(&a->qr, rows->simd, a->n, memory);
   a->members = allocate(memory, a->n, sizeof *a->members);
   a->weights = allocate_doubles(memory, a->m + a->n);
-  a->Ax = allocate_doubles(memory, a->m);
   double **arrays[] = {&a->x,   &a->normal, &a->coefficients, &a->scratch,
                        &a->low, &a->high,   &a->slopes};
   for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++)
-    *arrays[k] = allocate_zeros(memory, a->width, sizeof(double));
+    *arrays[k] = allocate_zeros(memory, whole_panels(a->n), sizeof(double));
   if (memory->failed)
     return NULL;
   a->W = whitening_matrix(a->whitening);
-  a->envelope = whitening_envelope(a->whitening);
+  a->W_transposed = whitening_transpose(a->whitening);
   vector_fill(a->n, -INFINITY, a->low);
   vector_fill(a->n, INFINITY, a->high);
   return &a->base;

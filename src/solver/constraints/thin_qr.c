@@ -1,6 +1,7 @@
 #include "solver/constraints/thin_qr.h"
 
 #include "linalg/kernels.h"
+#include "linalg/panels.h"
 #include "linalg/vector.h"
 #include "runtime/invariant.h"
 
@@ -9,36 +10,32 @@
 // Gram–Schmidt is repeated if it leaves less than this share of a column; twice is enough.
 static const double MUCH_CANCELLED = 0.25;
 
-void thin_qr_init(thin_qr *f, size_t n, allocator *memory) {
+void thin_qr_init(thin_qr *f, const dense_kernels *simd, size_t n, allocator *memory) {
   size_t width = whole_tiles(n);
-  *f = (thin_qr){.simd = dense_select(), .width = width};
+  *f = (thin_qr){.simd = simd, .width = width};
   f->E = allocate_doubles(memory, n * width);
   f->R = allocate_doubles(memory, n * width);
-  f->along = allocate_zeros(memory, 3 * width, sizeof(double));
-  f->across = f->along ? f->along + width : NULL;
-  f->scratch = f->along ? f->across + width : NULL;
+  f->across = allocate_zeros(memory, whole_panels(n) + 2 * width, sizeof(double));
+  f->along = f->across ? f->across + whole_panels(n) : NULL;
+  f->scratch = f->across ? f->along + width : NULL;
 }
 
 // Takes from `across` its parts along E's rows, and sets `parts` to them.
 static void orthogonalize(thin_qr *f, double *parts) {
-  double *negated = f->scratch;
-  f->simd->multiply(f->count, f->width, f->E, f->across, parts);
-#pragma omp simd
-  for (size_t k = 0; k < f->count; k++)
-    negated[k] = -parts[k];
-  f->simd->accumulate(f->count, f->width, f->E, negated, f->across);
-  f->across_norm = vector_norm(f->width, f->across);
+  double squares = f->simd->project_out(f->count, f->width, f->E, f->across, parts);
+  f->across_norm = norm_from_squares(f->width, f->across, squares);
 }
 
-void thin_qr_split(thin_qr *f, const double *column, double norm) {
-  vector_copy(f->width, column, f->across);
-  f->across_norm = norm;
+double thin_qr_split(thin_qr *f) {
+  double norm = f->across_norm =
+      norm_from_squares(f->width, f->across, f->simd->dot(f->width, f->across, f->across));
   if (f->count > 0)
     orthogonalize(f, f->along);
   if (f->across_norm < MUCH_CANCELLED * norm) {
     orthogonalize(f, f->scratch);
-    f->simd->axpy(f->count, -1, f->scratch, f->along);
+    f->simd->axpy(f->count, 1, f->scratch, f->along);
   }
+  return norm;
 }
 
 void thin_qr_append(thin_qr *f) {

@@ -10,15 +10,16 @@ typedef struct thin_qr {
   const dense_kernels *simd;
   size_t width, count;    // columns are padded with zeros to this length
   double *E, *R;          // R is stored by columns, as far apart
-  double *along, *across; // the column last split is Eᵀ·along + across
+  double *along, *across; // the column last split is Eᵀ·along + across, which has whole panels
   double across_norm;
   double *scratch;
 } thin_qr;
 
-void thin_qr_init(thin_qr *f, size_t n, allocator *memory);
+void thin_qr_init(thin_qr *f, const dense_kernels *simd, size_t n, allocator *memory);
 
-// Splits a column of this norm into its parts within the span of the others, and across it.
-void thin_qr_split(thin_qr *f, const double *column, double norm);
+// Splits a column, which is put in `across`, into its parts within the span of the others and
+// across it. Returns its norm.
+double thin_qr_split(thin_qr *f);
 
 // Appends the column last split, which has a part across.
 void thin_qr_append(thin_qr *f);
