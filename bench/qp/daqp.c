@@ -1,7 +1,7 @@
 // Times DAQP (Arnström, Bemporad and Axehill 2022) with its default settings. `daqp FILE` reads the
 // numbers of variables, bounds, rows and frames, then Q and A, and for each frame c and the low and
-// high limits of the bounds and rows. It prints the last optimum and the time of a solve: from
-// nothing if there is one frame, and otherwise from the frame before.
+// high limits of the bounds and rows. It prints the last optimum, and the best and the first
+// time of a solve: from nothing if there is one frame, and otherwise from the frame before.
 #include "system/clock.h"
 
 #include <api.h>
@@ -10,8 +10,8 @@
 #include <stdlib.h>
 #include <utils.h>
 
-// As in constraints.lua.
-enum { BATCHES = 30 };
+// As in ours.lua.
+enum { BATCHES = 10 };
 static const double BATCH_SECONDS = 1e-3;
 
 typedef struct sequence {
@@ -101,9 +101,9 @@ int main(int argc, char **argv) {
       s.problem.sense[i] = DAQP_ACTIVE | DAQP_IMMUTABLE;
   s.result = (DAQPResult){.x = zeros(n, sizeof(double)), .lam = zeros(m, sizeof(double))};
   require(s.frames == 1 || setup_daqp(&s.problem, &s.work, NULL) >= 0, "set-up");
-  double best = time_batch(&s);
+  double first = time_once(&s), best = time_batch(&s);
   for (int batch = 1; batch < BATCHES; batch++)
     best = fmin(best, time_batch(&s));
-  printf("%.17g %.17g\n", s.result.fval, best);
+  printf("%.17g %.17g %.17g\n", s.result.fval, best, first);
   return 0;
 }

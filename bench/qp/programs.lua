@@ -4,6 +4,8 @@ local uesa = require "uesa"
 
 local programs = {}
 
+local LEAST_VARIABLES, MOST_VARIABLES = 8, 200
+
 ---@class bench.Program
 ---@field Q number[][]
 ---@field c number[]
@@ -22,20 +24,6 @@ local function dense(entries)
   return rows
 end
 
----Returns nil if it has fewer or more variables than these.
----@param folder string
----@param name string
----@param least integer
----@param most integer
----@return bench.Program?
-function programs.load(folder, name, least, most)
-  local qp = public_set.load(folder, name)
-  if #qp.c < least or #qp.c > most then return nil end
-  if not public_set.has_bounds(qp) then qp.x_low, qp.x_high = nil, nil end
-  qp.Q, qp.A = dense(qp.Q), dense(qp.A)
-  return qp
-end
-
 ---@param count integer
 ---@param size number
 ---@return number[] from −size to size
@@ -49,7 +37,7 @@ end
 ---@param n integer variables
 ---@param m integer rows
 ---@return bench.Program
-function programs.random(n, m)
+local function random_program(n, m)
   math.randomseed(n + m)
   local root, qp = {}, { Q = {}, c = random_list(n, 1), A = {}, low = {}, high = {} }
   for i = 1, n do root[i] = random_list(n, 1 / math.sqrt(n)) end
@@ -62,6 +50,20 @@ function programs.random(n, m)
   for i = 1, m do
     qp.A[i], qp.low[i], qp.high[i] = random_list(n, 1 / math.sqrt(n)), -math.huge, math.random()
   end
+  return qp
+end
+
+---Returns nil if it has too few or too many variables.
+---@param folder string
+---@param name string of a file, or as in "random 20"
+---@return bench.Program?
+function programs.load(folder, name)
+  local n = tonumber(name:match "^random (%d+)$" or "")
+  if n then return random_program(n, 2 * n) end
+  local qp = public_set.load(folder, name)
+  if #qp.c < LEAST_VARIABLES or #qp.c > MOST_VARIABLES then return nil end
+  if not public_set.has_bounds(qp) then qp.x_low, qp.x_high = nil, nil end
+  qp.Q, qp.A = dense(qp.Q), dense(qp.A)
   return qp
 end
 
