@@ -43,6 +43,12 @@ static void test_products(const dense_kernels *simd, size_t rows, size_t n) {
     expect("multiply", n, out[i] - sum, 0);
     expect("dot", n, simd->dot(n, a + i * n, x) - sum, 0);
   }
+  double plain = 0, sizes = simd->sum_magnitudes(n, x, &plain);
+  for (size_t j = 0; j < n; j++) {
+    plain -= x[j];
+    sizes -= fabs(x[j]);
+  }
+  expect("sum_magnitudes", n, fabs(plain) + fabs(sizes), 0);
   vector_copy(n, x, out);
   out[n] = 1;
   simd->accumulate(rows, n, a, r, out);

@@ -48,6 +48,9 @@ typedef struct dense_kernels {
   // y += a·x
   void (*axpy)(size_t n, double a, const double *x, double *y);
 
+  // Returns Σ |xⱼ|, and sets *plain to Σ xⱼ.
+  double (*sum_magnitudes)(size_t n, const double *x, double *plain);
+
   // Returns Σ |xⱼ·yⱼ|; and y += a·x with sizes += |a·x|.
   double (*dot_magnitudes)(size_t n, const double *x, const double *y);
   void (*axpy_magnitudes)(size_t n, double a, const double *x, double *y, double *sizes);

@@ -127,8 +127,9 @@ row_misses constraints_violation(const constraints *c, const double *x, const do
       return (row_misses){INFINITY, INFINITY};
     if (miss == -INFINITY)
       continue;
-    double terms = terms_by(c->simd, A, i, x);
-    double limit = pressed_limit(c, i, over - under);
+    double limit = pressed_limit(c, i, over - under), terms = lengths[i] * x_norm;
+    if (!(terms <= fabs(limit))) // otherwise the limit is the row's size, and that bound will do
+      terms = terms_by(c->simd, A, i, x);
     double size = row_size(terms, limit, c->lengths[i], x_norm);
     if (size == INFINITY)
       return (row_misses){INFINITY, INFINITY};

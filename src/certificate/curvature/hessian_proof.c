@@ -1,5 +1,6 @@
 #include "certificate/curvature/hessian_proof.h"
 
+#include "linalg/dense.h"
 #include "linalg/matrix_work.h"
 
 // Within this share of the most that mu can be, a better proof would not speed a solve.
@@ -10,22 +11,15 @@ static const double SHARP_CONCAVITY = 2;
 
 double hessian_measure(hessian_proof *p, bool is_averaged) {
   const matrix *Q = p->Q;
+  const dense_kernels *simd = dense_select();
   p->gershgorin = p->least_diagonal = INFINITY;
   p->mean_row_total = 0;
   bool is_dominant = true; // as far as rounding can tell
   p->largest_row_sum = p->largest_diagonal = 0;
   for (size_t i = 0; i < Q->rows; i++) {
-    double sum = 0, total = 0, diagonal = matrix_get(Q, i, i);
-    size_t first = matrix_row_start(Q, i), end = matrix_row_start(Q, i + 1);
-    if (Q->values) {
-#pragma omp simd reduction(+ : sum, total)
-      for (size_t k = first; k < end; k++) {
-        sum += fabs(Q->values[k]);
-        total += Q->values[k];
-      }
-    } else {
-      sum = total = (double)(end - first);
-    }
+    size_t first = matrix_row_start(Q, i), count = matrix_row_start(Q, i + 1) - first;
+    double total = (double)count, diagonal = matrix_get(Q, i, i);
+    double sum = Q->values ? simd->sum_magnitudes(count, Q->values + first, &total) : total;
     p->mean_row_total += total / (double)Q->rows;
     double rounding = 2 * (double)(Q->longest_row + 4) * ROUNDOFF * sum;
     p->gershgorin = lesser(p->gershgorin, diagonal - (sum - fabs(diagonal)) - rounding);

@@ -19,7 +19,6 @@ struct whitening {
   hessian H;
   uint64_t Q_revision;
   cholesky factor;
-  size_t *all;
   panels W, transpose;
   double *row;
   double trace, squares; // of H, and the sum of W's
@@ -29,11 +28,14 @@ whitening *whitening_open(size_t n, allocator *memory) {
   whitening *w = allocate(memory, 1, sizeof *w);
   if (!w)
     return NULL;
-  *w = (whitening){.n = n, .width = whole_panels(n), .all = whole_subset(n, memory)};
+  *w = (whitening){.n = n, .width = whole_panels(n)};
   panels_init(&w->W, w->width, n, memory);
-  panels_init(&w->transpose, w->width, n, memory);
+  panels_init(&w->transpose, w->width, w->width, memory);
   w->row = allocate_doubles(memory, w->width);
   cholesky_init(&w->factor, n, memory);
+  if (!memory->failed) // W's added rows
+    vector_fill((w->width - n) * PANEL_HEIGHT, 0,
+                panel_column(&w->transpose, w->width / PANEL_HEIGHT - 1, n));
   return w;
 }
 
@@ -47,7 +49,7 @@ static void begin(whitening *w, hessian H) {
   bool is_sparse = matrix_is_sparse(H.Q);
   for (size_t i = 0; is_sparse && i < w->n; i++)
     row_unpack(H.Q, i, w->n, w->W.values + i * w->n);
-  cholesky_begin(&w->factor, (submatrix){is_sparse ? w->W.values : H.Q->values, w->n, w->all, w->n,
+  cholesky_begin(&w->factor, (submatrix){is_sparse ? w->W.values : H.Q->values, w->n, NULL, w->n,
                                          H.ridge, DBL_MIN});
   w->done = 0;
   w->trace = w->squares = 0;
@@ -74,14 +76,12 @@ static void invert_row(whitening *w, size_t i) {
 
 // Copies W's triangle from the transpose, and sums its squares.
 static void finish_panel(whitening *w, size_t p) {
-  size_t n = w->n, top = p * PANEL_HEIGHT, count = min_size(n - top, PANEL_HEIGHT);
-  double *to = panel_column(&w->W, p, top);
-  vector_fill(count < PANEL_HEIGHT ? count * PANEL_HEIGHT : 0, 0, to);
+  size_t n = w->n, top = p * PANEL_HEIGHT;
+  double *restrict to = panel_column(&w->W, p, top);
   for (size_t j = top; j < n; j++) {
     const double *from = panel_column(&w->transpose, j / PANEL_HEIGHT, top) + j % PANEL_HEIGHT;
     UNROLLED for (size_t i = 0; i < PANEL_HEIGHT; i++) {
-      if (i < count)
-        to[(j - top) * PANEL_HEIGHT + i] = from[i * PANEL_HEIGHT];
+      to[(j - top) * PANEL_HEIGHT + i] = from[i * PANEL_HEIGHT];
     }
   }
   w->squares += vector_dot((n - top) * PANEL_HEIGHT, to, to);

@@ -44,8 +44,10 @@ static void load_panel(cholesky *c) {
     memset(row + c->width - TILE, 0, TILE * sizeof *row);
     if (i >= M.n)
       continue;
-    const double *from = M.values + M.subset[i] * M.stride;
-    for (size_t j = c->done; j < M.n; j++)
+    const double *from = M.values + (M.subset ? M.subset[i] : i) * M.stride;
+    if (!M.subset)
+      memcpy(row + c->done, from + c->done, (M.n - c->done) * sizeof *row);
+    for (size_t j = c->done; M.subset && j < M.n; j++)
       row[j] = from[M.subset[j]];
     row[i] += M.shift;
     c->least_pivot[i % TILE] = LOST_DENSE_PIVOT * row[i];

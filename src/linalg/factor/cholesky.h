@@ -9,8 +9,8 @@
 // The rows and columns `subset` of a symmetric matrix, plus shift·I.
 typedef struct submatrix {
   const double *values;
-  size_t stride; // between rows
-  const size_t *subset;
+  size_t stride;        // between rows
+  const size_t *subset; // NULL for the first n
   size_t n;
   double shift;
   double floor; // no eigenvalue is below it

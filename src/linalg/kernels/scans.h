@@ -72,6 +72,16 @@ TARGET static size_t next_beyond(size_t n, const double *x, const weighted_limit
   return is_any(found) ? min_size(n, j + first_set(found)) : n;
 }
 
+TARGET static double sum_magnitudes(size_t n, const double *x, double *plain) {
+  lanes sum = load_part(x + (n - n % LANES), n % LANES), sizes = magnitude(sum);
+  for (size_t j = 0; j + LANES <= n; j += LANES) {
+    sum += load(x + j, LANES);
+    sizes += magnitude(load(x + j, LANES));
+  }
+  *plain = total(sum);
+  return total(sizes);
+}
+
 // quadratic_sums, for each lane apart.
 typedef struct lane_sums {
   lanes high, low, sizes, weighted_squares, gradient_squares;

@@ -33,6 +33,7 @@ const kernels KERNELS = {
 
 const dense_kernels DENSE = {.dot = dot,
                              .axpy = axpy,
+                             .sum_magnitudes = sum_magnitudes,
                              .dot_magnitudes = dot_magnitudes,
                              .axpy_magnitudes = axpy_magnitudes,
                              .rotate = rotate,

@@ -11,9 +11,10 @@ void newton_system_init(newton_system *m, const matrix *H, const sparse_analysis
     sparse_cholesky_init(&m->sparse, analysis, memory);
   } else {
     cholesky_init(&m->dense, H->rows, memory);
-    m->all = whole_subset(H->rows, memory);
   }
 }
+
+static bool is_dense(const newton_system *m) { return !m->sparse.analysis; }
 
 void newton_system_load(newton_system *m, double *budget) {
   vector_copy(matrix_stored(m->H), m->H->values, m->sum.values);
@@ -22,23 +23,23 @@ void newton_system_load(newton_system *m, double *budget) {
 
 void newton_system_begin_factoring(newton_system *m, double floor) {
   size_t n = m->sum.rows;
-  if (m->all)
-    cholesky_begin(&m->dense, (submatrix){m->sum.values, n, m->all, n, 0, floor});
+  if (is_dense(m))
+    cholesky_begin(&m->dense, (submatrix){m->sum.values, n, NULL, n, 0, floor});
   else
     sparse_cholesky_begin(&m->sparse, (sparse_submatrix){.M = &m->sum, .floor = floor});
 }
 
 bool newton_system_factor(newton_system *m, double *budget) {
-  return m->all ? cholesky_continue(&m->dense, budget)
-                : sparse_cholesky_continue(&m->sparse, budget);
+  return is_dense(m) ? cholesky_continue(&m->dense, budget)
+                     : sparse_cholesky_continue(&m->sparse, budget);
 }
 
 void newton_system_solve(const newton_system *m, double *b, double *budget) {
-  if (m->all)
+  if (is_dense(m))
     cholesky_solve(&m->dense, b);
   else
     sparse_cholesky_solve(&m->sparse, b);
-  *budget -= m->all ? product_work(m->H) : m->sparse.analysis->solving_work;
+  *budget -= is_dense(m) ? product_work(m->H) : m->sparse.analysis->solving_work;
 }
 
 void newton_system_multiply(const newton_system *m, const double *x, double *out, double *budget) {

@@ -8,7 +8,6 @@
 typedef struct newton_system {
   const matrix *H;
   matrix sum;
-  size_t *all; // NULL if it is sparse
   cholesky dense;
   sparse_cholesky sparse;
 } newton_system;

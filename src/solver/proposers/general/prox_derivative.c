@@ -58,7 +58,6 @@ void prox_derivative_reserve(prox_derivative *d, allocator *memory) {
   d->block = allocate(memory, d->widest, d->widest * sizeof(double));
   d->moved = allocate_doubles(memory, d->widest);
   d->base = allocate_doubles(memory, d->widest);
-  d->all = whole_subset(d->widest, memory);
   cholesky_init(&d->factor, d->widest, memory);
 }
 
@@ -108,7 +107,7 @@ static void begin_factoring(prox_derivative *d, size_t n, double step) {
   for (size_t i = 0; i < n; i++)
     for (size_t j = 0; j <= i; j++)
       J[i * n + j] = J[j * n + i] = (1 - share) * (J[i * n + j] + J[j * n + i]) / 2;
-  cholesky_begin(&d->factor, (submatrix){J, n, d->all, n, share, share / 2});
+  cholesky_begin(&d->factor, (submatrix){J, n, NULL, n, share, share / 2});
 }
 
 static void add_inverse_row(prox_derivative *d, const slice *part, double step, matrix *sum) {

@@ -27,7 +27,7 @@ typedef struct prox_derivative {
 
   // For differences.
   enum { CENTERING, DIFFERENCING, FACTORING_BLOCK, INVERTING } phase;
-  size_t column, *all;
+  size_t column;
   double long_step, width;
   double *moved, *base; // where they are taken, and the prox there
   cholesky factor;
