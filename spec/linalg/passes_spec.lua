@@ -3,7 +3,7 @@ local support = require "spec.support"
 
 local test = {}
 
-for _, name in ipairs { "columns", "gram", "row_pass" } do
+for _, name in ipairs { "columns", "face_factor", "gram", "row_pass" } do
   test[name .. "_agrees_with_plain_loops"] = function()
     support.assert_passes_at_each_level(("spec/linalg/%s_test"):format(name))
   end

@@ -24,6 +24,38 @@ function T.each_point_is_certified_and_equals_a_fit_from_scratch()
   end)
 end
 
+-- The columns are mixtures of a few, some are repeated, and on the way more are free than there are
+-- rows. Coordinate descent crawls there, and the factor of the face takes over.
+function T.wide_correlated_lassos_meet_their_optimality_conditions()
+  local rows, cols, A, y = 30, 200, {}, {}
+  for i = 1, rows do
+    A[i], y[i] = {}, math.sin(i * i) > 0 and 1 or -1
+    for j = 1, cols do
+      local k = j % 150
+      A[i][j] = math.sin(i * (k % 4 + 1)) + 0.2 * math.sin(i * i * (k + 2) * 0.37) + 1
+    end
+  end
+  local slopes = {
+    least_squares = function(z, target) return 2 * (z - target) end,
+    logistic = function(z, target) return -target / (1 + math.exp(target * z)) end,
+  }
+  for loss, slope in pairs(slopes) do
+    local path = uesa.path { A = A, y = y, loss = loss, points = 12, depth = 1e-3, l1_ratio = 1 }
+    local cold = uesa.fit { A = A, y = y, loss = loss, l1 = path[12].l1 }
+    for _, model in ipairs { path[6], path[12], cold } do
+      lu.assertTrue(model.result.certified)
+      local x, g = model.coefficients, uesa.vector(cols)
+      for i = 1, rows do
+        local row = uesa.vector(A[i])
+        g:axpy(slope(row:dot(x) + model.intercept, y[i]) / rows / model.l1, row)
+      end
+      for j = 1, cols do
+        close(x[j] == 0 and math.max(1, math.abs(g[j])) or x[j] > 0 and -g[j] or g[j], 1, 1e-4)
+      end
+    end
+  end
+end
+
 function T.the_grid_starts_at_the_least_l1_that_zeroes_everything()
   cases.each_loss(60, function(options)
     for _, intercept in ipairs { true, false } do

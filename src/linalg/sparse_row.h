@@ -102,6 +102,12 @@ ALWAYS_INLINE void add_four(four terms, double a, double *out) {
   out[j[3]] = right_of(second);
 }
 
+ALWAYS_INLINE four times_weights(four terms, const double *weights) {
+  terms.first = pair_product(terms.first, gather(weights, terms.index));
+  terms.second = pair_product(terms.second, gather(weights, terms.index + 2));
+  return terms;
+}
+
 ALWAYS_INLINE void axpy_loop(sparse_row row, bool ones, double a, double *out) {
   size_t k = 0;
   for (; k + 4 + !ones <= row.count; k += 4)
@@ -139,6 +145,37 @@ ALWAYS_INLINE void sparse_axpy(sparse_row row, double a, double *out) {
     axpy_loop(row, false, a, out);
   else
     axpy_loop(row, true, a, out);
+}
+
+// out += a·row, with each entry times its weight.
+ALWAYS_INLINE void sparse_weighted_axpy(sparse_row row, double a, const double *weights,
+                                        double *out) {
+  size_t k = 0;
+  for (; k + 4 <= row.count; k += 4)
+    add_four(times_weights(four_at(row, !row.values, k), weights), a, out);
+  for (; k < row.count; k++)
+    out[row.index[k]] += a * ((row.values ? row.values[k] : 1) * weights[row.index[k]]);
+}
+
+// Returns the weighted sum of the entries, and sets that of their squares.
+ALWAYS_INLINE double sparse_moments(sparse_row row, const double *weights, double *squares) {
+  if (!row.values)
+    return *squares = dot_loop(row, true, weights);
+  double2 plain = {0, 0}, squared = {0, 0};
+  size_t k = 0;
+  for (; k + 4 <= row.count; k += 4) {
+    four next = four_at(row, false, k), weighted = times_weights(next, weights);
+    plain = pair_sum(plain, pair_sum(weighted.first, weighted.second));
+    squared = pair_sum(squared, pair_sum(pair_product(weighted.first, next.first),
+                                         pair_product(weighted.second, next.second)));
+  }
+  double sum = left_of(plain) + right_of(plain), of_squares = left_of(squared) + right_of(squared);
+  for (; k < row.count; k++) {
+    sum += weights[row.index[k]] * row.values[k];
+    of_squares += weights[row.index[k]] * row.values[k] * row.values[k];
+  }
+  *squares = of_squares;
+  return sum;
 }
 
 #endif

@@ -63,18 +63,33 @@ TARGET static void multiply_add(size_t rows, size_t depth, size_t width, strided
 
 INLINE lanes entry_of(sparse_row a, size_t k) { return all(a.values ? a.values[k] : 1); }
 
-TARGET static void sparse_multiply(sparse_row a, size_t width, const double *b, double *out) {
-  for (size_t j = 0; j < width; j += LANES) {
-    lanes even = all(0), odd = all(0);
-    size_t k = 0;
-    for (; k + 2 <= a.count; k += 2) {
-      even = MULTIPLY_ADD(entry_of(a, k), load(b + a.index[k] * width + j, LANES), even);
-      odd = MULTIPLY_ADD(entry_of(a, k + 1), load(b + a.index[k + 1] * width + j, LANES), odd);
+// For so many vectors of each row of B, which share the loads of a.
+INLINE void sparse_strip(size_t vectors, sparse_row a, size_t width, const double *b, double *out) {
+  lanes even[2] = {all(0), all(0)}, odd[2] = {all(0), all(0)};
+  size_t k = 0;
+  for (; k + 2 <= a.count; k += 2) {
+    const double *first = b + a.index[k] * width, *second = b + a.index[k + 1] * width;
+    lanes of_first = entry_of(a, k), of_second = entry_of(a, k + 1);
+    UNROLLED for (size_t v = 0; v < vectors; v++) {
+      even[v] = MULTIPLY_ADD(of_first, load(first + v * LANES, LANES), even[v]);
+      odd[v] = MULTIPLY_ADD(of_second, load(second + v * LANES, LANES), odd[v]);
     }
-    if (k < a.count)
-      even = MULTIPLY_ADD(entry_of(a, k), load(b + a.index[k] * width + j, LANES), even);
-    store(out + j, LANES, even + odd);
   }
+  UNROLLED for (size_t v = 0; v < vectors; v++) {
+    if (k < a.count)
+      even[v] =
+          MULTIPLY_ADD(entry_of(a, k), load(b + a.index[k] * width + v * LANES, LANES), even[v]);
+    store(out + v * LANES, LANES, even[v] + odd[v]);
+  }
+}
+
+TARGET static void sparse_multiply(sparse_row a, size_t width, const double *b, double *out) {
+  const size_t step = LANES;
+  size_t j = 0;
+  for (; j + 2 * step <= width; j += 2 * step)
+    sparse_strip(2, a, width, b + j, out + j);
+  if (j < width)
+    sparse_strip(1, a, width, b + j, out + j);
 }
 
 TARGET static void sparse_outer(sparse_row a, size_t width, double scale, const double *r,

@@ -61,6 +61,7 @@ struct newton {
   double aim;         // the share of the tolerance that the estimated gap must meet
   double first_kkt;   // at the last answer,
   double work, gain;  // and since then, the work and the fall in F
+  double raised;      // the factor on the ℓ₁ penalty, if above 1
   double passes_per_answer;
   size_t steps; // in this turn
   bool has_answered;
@@ -117,6 +118,20 @@ static double loss_at(const subproblem *p, const point *at) {
   return p->form.center ? NAN : at->value - p->form.ridge / 2 * squares;
 }
 
+// Continuation: beside a penalty far below the slopes that it has left out, a set that is large
+// enough to fit the targets would use all that it has, only for most of that to leave again.
+static void raise_penalty(newton *w) {
+  subproblem *p = &w->problem;
+  const data_term *rows = p->form.rows;
+  w->raised = lesser(w->raised, p->working.steepest_left_out) / 2;
+  bool can_fit = rows->is_quadratic && 2 * p->working.count >= rows->data->A.rows;
+  if (w->raised <= 1 || !can_fit || !certificate_entry_errors(p->solve->proof))
+    return;
+  for (size_t j = 0; j < p->solve->n; j++)
+    w->l1[j] = w->raised * coordinate(p->h.l1, j);
+  p->h.l1 = (per_coordinate){w->l1, 1};
+}
+
 // Takes over at->here.
 static void load(newton *w, solve *s, position *at) {
   subproblem *p = &w->problem;
@@ -142,6 +157,7 @@ static void load(newton *w, solve *s, position *at) {
     working_set_choose(&p->working, s->n, &p->h, rows->data, p->x, p->g);
   else
     working_set_take_all(&p->working, s->n);
+  raise_penalty(w);
   w->now = estimate_optimality(p, w->loss, aimed_gap(w));
   w->first_kkt = w->now.kkt;
   w->work = w->gain = 0;
@@ -163,6 +179,7 @@ static void begin(proposer *self, solve *s, position *at) {
   }
   w->ahead.is_known &= goes_on;
   w->steps = 0;
+  w->raised = INFINITY;
   w->passes_per_answer = PASSES_PER_ANSWER;
   w->has_fallen_short = false;
   w->contraction = w->aim = 0.5;
@@ -214,8 +231,11 @@ static void multiply_by_columns(newton *w, bool is_transposed, double *budget) {
 }
 
 // Returns true if the target should meet the tolerance, were the last step's contraction to last.
-// The evaluation that has to follow then replaces the line search and the gradient.
+// The evaluation that has to follow then replaces the line search and the gradient. By columns an
+// exact model is solved as far as its working set is useful.
 static bool is_worth_leaping(const newton *w) {
+  if (w->minimizer->columns && w->problem.form.rows->is_quadratic)
+    return true;
   return w->gain > 0 && w->t == 1 && w->contraction * w->now.kkt <= w->now.enough;
 }
 

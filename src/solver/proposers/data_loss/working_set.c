@@ -29,17 +29,23 @@ void working_set_init(working_set *w, size_t n, allocator *memory) {
 void working_set_take_all(working_set *w, size_t n) {
   w->members = NULL;
   w->count = n;
+  w->steepest_left_out = 0;
   w->is_truncated = w->is_growing = false;
 }
 
-static void keep_best(working_set *w, size_t most) {
+static void keep_best(working_set *w, size_t most, const separable *h, const double *g) {
   INVARIANT(most > 0 && most < w->count);
   vector_copy(w->count, w->scores, w->scores + w->count);
   double least = select_descending(w->scores + w->count, w->count, most - 1);
   size_t kept = 0;
-  for (size_t k = 0; k < w->count; k++)
+  for (size_t k = 0; k < w->count; k++) {
+    uint32_t j = w->list[k];
+    double l1 = coordinate(h->l1, j);
     if (w->scores[k] >= least)
-      w->list[kept++] = w->list[k];
+      w->list[kept++] = j;
+    else if (fabs(g[j]) > w->steepest_left_out * l1 && l1 > 0)
+      w->steepest_left_out = fabs(g[j]) / l1;
+  }
   w->count = kept;
 }
 
@@ -50,6 +56,7 @@ void working_set_choose(working_set *w, size_t n, const separable *h, const desi
   size_t free_count = 0, violators = 0;
   w->members = w->list;
   w->count = 0;
+  w->steepest_left_out = 0;
   for (size_t j = 0; j < n; j++) {
     double l1 = coordinate(h->l1, j);
     if (x[j] == 0 && fabs(g[j]) < NEARLY_FREE * l1)
@@ -68,5 +75,5 @@ void working_set_choose(working_set *w, size_t n, const separable *h, const desi
   w->is_truncated = violators > entrants;
   w->is_growing = violators > entrants / 2;
   if (w->count > free_count + entrants)
-    keep_best(w, free_count + entrants);
+    keep_best(w, free_count + entrants, h, g);
 }

@@ -9,10 +9,11 @@
 typedef struct working_set {
   uint32_t *members; // ascending; NULL while it holds every coordinate
   size_t count;
-  bool is_truncated; // it has turned KKT violators away
-  bool is_growing;   // it has taken half as many as it may, so more are likely to come
-  uint32_t *list;    // room for the members,
-  double *scores;    // and for ranking them
+  bool is_truncated;        // it has turned KKT violators away
+  bool is_growing;          // it has taken half as many as it may, so more are likely to come
+  double steepest_left_out; // the largest of their slopes, each over its ℓ₁ penalty
+  uint32_t *list;           // room for the members,
+  double *scores;           // and for ranking them
 } working_set;
 
 void working_set_init(working_set *w, size_t n, allocator *memory);

@@ -1,7 +1,8 @@
 // Minimizes Newton's model on the working set, by the columns of A. Cyclic coordinate descent, as
 // in glmnet (Friedman, Hastie and Tibshirani 2010) and newGLMNET (Yuan, Ho and Lin 2012), finds the
-// face. Where it then converges slowly, conjugate gradients take over on that face.
-#include "solver/proposers/data_loss/column_model.h"
+// face. Where it then converges slowly, conjugate gradients take over on that face, or a factor
+// of its Hessian once that has become the cheaper.
+#include "solver/proposers/columns/column_model.h"
 
 #include "linalg/matrix_work.h"
 #include "linalg/product.h"
@@ -14,6 +15,16 @@ enum { FIRST_MODEL_PASSES = 16, MOST_MODEL_PASSES = 128 };
 // Coordinate descent goes on while a sweep cuts the squared violation to this share, or changes
 // this share of the face.
 static const double FAST_SWEEP = 0.1, CHANGING_FACE = 0.1;
+
+// The factor does a model in about the work of so many sweeps; the rest is what it can save.
+static const double FACTORED_SWEEPS = 5;
+
+// Work without it foretells this much in all, as the last digits are the slowest. That counts for
+// less the dearer its solves are, of which so many stand in for a sweep.
+static const double FORESIGHT = 3, SOLVES_PER_SWEEP = 4;
+
+// It expects to save this much less with each model, so that sweeps get another chance.
+static const double FADING_SAVINGS = 0.9;
 
 static void separate_classes(column_model *c, const subproblem *p) {
   size_t width = p->form.rows->pass->width;
@@ -37,6 +48,14 @@ static const double *class_curvatures(column_model *c, size_t class) {
   return c->D;
 }
 
+// A model that had to earn more before it could go on with the factor would have cost that too.
+static void settle_credit(column_model *c) {
+  double sweeps = c->earned / (c->sweep_work + DBL_MIN);
+  c->usual_sweeps = (c->has_factored ? FADING_SAVINGS * c->usual_sweeps : 0) + sweeps;
+  c->credit = greater(c->credit, 0) + (c->has_factored ? c->usual_sweeps * c->sweep_work : 0);
+  c->earned = 0;
+}
+
 static void begin(model *self, const subproblem *p) {
   column_model *c = (column_model *)self;
   const design *data = p->form.rows->data;
@@ -49,63 +68,51 @@ static void begin(model *self, const subproblem *p) {
     c->intercept_curvature[k] = data->has_intercept && total > DBL_MIN ? total : INFINITY;
   }
   c->is_even = p->form.rows->is_quadratic && !data->weights;
+  settle_credit(c);
   c->count = p->working.count;
-  c->measured = 0;
+  c->listed = 0;
   c->sweep_work = 4 * STREAMED_WORK * (double)(c->classes * c->m);
   c->work = 0;
-  if (c->T->revision != data->A.revision) // what the old matrix needed says nothing of the new
+  if (c->T->revision != data->A.revision) { // what the old matrix needed says nothing of the new
     c->limit = FIRST_MODEL_PASSES;
+    if (c->factored)
+      face_newton_forget(c->factored);
+  }
   c->violation = INFINITY;
-  c->is_on_face = false;
+  c->stage = c->has_factored ? ADMITTING : SWEEPING;
+  c->has_factored = false;
 }
 
-// Sets ΣD·a and ΣD·a² over a column.
-static void weigh_column(const matrix *T, size_t column, const double *D, double *sum,
-                         double *squares) {
-  size_t first = matrix_row_start(T, column), count = matrix_row_start(T, column + 1) - first;
-  double plain = 0, squared = 0;
-  if (!T->values) {
-    plain = squared = sparse_dot(sparse_row_of(T, column), D);
-  } else if (matrix_is_sparse(T)) {
-    for (size_t k = first; k < first + count; k++) {
-      plain += D[T->index[k]] * T->values[k];
-      squared += D[T->index[k]] * T->values[k] * T->values[k];
-    }
-  } else {
-    const double *a = T->values + first;
-#pragma omp simd reduction(+ : plain, squared)
-    for (size_t i = 0; i < count; i++) {
-      plain += D[i] * a[i];
-      squared += D[i] * a[i] * a[i];
-    }
-  }
-  *sum = plain;
-  *squares = squared;
-}
-
-static bool measure_variables(column_model *c, const subproblem *p, double *budget) {
-  const data_term *rows = p->form.rows;
-  const double *D = NULL;
-  for (size_t class = SIZE_MAX; *budget > 0 && c->measured < c->count; c->measured++) {
-    uint32_t j = p->working.members[c->measured], cols = (uint32_t)c->T->rows;
-    variable *v = &c->variables[c->measured];
-    *v = (variable){.j = j, .column = j % cols, .class = j / cols};
-    D = v->class == class ? D : class_curvatures(c, v->class);
-    class = v->class;
+static bool list_variables(column_model *c, const subproblem *p, double *budget) {
+  for (uint32_t cols = (uint32_t)c->T->rows; *budget > 0 && c->listed < c->count; c->listed++) {
+    uint32_t j = p->working.members[c->listed], class = c->classes > 1 ? j / cols : 0;
+    variable *v = &c->variables[c->listed];
+    *v = (variable){.j = j, .column = j - class * cols, .class = class};
     columns_fetch(c->base.columns, v->column, budget);
-    double norm = rows->data->norms[v->column];
-    double sum = rows->curvature_scale * rows->data->means[v->column];
-    double squares = rows->curvature_scale * norm * norm;
-    if (!rows->is_quadratic)
-      weigh_column(c->T, v->column, D, &sum, &squares);
-    v->mean = sum / c->intercept_curvature[class];
-    v->curvature =
-        greater(0, squares - v->mean * sum) + p->form.ridge + negligible_curvature(rows, v->column);
-    double work = row_work(c->T, v->column);
-    c->sweep_work += 2 * work;
-    *budget -= work;
+    c->sweep_work += 2 * row_work(c->T, v->column);
   }
-  return c->measured == c->count;
+  return c->listed == c->count;
+}
+
+// Returns the work.
+static double measure_variable(const column_model *c, const subproblem *p, const double *D,
+                               variable *v) {
+  const data_term *rows = p->form.rows;
+  double norm = rows->data->norms[v->column];
+  double sum = rows->curvature_scale * rows->data->means[v->column];
+  double squares = rows->curvature_scale * norm * norm;
+  if (!rows->is_quadratic && matrix_is_sparse(c->T)) {
+    sum = sparse_moments(sparse_row_of(c->T, v->column), D, &squares);
+  } else if (!rows->is_quadratic) {
+    const double *a = c->T->values + v->column * c->m;
+    c->simd->scale_rows(c->m, 1, D, a, c->weighted);
+    sum = vector_dot(c->m, a, D);
+    squares = vector_dot(c->m, a, c->weighted);
+  }
+  v->mean = sum / c->intercept_curvature[v->class];
+  v->curvature =
+      greater(0, squares - v->mean * sum) + p->form.ridge + negligible_curvature(rows, v->column);
+  return rows->is_quadratic ? 0 : row_work(c->T, v->column);
 }
 
 double *class_slopes(column_model *c, const subproblem *p, size_t class, double *intercept_slope) {
@@ -144,9 +151,7 @@ static void add_weighted_column(const column_model *c, size_t column, double cha
   if (c->is_even) {
     row_axpy(T, column, change * D[0], slopes);
   } else if (matrix_is_sparse(T)) {
-    sparse_row a = sparse_row_of(T, column);
-    for (size_t k = 0; k < a.count; k++)
-      slopes[a.index[k]] += (a.values ? change * a.values[k] : change) * D[a.index[k]];
+    sparse_weighted_axpy(sparse_row_of(T, column), change, D, slopes);
   } else {
     const double *a = T->values + column * c->m;
 #pragma omp simd
@@ -156,20 +161,29 @@ static void add_weighted_column(const column_model *c, size_t column, double cha
 }
 
 typedef struct sweep_tally {
-  double violation;
+  double violation, work;
   size_t free_count, changes; // the size of the face, and how many entered or left it
 } sweep_tally;
 
 // Minimizes over each variable of a class in turn, from v on, and last over its intercept. Returns
 // the first variable of the next class.
-static const variable *sweep_class(column_model *c, const subproblem *p, size_t class,
-                                   const variable *v, sweep_tally *tally) {
+static variable *sweep_class(column_model *c, const subproblem *p, size_t class, variable *v,
+                             sweep_tally *tally) {
   const double *D = class_curvatures(c, class);
   double intercept_slope = 0, *slopes = class_slopes(c, p, class, &intercept_slope);
   double intercept_curvature = c->intercept_curvature[class];
   vector_fill(c->classes > 1 ? c->m : 0, 0, c->u);
   for (; v < c->variables + c->count && v->class == class; v++) {
+    if (c->stage == ADMITTING && is_free(&p->h, v->j, p->target[v->j]))
+      continue;
     double old = p->target[v->j], slope = variable_slope(c, p, v, slopes, intercept_slope);
+    tally->work += row_work(c->T, v->column);
+    if (v->curvature == 0) {
+      if (c->stage == ADMITTING && kkt_violation(&p->h, v->j, old, slope) == 0)
+        continue;
+      tally->work += measure_variable(c, p, D, v);
+      slope -= v->mean * intercept_slope;
+    }
     double violation = kkt_violation(&p->h, v->j, old, slope);
     double new = violation == 0 ? old : minimize_coordinate(&p->h, v->j, old, slope, v->curvature);
     bool is_now_free = is_free(&p->h, v->j, new);
@@ -195,45 +209,96 @@ static const variable *sweep_class(column_model *c, const subproblem *p, size_t 
   return v;
 }
 
+static bool can_afford_factor(column_model *c, const subproblem *p) {
+  double anew = INFINITY;
+  c->price = c->factored ? face_newton_price(c->factored, c, p, &anew) : INFINITY;
+  c->credit = lesser(c->credit, 2 * anew + FACTORED_SWEEPS * c->sweep_work);
+  return c->price <= c->credit + (c->stage == ADMITTING ? FACTORED_SWEEPS * c->sweep_work : 0);
+}
+
+static void begin_round(column_model *c, bool has_changed) {
+  face_newton_begin(c->factored, has_changed);
+  c->stage = FACTORED;
+  c->has_factored = true;
+}
+
 // Returns true if the model is solved.
 static bool sweep(column_model *c, const subproblem *p, double *budget) {
   sweep_tally tally = {0};
-  const variable *next = c->variables;
+  variable *next = c->variables;
   for (size_t class = 0; class < c->classes; ++class)
     next = sweep_class(c, p, class, next, &tally);
   INVARIANT(next == c->variables + c->count);
-  *budget -= c->sweep_work;
+  *budget -= c->sweep_work / 2 + tally.work;
   if (!(tally.violation > p->goal))
     return true;
   bool is_fast = tally.violation < FAST_SWEEP * c->violation;
   c->violation = tally.violation;
-  c->is_on_face = !is_fast && (double)tally.changes <= CHANGING_FACE * (double)tally.free_count;
-  if (c->is_on_face) {
-    face_search_begin(c, p, budget);
+  c->worth = FORESIGHT * c->sweep_work /
+             (c->sweep_work + SOLVES_PER_SWEEP * triangle_work(tally.free_count));
+  if (is_fast || (double)tally.changes > CHANGING_FACE * (double)tally.free_count)
+    return false;
+  if (can_afford_factor(c, p)) {
+    c->violation = INFINITY;
+    begin_round(c, true);
+  } else {
     c->violation = 0;
+    c->stage = ON_FACE;
+    face_search_begin(c, p, budget);
   }
+  return false;
+}
+
+// Between rounds a sweep takes only the variables off the face. A model's first takes none, as
+// few of those that violate their conditions at its start still do once the face has moved.
+static void admit(column_model *c, const subproblem *p, double *budget) {
+  sweep_tally tally = {.violation = c->has_factored ? 0 : INFINITY};
+  double imbalance = *p->g_b * p->form.rows->data->norm;
+  if (c->has_factored || imbalance * imbalance > p->goal / 16)
+    sweep_class(c, p, 0, c->variables + (c->has_factored ? 0 : c->count), &tally);
+  *budget -= tally.work + STREAMED_WORK * (double)(16 * c->count + c->m);
+  c->violation = tally.violation;
+  if (can_afford_factor(c, p))
+    begin_round(c, tally.changes > 0 || !c->has_factored);
+  else
+    c->stage = SWEEPING;
+}
+
+// Returns true if the model is solved, or has had its share of work.
+static bool step(column_model *c, const subproblem *p, double *budget) {
+  if (c->stage == ON_FACE) {
+    c->stage = face_search_advance(c, p, budget) ? SWEEPING : ON_FACE;
+    return c->stage == SWEEPING && face_search_residual(c->face) <= p->goal;
+  }
+  if (c->stage == FACTORED) {
+    c->stage = face_newton_advance(c->factored, c, p, budget) ? ADMITTING : FACTORED;
+    return c->stage == ADMITTING && !(face_newton_residual(c->factored) + c->violation > p->goal);
+  }
+  if (c->work > c->limit * row_pass_work(p->form.rows->pass)) {
+    c->limit = lesser(2 * c->limit, MOST_MODEL_PASSES);
+    return true;
+  }
+  if (c->stage == SWEEPING)
+    return sweep(c, p, budget);
+  admit(c, p, budget);
   return false;
 }
 
 static bool advance(model *self, const subproblem *p, double *budget) {
   column_model *c = (column_model *)self;
-  if (!columns_prepare(self->columns, budget) || !measure_variables(c, p, budget))
+  if (!columns_prepare(self->columns, budget) || !list_variables(c, p, budget))
     return false;
-  while (*budget > 0) {
-    double before = *budget;
-    if (c->is_on_face) {
-      c->is_on_face = !face_search_advance(c, p, budget);
-      if (!c->is_on_face && face_search_residual(c->face) <= p->goal)
-        return true;
-    } else if (c->work > c->limit * row_pass_work(p->form.rows->pass)) {
-      c->limit = lesser(2 * c->limit, MOST_MODEL_PASSES);
-      return true;
-    } else if (sweep(c, p, budget)) {
-      return true;
-    }
+  bool is_done = false;
+  while (!is_done && *budget > 0) {
+    bool is_spending = c->stage >= ADMITTING;
+    double before = *budget, covered = greater(c->work, FACTORED_SWEEPS * c->sweep_work);
+    is_done = step(c, p, budget);
     c->work += before - *budget;
+    double saving = greater(0, c->work - covered) * (is_spending ? -1 : c->worth);
+    c->credit += saving;
+    c->earned += greater(0, saving);
   }
-  return false;
+  return is_done;
 }
 
 model *column_model_open(solve *s, const data_term *rows, columns *by_columns, allocator *memory) {
@@ -250,12 +315,14 @@ model *column_model_open(solve *s, const data_term *rows, columns *by_columns, a
   c->variables = allocate(memory, s->n, sizeof *c->variables);
   c->r = allocate_doubles(memory, c->classes * c->m);
   c->u = allocate_doubles(memory, c->classes * c->m);
+  c->weighted = allocate_doubles(memory, c->m);
   c->own_q = allocate_doubles(memory, c->classes * several);
   c->mean_u = allocate_doubles(memory, several);
   c->inverse_weight = allocate_doubles(memory, several);
   c->D = allocate_doubles(memory, several);
   c->slopes = allocate_doubles(memory, several);
   c->intercept_curvature = allocate_doubles(memory, c->classes);
-  c->face = face_search_open(s->n + c->classes, rows, memory);
+  c->face = face_search_open(s->n + c->classes, memory);
+  c->factored = c->classes == 1 ? face_newton_open(&rows->data->A, memory) : NULL;
   return &c->base;
 }

@@ -1,19 +1,15 @@
 // Minimizes Newton's model on the face of the target, where h is linear, by conjugate gradients
-// with a diagonal preconditioner, or that of face_factor.h once it has become the cheaper. A
-// projected search then follows the result as far as the face's edges allow, as in Moré and
-// Toraldo's GPCG (1991).
+// with a diagonal preconditioner. A projected search then follows the result as far as the face's
+// edges allow, as in Moré and Toraldo's GPCG (1991).
 #include "linalg/matrix_work.h"
 #include "linalg/product.h"
-#include "solver/proposers/data_loss/face_factor.h"
+#include "solver/proposers/columns/column_model.h"
 
 enum { MOST_FACE_STEPS = 500, MOST_FACE_HALVINGS = 6 };
 
 // Iterations stop once cutting the step back to the edges would cost this many times their last
 // gain.
 static const double CLIPPING_LIMIT = 4;
-
-// The factor is worth what so many searches would cost without it: a rough one, and then the last.
-enum { SEARCHES_AHEAD = 2 };
 
 // A coordinate of the face. The intercepts come last, without a variable.
 typedef struct unknown {
@@ -27,22 +23,16 @@ struct face_search {
   unknown *unknowns;
   size_t count, steps; // the count leaves out the intercepts
   double rho, squares, work;
-  enum { FACTORING, ITERATING, SEARCHING } phase;
+  enum { ITERATING, SEARCHING } phase;
   double edge, t;     // of the step: where it first meets an edge, and the next trial
   double first_slope; // along the step
-
-  face_factor *factor; // NULL unless the loss is least squares
-  bool is_factored;    // this search uses it
-  size_t usual_steps;  // of the last search that did not,
-  double regret;       // and the work of all since one that did
 };
 
-face_search *face_search_open(size_t size, const data_term *rows, allocator *memory) {
+face_search *face_search_open(size_t size, allocator *memory) {
   face_search *f = allocate_zeros(memory, 1, sizeof *f);
   if (!f)
     return NULL;
   f->unknowns = allocate(memory, size, sizeof *f->unknowns);
-  f->factor = rows->is_quadratic ? face_factor_open(&rows->data->A, memory) : NULL;
   return f;
 }
 
@@ -51,16 +41,11 @@ static unknown new_unknown(const variable *v, double slope, double curvature) {
 }
 
 // Preconditions the residual, and makes the next conjugate direction from it.
-static void next_direction(const column_model *c, face_search *f, double *budget) {
-  unknown *intercepts = f->unknowns + f->count, *end = intercepts + c->classes;
-  for (unknown *a = f->unknowns; f->is_factored && a < intercepts; a++)
-    *face_factor_entry(f->factor, a->v->j) = a->residual;
-  if (f->is_factored)
-    face_factor_solve(f->factor, budget);
+static void next_direction(const column_model *c, face_search *f) {
+  unknown *end = f->unknowns + f->count + c->classes;
   double rho = 0;
   for (unknown *a = f->unknowns; a < end; a++) {
-    a->preconditioned = f->is_factored && a->v ? *face_factor_entry(f->factor, a->v->j)
-                                               : a->residual * a->inverse_diagonal;
+    a->preconditioned = a->residual * a->inverse_diagonal;
     rho += a->residual * a->preconditioned;
   }
   double beta = f->steps > 0 ? rho / f->rho : 0;
@@ -92,10 +77,7 @@ void face_search_begin(column_model *c, const subproblem *p, double *budget) {
       }
   }
   INVARIANT(next == f->unknowns + f->count);
-  double without = greater(f->regret, SEARCHES_AHEAD * 2 * f->work * (double)f->usual_steps);
-  f->is_factored = f->factor && face_factor_cost(f->factor, c, p, f->work) < without;
-  f->regret = f->is_factored ? 0 : f->regret;
-  f->phase = f->is_factored ? FACTORING : ITERATING;
+  f->phase = ITERATING;
   *budget -= f->work;
 }
 
@@ -154,12 +136,8 @@ static double multiply_by_hessian(column_model *c, const subproblem *p, face_sea
 
 // Returns true if it is worth going on.
 static bool iterate(column_model *c, const subproblem *p, face_search *f, double *budget) {
-  next_direction(c, f, budget);
+  next_direction(c, f);
   *budget -= 2 * f->work;
-  if (!f->is_factored) {
-    f->usual_steps = f->steps;
-    f->regret += 2 * f->work;
-  }
   unknown *intercepts = f->unknowns + f->count, *end = intercepts + c->classes;
   double alpha = f->rho / multiply_by_hessian(c, p, f), squares = 0, clipping = 0;
   if (!(alpha > 0 && alpha < INFINITY))
@@ -176,7 +154,8 @@ static bool iterate(column_model *c, const subproblem *p, face_search *f, double
   }
   bool is_clipped = clipping > CLIPPING_LIMIT * alpha * f->rho;
   f->squares = squares;
-  return squares > p->goal / 2 && !is_clipped && ++f->steps < MOST_FACE_STEPS;
+  return squares > p->goal / 2 && !is_clipped && c->credit < c->price &&
+         ++f->steps < MOST_FACE_STEPS;
 }
 
 static void begin_projected_search(column_model *c, const subproblem *p, face_search *f) {
@@ -228,10 +207,6 @@ static void move(column_model *c, const subproblem *p, const face_search *f) {
 // The search takes the longest of 1, ½, ¼, ... that does as well as stopping at the first edge.
 bool face_search_advance(column_model *c, const subproblem *p, double *budget) {
   face_search *f = c->face;
-  if (f->phase == FACTORING) {
-    f->phase = face_factor_update(f->factor, c, p, budget) ? ITERATING : FACTORING;
-    return false;
-  }
   if (f->phase == ITERATING) {
     if (!iterate(c, p, f, budget))
       begin_projected_search(c, p, f);
