@@ -6,7 +6,7 @@
 
 #include <stddef.h>
 
-// `multiply` adds up a long row in strips of this length, which bounds its rounding.
+// A product adds up a long row in strips of this length, which bounds its rounding.
 enum { STRIP = 256 };
 
 // So many rows share each load of x, or of out.

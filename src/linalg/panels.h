@@ -1,4 +1,4 @@
-// Making `panels`, the layout of a dense matrix for many products with short rows.
+// Making `panels`, the layout of a dense matrix for many products, with short rows or many zeros.
 #ifndef UESA_LINALG_PANELS_H
 #define UESA_LINALG_PANELS_H
 

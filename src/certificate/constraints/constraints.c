@@ -16,8 +16,7 @@ bool constraints_init(constraints *c, const matrix *A, allocator *memory) {
   c->low = allocate_doubles(memory, A->rows);
   c->high = allocate_doubles(memory, A->rows);
   c->lengths = allocate_doubles(memory, A->rows);
-  if (!matrix_is_sparse(A) && A->rows >= PANEL_HEIGHT &&
-      A->cols <= STRIP) // as product_depth counts
+  if (!matrix_is_sparse(A) && A->rows >= PANEL_HEIGHT)
     panels_init(&c->packed, A->rows, A->cols, memory);
   size_t *counts = matrix_is_sparse(A) ? allocate_zeros(memory, A->cols, sizeof *counts) : NULL;
   if (memory->failed)

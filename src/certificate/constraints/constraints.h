@@ -10,7 +10,7 @@ typedef struct constraints {
   matrix A;
   double *low, *high;    // low ≤ high; low is below infinity and high above minus infinity
   double *lengths;       // ‖aᵢ‖₂
-  panels packed;         // a dense A again, if it has many short rows
+  panels packed;         // a dense A again, if it has enough rows
   size_t longest_column; // the most entries stored in one
   bool has_empty_row;
   uint64_t revision; // whoever changes anything raises it

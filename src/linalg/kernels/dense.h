@@ -139,8 +139,9 @@ INLINE void add_column(const double *column, double factor, lanes *sums) {
   }
 }
 
-INLINE void multiply_panel(size_t count, const double *a, const double *x, double *out) {
-  lanes sums[PER_PANEL], others[PER_PANEL];
+// sums = the `count` columns from `a` on, times x.
+INLINE void multiply_columns(size_t count, const double *a, const double *x, lanes *sums) {
+  lanes others[PER_PANEL];
   UNROLLED for (size_t v = 0; v < PER_PANEL; v++) { sums[v] = others[v] = all(0); }
   for (const double *end = x + count / 2 * 2; x < end; x += 2, a += (size_t)2 * PANEL_HEIGHT) {
     add_column(a, x[0], sums);
@@ -148,8 +149,18 @@ INLINE void multiply_panel(size_t count, const double *a, const double *x, doubl
   }
   if (count % 2)
     add_column(a, *x, sums);
-  UNROLLED for (size_t v = 0; v < PER_PANEL; v++) {
-    store(out + v * LANES, LANES, sums[v] + others[v]);
+  UNROLLED for (size_t v = 0; v < PER_PANEL; v++) { sums[v] += others[v]; }
+}
+
+INLINE void multiply_panel(size_t count, const double *a, const double *x, double *out) {
+  lanes sums[PER_PANEL];
+  multiply_columns(min_size(count, STRIP), a, x, sums);
+  UNROLLED for (size_t v = 0; v < PER_PANEL; v++) { store(out + v * LANES, LANES, sums[v]); }
+  for (size_t j = STRIP; j < count; j += STRIP) {
+    multiply_columns(min_size(count - j, STRIP), a + j * PANEL_HEIGHT, x + j, sums);
+    UNROLLED for (size_t v = 0; v < PER_PANEL; v++) {
+      store(out + v * LANES, LANES, whole(out + v * LANES) + sums[v]);
+    }
   }
 }
 
