@@ -49,6 +49,7 @@ local PROBLEMS = {
   { "Newton-CG", "sector-counts, logistic", fit("sector-counts.xz/2", "logistic", 1e-3) },
   { "coordinate descent", "sector, ℓ₁ logistic", fit("sector.bz2", "logistic", 0, prox.l1(1e-4)) },
   { "dual Newton", "golub, squared hinge", fit("golub.csv", "squared_hinge", 1e-6) },
+  { "dual Newton-CG", "sector-counts, ridge", fit("sector-counts.xz/2", "least_squares", 1e-2) },
   { "row-space Newton-CG", "sector-counts, softmax", fit("sector-counts.xz/20", "softmax", 1e-3) },
   { "dual coordinate ascent", "sector, squared hinge", fit("sector.bz2", "squared_hinge", 1e-4) },
   { "sparse Newton", "a chain on a floor", chain(3000, prox.box(-1, math.huge)) },

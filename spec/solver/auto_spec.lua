@@ -55,39 +55,6 @@ function test.tall_data_takes_few_evaluations()
   end
 end
 
--- Documents of very unequal lengths, whose words follow Zipf's law and lean towards their class.
-local function raw_counts(rows, cols, classes)
-  local i, j, y = {}, {}, list(rows, function() return math.random(classes) end)
-  for row = 1, rows do
-    for _ = 1, 40 * 30 ^ math.random() do
-      local word = math.floor(cols ^ math.random())
-      i[#i + 1], j[#j + 1] = row, word + (math.random(8) == 1 and y[row] - 1 or 0)
-    end
-  end
-  local ones = list(#i, function() return 1 end)
-  return uesa.sparse { rows = rows, cols = cols + classes, i = i, j = j, v = ones }, y
-end
-
--- These take enough passes for the preconditioner to build its block, and again after the `set`.
-function test.newton_cg_solves_raw_counts_as_another_proposer_does()
-  math.randomseed(3)
-  for k, loss in ipairs { "squared_hinge", "softmax" } do
-    local classes = k + 1
-    local A, y = raw_counts(300, 1500, classes)
-    local f = uesa.loss[loss] { A = A, y = y, l2 = 1e-2, intercept = true }
-    local solver = uesa.solver { f = f }
-    core.force_proposer(solver, "Newton-CG")
-    for _ = 1, 2 do
-      lu.assertEquals(solver:run { max_iterations = 2000 }, "certified")
-      local other = uesa.solver { f = f }
-      core.force_proposer(other, classes == 2 and "dual Newton" or "row-space Newton-CG")
-      lu.assertEquals(other:run(), "certified")
-      lu.assertAlmostEquals(solver.value, other.value, 1e-8)
-      f.set { A = A:scale_columns(list(A.cols, function() return 2 * math.random() end)) }
-    end
-  end
-end
-
 function test.text_takes_few_iterations_with_and_without_an_intercept()
   local A, y = synthetic.text { rows = 300, cols = 2000, entries = 20 }
   each_loss(A, y, function(loss)

@@ -10,7 +10,7 @@ local uesa = require "uesa"
 local property = {}
 
 -- Every proposer of `auto`, as result.method spells it. Cases must end on each, on one thread and
--- on several, and on no other.
+-- on several, and on no other. Dual Newton-CG takes more rows, and is in conditioning_spec.lua.
 property.PROPOSERS = {
   "Newton", "Newton-CG", "row-space Newton-CG", "dual Newton", "coordinate descent",
   "dual coordinate ascent", "sparse Newton", "L-BFGS", "proximal Newton",

@@ -138,6 +138,23 @@ bool matrix_select_rows(matrix *out, const matrix *A, const uint32_t *rows, size
   return true;
 }
 
+void choose_greatest(size_t cols, const double *scores, double *scratch, size_t count,
+                     uint32_t *chosen, uint32_t *places) {
+  vector_copy(cols, scores, scratch);
+  double least = select_descending(scratch, cols, count - 1);
+  size_t listed = 0, ties = count;
+  for (size_t j = 0; j < cols; j++)
+    ties -= scores[j] > least;
+  for (size_t j = 0; j < cols; j++) {
+    bool is_tie = scores[j] == least && ties > 0, is_chosen = is_tie || scores[j] > least;
+    ties -= is_tie;
+    places[j] = (uint32_t)(is_chosen ? listed : count);
+    if (is_chosen)
+      chosen[listed++] = (uint32_t)j;
+  }
+  INVARIANT(listed == count);
+}
+
 void matrix_copy_columns(matrix *out, const matrix *A, const uint32_t *places) {
   size_t next = 0;
   for (size_t i = 0; i < A->rows; i++) {

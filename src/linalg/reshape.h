@@ -25,6 +25,11 @@ bool matrix_to_dense(matrix *out, const matrix *A, allocator *memory);
 bool matrix_select_rows(matrix *out, const matrix *A, const uint32_t *rows, size_t count,
                         allocator *memory);
 
+// Lists in ascending order the `count` columns with the greatest scores, and sets each column's
+// place in that list, or `count`. `scratch` has a number for each column.
+void choose_greatest(size_t cols, const double *scores, double *scratch, size_t count,
+                     uint32_t *chosen, uint32_t *places);
+
 // Copies each column j to places[j], or leaves it out if `out` has no such column. The places of
 // those that are kept ascend, and `out` has room already. It takes A's revision.
 void matrix_copy_columns(matrix *out, const matrix *A, const uint32_t *places);

@@ -10,6 +10,8 @@
 enum {
   FIRST_ORDER_PASSES = 50, // for L-BFGS, Newton-CG or coordinate descent
   SDCA_EPOCHS = 15,
+  SKETCHED_PASSES = 100,       // for dual Newton-CG,
+  SKETCHED_WARM_UP = 600,      // whose first steps prove nothing
   SAMPLED_HESSIANS = 1,        // that the samples of Newton's method add up to
   FACES = 2,                   // factored for each step, with an h
   DUAL_STEPS = 5,              // for each step of the dual Newton method, with an h
@@ -110,7 +112,9 @@ static void choose_for_data(plan *p, solve *s, const structure *form, allocator 
   newton *arrays = newton_open(s, rows, memory);
   double kernel = kernel_cost(p, s, rows);
   bool has_kernel = kernel < MOST_EXPECTED_PASSES * p->pass;
-  columns *by_columns = s->h || has_kernel ? columns_open(A, memory) : NULL;
+  bool has_sketch =
+      !has_kernel && !s->h && rows->pass->classes == 1 && matrix_is_sparse(A) && A->rows <= A->cols;
+  columns *by_columns = s->h || has_kernel || has_sketch ? columns_open(A, memory) : NULL;
   model *iterative =
       s->h ? column_model_open(s, rows, by_columns, memory) : cg_model_open(s, rows, memory);
   double own_pass = s->h ? p->pass * (double)s->threads.size : p->pass; // columns take one thread
@@ -121,6 +125,11 @@ static void choose_for_data(plan *p, solve *s, const structure *form, allocator 
                                           : kernel_model_open(s, by_columns, sums, memory);
     add_direct(p, newton_with(arrays, dual, memory), kernel, false, 0);
   }
+  if (has_sketch)
+    add(p, (candidate){.proposer = dual_newton_cg_open(s, rows, by_columns, memory),
+                       .is_direct = true,
+                       .cost = SKETCHED_PASSES * p->pass,
+                       .warm_up = SKETCHED_WARM_UP * p->pass});
   bool is_tiny = rows->is_quadratic && factoring_work(s->n) < TINY_FACTOR * p->pass;
   if (!has_kernel || rows->pass->classes > 1 || is_tiny)
     add_hessian_newton(p, s, rows, arrays, memory);

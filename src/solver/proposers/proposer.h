@@ -42,6 +42,12 @@ static inline double assumed_ridge(const solve *s, const structure *form) {
   return greater(form->ridge, least_curvature(s));
 }
 
+// The same for a step through the rows, which loses about ε·trace/ridge to cancellation. That is
+// the trace of the Hessian.
+static inline double dual_ridge(const solve *s, const structure *form, double trace) {
+  return greater(assumed_ridge(s, form), 1e-14 * trace);
+}
+
 // Raises the bounds by what an evaluated point shows.
 outcome learn_from(solve *s, position *at, const point *p);
 

@@ -31,6 +31,10 @@ enum { EASY_STEP = 30, DEAR_STEP = 2000 };
 // The factors by which κ changes. They differ, so that it never swings between the same two values.
 static const double KAPPA_FALL = 10, KAPPA_RISE = 4;
 
+// Each fall of κ saves a factor √10 of the steps. So it goes on falling while a step's iterations
+// grow by less than this, as they do with a good preconditioner.
+enum { TOLERABLE_GROWTH = 2 };
+
 // A step of so few evaluations has hardly felt κ, as when Newton's method takes it. Then κ plunges.
 enum { TRIVIAL_STEP = 3 };
 static const double KAPPA_PLUNGE = 100;
@@ -52,6 +56,7 @@ struct catalyst {
 
   double kappa, largest_kappa;
   size_t steps_at_kappa;
+  size_t last_iterations; // of the step after which κ last fell
   double *v, A, kappa_a;
   bool is_step_finished;
 
@@ -128,7 +133,7 @@ static bool start(solve *s, void *state) {
     return false;
   c->kappa = s->L = c->curvature;
   c->largest_kappa = s->set.adaptive ? LARGEST_L : s->set.L;
-  c->steps_at_kappa = 0;
+  c->steps_at_kappa = c->last_iterations = 0;
   c->phase = BEGINNING;
   c->starts_behind = c->has_insisted = false;
   vector_copy(s->n, s->answer->x, c->behind);
@@ -184,8 +189,12 @@ static void continue_step(solve *s, catalyst *c) {
 
 static void adapt_kappa(catalyst *c) {
   c->steps_at_kappa++;
-  if (c->is_step_finished && c->inner.iterations > EASY_STEP * c->steps_at_kappa)
+  size_t iterations = c->inner.iterations;
+  bool is_easy = iterations <= EASY_STEP * c->steps_at_kappa ||
+                 iterations <= TOLERABLE_GROWTH * c->last_iterations;
+  if (c->is_step_finished && !is_easy)
     return;
+  c->last_iterations = c->is_step_finished ? iterations : 0;
   bool was_trivial = c->inner.solve.evaluations <= TRIVIAL_STEP && c->negligible_gain == 0;
   c->kappa = c->is_step_finished ? c->kappa / (was_trivial ? KAPPA_PLUNGE : KAPPA_FALL)
                                  : c->kappa * KAPPA_RISE;

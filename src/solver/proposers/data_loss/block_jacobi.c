@@ -39,25 +39,6 @@ block_jacobi *block_jacobi_open(solve *s, const data_term *rows, allocator *memo
   return memory->failed ? NULL : b;
 }
 
-// Takes the columns with the largest diagonal entries of the Hessian.
-static void choose_members(block_jacobi *b, const matrix *A, double *scratch) {
-  double *diagonal = b->diagonal;
-  column_squares(A, b->weights, diagonal);
-  vector_copy(A->cols, diagonal, scratch);
-  double least = select_descending(scratch, A->cols, b->order - 1);
-  size_t count = 0, ties = b->order;
-  for (size_t j = 0; j < A->cols; j++)
-    ties -= diagonal[j] > least;
-  for (size_t j = 0; j < A->cols; j++) {
-    bool is_tie = diagonal[j] == least && ties > 0, is_member = is_tie || diagonal[j] > least;
-    ties -= is_tie;
-    b->places[j] = (uint32_t)(is_member ? count : b->order);
-    if (is_member)
-      b->members[count++] = (uint32_t)j;
-  }
-  INVARIANT(count == b->order);
-}
-
 static bool has_columns(const block_jacobi *b, const subproblem *p) {
   return b->is_copied && b->columns.revision == p->form.rows->data->A.revision;
 }
@@ -83,7 +64,8 @@ void block_jacobi_begin(block_jacobi *b, const subproblem *p, double *scratch, d
   for (size_t i = 0; i < data->A.rows; i++)
     b->weights[i] = row_curvature(p, i);
   if (must_copy) {
-    choose_members(b, &data->A, scratch);
+    column_squares(&data->A, b->weights, b->diagonal);
+    choose_greatest(data->A.cols, b->diagonal, scratch, b->order, b->members, b->places);
     matrix_copy_columns(&b->columns, &data->A, b->places);
     b->is_copied = true;
     *budget -= COPYING_PASSES * row_pass_work(p->form.rows->pass);

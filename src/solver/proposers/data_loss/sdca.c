@@ -19,7 +19,7 @@
 enum {
   EPOCHS_PER_ANSWER = 11,   // at most; the plan needs answers to judge the rate by
   PREFETCHED_ENTRIES = 128, // the hardware takes over on longer rows
-  MOST_ROW_STEPS = 30,      // for one row
+  MOST_ROW_STEPS = 100,     // for one row; enough to bisect under any leverage
   VISIT_WORK = 6 * SCALAR_WORK
 };
 
@@ -43,13 +43,6 @@ static const double USUAL_CORRECTION = 1.3;
 
 // The intercept adds this share to how much a mean row resists a change in its α.
 static const double INTERCEPT_SHARE = 0.03;
-
-typedef struct dual_variable {
-  double alpha, curvature; // of the weighted loss,
-  double at;               // at this margin
-  double leverage; // how far the margin moves with α, about ‖aᵢ‖²/ridge; −1 until needed
-  double gap;      // the row's part of the duality gap, at its last visit
-} dual_variable;
 
 typedef struct sdca {
   proposer base;
@@ -126,8 +119,8 @@ static double product(const sdca *d, size_t i) {
   return d->threshold == 0 ? sparse_dot(row, d->u) : shrunk_dot(row, d->u, d->threshold);
 }
 
-// Solves t + leverage·(ℓ'(t) − old α) = z roughly, by Newton's method inside a bracket.
-static void move_tangent(const data_term *term, size_t i, dual_variable *row, double z) {
+// It is Newton's method inside a bracket.
+void move_tangent(const data_term *term, size_t i, dual_variable *row, double z) {
   double old_alpha = row->alpha, miss = row->at - z;
   double negligible = NEGLIGIBLE_MISS * fabs(miss) + DBL_EPSILON * 4 * fabs(z);
   double low = -INFINITY, high = INFINITY;

@@ -1,0 +1,94 @@
+-- Fits that are ill conditioned: raw counts, tiny penalties, and classes that can be separated.
+local core = require "uesa.core"
+local lu = require "luaunit"
+local support = require "spec.support"
+local uesa = require "uesa"
+
+local list = support.list
+local test = {}
+
+-- Documents of very unequal lengths, whose words follow Zipf's law and lean towards their class.
+-- Every tenth is an earlier one with a few more words.
+local function raw_counts(rows, cols, classes, shortest)
+  local i, j, y, words = {}, {}, list(rows, function() return math.random(classes) end), {}
+  for row = 1, rows do
+    local original = row % 10 == 0 and words[math.random(row - 1)] or {}
+    local length = #original > 0 and #original + 2 or shortest * 30 ^ math.random()
+    words[row] = list(length, function(k)
+      return original[k]
+        or math.floor(cols ^ math.random()) + (math.random(8) == 1 and y[row] - 1 or 0)
+    end)
+    for _, word in ipairs(words[row]) do i[#i + 1], j[#j + 1] = row, word end
+  end
+  local ones = list(#i, function() return 1 end)
+  return uesa.sparse { rows = rows, cols = cols + classes, i = i, j = j, v = ones }, y
+end
+
+local function assert_certified(problem, most_iterations)
+  problem.max_iterations = most_iterations
+  local result = uesa.minimize(problem)
+  lu.assertTrue(result.certified, tostring(result))
+end
+
+-- These take enough passes for the preconditioner to build its block, and again after the `set`.
+function test.newton_cg_solves_raw_counts_as_another_proposer_does()
+  math.randomseed(3)
+  for k, loss in ipairs { "squared_hinge", "softmax" } do
+    local classes = k + 1
+    local A, y = raw_counts(300, 1500, classes, 40)
+    local f = uesa.loss[loss] { A = A, y = y, l2 = 1e-2, intercept = true }
+    local solver = uesa.solver { f = f }
+    core.force_proposer(solver, "Newton-CG")
+    for _ = 1, 2 do
+      lu.assertEquals(solver:run { max_iterations = 2000 }, "certified")
+      local other = uesa.solver { f = f }
+      core.force_proposer(other, classes == 2 and "dual Newton" or "row-space Newton-CG")
+      lu.assertEquals(other:run(), "certified")
+      lu.assertAlmostEquals(solver.value, other.value, 1e-8)
+      f.set { A = A:scale_columns(list(A.cols, function() return 2 * math.random() end)) }
+    end
+  end
+end
+
+-- There are too many rows for AAᵀ. Newton-CG alone takes thousands of iterations on most of these.
+function test.wide_counts_take_few_iterations_under_any_ridge()
+  math.randomseed(4)
+  local A, y = raw_counts(1300, 30000, 2, 6)
+  local weights = list(A.rows, function(i) return i % 50 == 0 and 0 or 1 + i % 3 end)
+  for k, loss in ipairs { "least_squares", "squared_hinge", "logistic", "poisson" } do
+    for _, l2 in ipairs { 1e-4, 1e-7 } do
+      local f = uesa.loss[loss] { A = A, y = y, l2 = l2, intercept = k % 2 == 1,
+        weights = k > 2 and weights or nil }
+      assert_certified({ f = f, threads = l2 > 1e-5 and 1 or 2 }, 350)
+    end
+  end
+end
+
+function test.dual_newton_cg_follows_a_change_of_ridge_or_matrix_without_garbage()
+  math.randomseed(5)
+  local A, y = raw_counts(1300, 30000, 2, 3)
+  local f = uesa.loss.squared_hinge { A = A, y = y, l2 = 0.1, intercept = true }
+  local solver = uesa.solver { f = f }
+  core.force_proposer(solver, "dual Newton-CG")
+  local scaled = A:scale_columns(list(A.cols, function() return 2 * math.random() end))
+  local budget = { max_iterations = 150 }
+  for _, change in ipairs { { A = A }, { l2 = 0.03 }, { A = scaled } } do
+    f.set(change)
+    lu.assertEquals(support.garbage_of(function() solver:run(budget) end), 0)
+    local other = uesa.solver { f = f }
+    core.force_proposer(other, "Newton-CG")
+    lu.assertEquals({ solver.status, other:run() }, { "certified", "certified" })
+    lu.assertTrue(solver.lower <= other.value and other.lower <= solver.value)
+  end
+end
+
+function test.wide_least_squares_takes_few_evaluations_without_a_penalty()
+  math.randomseed(6)
+  local A, y = raw_counts(1300, 30000, 2, 6)
+  local f = uesa.loss.least_squares { A = A, y = y, intercept = true }
+  local r = uesa.minimize { f = f, max_iterations = 20 }
+  lu.assertTrue(r.status ~= "max_iterations" and r.value < 1e-12, tostring(r))
+  lu.assertTrue(r.evaluations <= 200, r.evaluations)
+end
+
+return test
