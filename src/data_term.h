@@ -2,7 +2,7 @@
 // Σ wᵢ·ℓᵢ(aᵢᵀx + b).
 //
 // x holds a vector for each class. A row has a margin zᵢ for each class, and arrays of margins are
-// laid out as row_pass.h says.
+// laid out as row_pass.h says. A point's image is the products Ax, and then a row of intercepts.
 #ifndef UESA_DATA_TERM_H
 #define UESA_DATA_TERM_H
 

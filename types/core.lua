@@ -309,12 +309,19 @@ function core.team_size(entries, threads) end
 ---@param action fun(team: userdata)
 function core.with_team(size, action) end
 
----Runs each solver for a slice of time, on a thread of its own, and returns for each whether it has
----more to do. They must be for data losses, without history or progress.
+---Runs each solver for a slice of time, on one of the team's threads, and returns for each whether
+---it has more to do. They must be for data losses, without history or progress.
 ---@param team userdata
 ---@param ... uesa.Solver
 ---@return boolean ...
 function core.run_together(team, ...) end
+
+---Has a solver that was just restarted use the last Hessian of one on like data, unless that has
+---served it poorly. Returns whether it will. It changes only the points that are proposed.
+---@param solver uesa.Solver
+---@param lender uesa.Solver
+---@return boolean
+function core.borrow_hessian(solver, lender) end
 
 ---Returns the names of the proposers that `auto` chooses among. For tests and benchmarks.
 ---@param solver uesa.Solver

@@ -14,9 +14,9 @@ return function(seed)
     return math.sqrt(-2 * math.log(1 - uniform())) * math.cos(2 * math.pi * uniform())
   end
   local function permutation(n)
-    local order = {}
+    local order, floor = {}, math.floor
     for last = 1, n do
-      local place = 1 + math.floor(uniform() * last)
+      local place = 1 + floor(uniform() * last)
       order[last] = order[place]
       order[place] = last
     end

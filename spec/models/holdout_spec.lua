@@ -159,6 +159,45 @@ function T.folds_that_run_side_by_side_give_the_same_bits()
   end
 end
 
+local function four_classes(rows, cols)
+  local function row(i) return list(cols, function(j) return math.sin(i * j + j) end) end
+  local function label(i) return math.floor(row(i)[1] + row(i)[2] + math.cos(i * i)) % 4 end
+  return list(rows, row), list(rows, label)
+end
+
+function T.folds_that_share_a_hessian_find_what_lone_paths_find()
+  local A, y = four_classes(1500, 8)
+  local options = { A = A, y = y, loss = "softmax", points = 20, folds = 3, threads = 1 }
+  local borrow, loans = core.borrow_hessian, 0
+  core.borrow_hessian = function(...) loans = loans + (borrow(...) and 1 or 0) end
+  local shared = uesa.cross_validate(options)
+  core.borrow_hessian = borrow
+  lu.assertTrue(shared.certified and loans > 10)
+  lu.assertEquals(uesa.cross_validate(merge(options, { threads = 2 })).means, shared.means)
+  local lone = uesa.cross_validate(merge(options, { history = true }))
+  for p, mean in ipairs(lone.means) do close(shared.means[p], mean, 1e-5) end
+end
+
+function T.a_hessian_is_borrowed_only_between_solves_and_a_wrong_one_is_given_up()
+  local function solver(cols, unit)
+    local A, y = four_classes(400, cols)
+    A = uesa.matrix(A):scale_columns(uesa.vector(cols):fill(unit))
+    local f = uesa.loss.softmax { A = A, y = y, l2 = 1e-3, intercept = true }
+    local made = uesa.solver { f = f }
+    lu.assertEquals(made:run(), "certified")
+    f.set { l2 = 1e-4 }
+    return made
+  end
+  local own, wrong = solver(3, 1), solver(3, 1e3)
+  lu.assertFalse(core.borrow_hessian(own, wrong))
+  own:restart()
+  lu.assertFalse(core.borrow_hessian(own, own) or core.borrow_hessian(own, solver(4, 1)))
+  lu.assertTrue(core.borrow_hessian(own, wrong))
+  lu.assertEquals(own:run(), "certified")
+  own:restart()
+  lu.assertFalse(core.borrow_hessian(own, wrong))
+end
+
 function T.only_solvers_that_never_call_lua_run_side_by_side()
   local f = uesa.loss.logistic { A = { { 1 }, { -2 } }, y = { 1, -1 }, l2 = 1 }
   local plain, kept = uesa.solver { f = f }, nil

@@ -15,8 +15,11 @@ static const double DAMPING_DECAY = 0.25;
 // step may go this many times as far as would take the loss to 0.
 static const double MOST_OVERSHOOT = 1e3;
 
-// From a relative derivative and a step this small, one more step leaves only rounding.
-static const double LAST_DERIVATIVE = 1e-8, LAST_STEP = 1e-7;
+// A step this small is the last, if the relative derivative that it should leave is only rounding.
+static const double LAST_STEP = 1e-7, LAST_DERIVATIVE = 1e-15;
+
+// A softmax's Hessian is kept while the intercepts have moved less than this.
+static const double STEADY_TRAVEL = 1e-3;
 
 // A search that ends with this share of a class's slopes unbalanced has lost its way.
 static const double LOST_SEARCH = 1e-3;
@@ -94,9 +97,10 @@ static steepness measure(const sweeper *s) {
 static void take_derivatives(intercept_search *search, const sweeper *s) {
   size_t count = s->f->classes, width = s->pass.width;
   const double *sums = s->parts->curvatures;
-  for (size_t k = 0; k < count; k++) {
-    double *row = search->hessian + k * count;
+  for (size_t k = 0; k < count; k++)
     search->gradient[k] = derivative(s, k);
+  for (size_t k = 0; s->with_curvatures && k < count; k++) {
+    double *row = search->hessian + k * count;
     row[k] = count == 1 ? *sums : 0;
     for (size_t l = 0; l < count; l++)
       if (l != k) {
@@ -172,9 +176,10 @@ static bool find_intercepts(intercept_search *search, sweeper *s) {
   const data_loss *f = s->f;
   size_t count = f->classes;
   bool is_exact = is_quadratic(f->loss), is_damped = false;
-  double value = INFINITY;
+  double value = INFINITY, travel = 0;
   steepness best = {INFINITY, INFINITY, 0};
   s->intercepts = search->trial;
+  s->with_curvatures = true;
   for (int sweeps = 0; sweeps < MAX_SWEEPS; sweeps++) {
     sweep(s);
     s->x = NULL;
@@ -202,10 +207,14 @@ static bool find_intercepts(intercept_search *search, sweeper *s) {
     double shift = best.relative / MOST_OVERSHOOT * (best.absolute / (value + DBL_MIN));
     if (!propose(search, f, is_exact ? 0 : shift))
       break;
-    double step = vector_norm(count, search->step); // about the share of the derivative it leaves
-    bool is_last = is_exact ? now.relative <= now.terms / 2
-                            : (now.relative <= LAST_DERIVATIVE * now.terms && step < LAST_STEP) ||
-                                  is_allowed(search, s, step / 2);
+    double step = vector_norm(count, search->step);
+    travel =
+        (s->with_curvatures ? 0 : travel) + step; // about the share of the derivative it leaves
+    s->with_curvatures = count == 1 || !(travel < STEADY_TRAVEL);
+    bool is_last =
+        is_exact ? now.relative <= now.terms / 2
+                 : (step < LAST_STEP && now.relative * travel <= LAST_DERIVATIVE * now.terms) ||
+                       is_allowed(search, s, travel / 2);
     if (is_last && !is_damped) {
       vector_copy(count, search->trial, search->best);
       break;

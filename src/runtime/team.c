@@ -47,9 +47,10 @@ static void announce(team *t) {
 
 // Each member tries its own part first, whose data its cache still holds.
 static void take_parts(team *t, size_t seat) {
-  for (size_t offset = 0; offset < t->size; offset++) {
-    size_t part = (seat + offset) % t->size;
-    if (atomic_fetch_and(&t->unclaimed, ~(1U << part)) >> part & 1) {
+  for (size_t offset = 0; offset < MOST_PARTS && t->unclaimed != 0; offset++) {
+    size_t part = (seat + offset) % MOST_PARTS;
+    unsigned bit = 1U << part;
+    if ((t->unclaimed & bit) && (atomic_fetch_and(&t->unclaimed, ~bit) & bit)) {
       t->job(t->context, part);
       if (--t->unfinished == 0)
         announce(t);
@@ -73,7 +74,7 @@ static void assemble(team *t) {
 }
 
 void team_run(team *t, size_t parts, team_job *job, void *context) {
-  INVARIANT(parts <= t->size && t->size <= MAX_THREADS);
+  INVARIANT(parts <= MOST_PARTS && t->size <= MAX_THREADS);
   if (parts == 1) {
     job(context, 0);
     return;

@@ -26,6 +26,8 @@ static inline unsigned atomic_fetch_and(atomic_uint *bits, unsigned kept) {
 enum { MAX_THREADS = 16 };
 #endif
 
+enum { MOST_PARTS = 16 }; // of a job
+
 typedef void team_job(void *context, size_t part);
 
 typedef struct team {
@@ -44,7 +46,7 @@ typedef struct team {
 // Returns how many threads pay for passes over `work` numbers. A `limit` of 0 means the default.
 size_t team_size_for(size_t work, size_t limit);
 
-// Runs job(context, part) for each part < parts ≤ size, and returns when all are done.
+// Runs job(context, part) for each part < parts ≤ MOST_PARTS, and returns when all are done.
 void team_run(team *t, size_t parts, team_job *job, void *context);
 
 void team_dismiss(team *t);

@@ -58,9 +58,10 @@ end
 ---@param rows uesa.Rows
 ---@param order integer[] grouped by label
 local function refuse_lone_rows(rows, order)
-  for k, i in ipairs(order) do
-    local label = rows.y[i]
-    if rows.y[order[k - 1]] ~= label and rows.y[order[k + 1]] ~= label then
+  local y = rows.y
+  for k = 1, #order do
+    local i, label = order[k], y[order[k]]
+    if y[order[k - 1]] ~= label and y[order[k + 1]] ~= label then
       core.fail(("row %d is the only one of class %s; cross-validation needs two or more of each")
         :format(i, tostring(rows.classes and rows.classes[label] or label)))
     end
@@ -77,10 +78,10 @@ local function deal(options, rows)
   if #order < 2 then core.fail("cross-validation needs two or more rows with weight") end
   if losses.named(options.loss).classifies then refuse_lone_rows(rows, order) end
   local count = argument.count(options.folds, "folds", 2, #order, math.min(5, #order))
-  local weights, total = data.relative_weights(rows), 0
+  local weights, total = data.relative_weights(rows):totable(), 0
   for i = 1, #rows.y do fold[i] = 0 end
-  for place, i in ipairs(order) do
-    local k = 1 + (place - 1) % count
+  for place = 1, #order do
+    local i, k = order[place], 1 + (place - 1) % count
     fold[i], shares[k], total = k, (shares[k] or 0) + weights[i], total + weights[i]
   end
   for k = 1, count do shares[k] = shares[k] / total end
@@ -89,13 +90,14 @@ end
 
 ---Returns the objective without fold k's rows, and those rows.
 ---@param objective uesa.Objective
+---@param rows uesa.Rows its own
 ---@param fold integer[]
 ---@param k integer
 ---@return uesa.Objective
 ---@return uesa.Rows?
-local function hold_out(objective, fold, k)
+local function hold_out(objective, rows, fold, k)
   if k == 0 then return objective end
-  local train, test = holdout.divide(objective.rows, function(i) return fold[i] == k end)
+  local train, test = holdout.divide(rows, fold, k)
   train = data.check(train)
   if objective.counts and objective.intercept and train.largest == 0 then
     core.fail("all counts above 0 fell into one fold; cross-validation needs more of them")
@@ -148,17 +150,19 @@ return function(options)
     { "folds", "seed", "measure" })
   local rows, measure = data.check(options), choose_measure(options)
   data.check_names(rows)
-  local fold, shares = deal(options, rows)
+  local listed = argument.forward(rows, data.FIELDS, {})
+  listed.y, listed.weights = data.listed(rows.y), data.listed(rows.weights)
+  local fold, shares = deal(options, listed)
   local objective = new_objective(options, rows)
   local points = penalties.choose(options, objective)
   local settings = path.settings(options, objective) -- one tolerance, however a fold's y varies
   local certified, measured, models = true, {}, nil
   for p = 1, #points do measured[p] = {} end
-  local abreast = path.abreast(rows.A, settings)
+  local abreast = path.abreast(objective, settings)
   for first = 0, #shares, abreast do -- fold 0 holds nothing out
     local objectives, tests = {}, {}
     for i = 1, math.min(abreast, #shares + 1 - first) do
-      objectives[i], tests[i] = hold_out(objective, fold, first + i - 1)
+      objectives[i], tests[i] = hold_out(objective, listed, fold, first + i - 1)
     end
     for i, trained in ipairs(path.trace(objectives, points, settings)) do
       if tests[i] then

@@ -146,22 +146,33 @@ end
 ---Raises if there are classes, and a label that has weight is not among them.
 ---@param rows uesa.Rows
 function data.check_names(rows)
-  for i = 1, rows.classes and #rows.y or 0 do
-    if rows.classes[rows.y[i]] == nil and data.has_weight(rows, i) then
-      core.fail(("y[%d] is %s, which has no name in classes"):format(i, rows.y[i]))
+  local y = rows.classes and data.listed(rows.y) or {}
+  for i = 1, #y do
+    if rows.classes[y[i]] == nil and data.has_weight(rows, i) then
+      core.fail(("y[%d] is %s, which has no name in classes"):format(i, y[i]))
     end
   end
+end
+
+---Returns a vector's entries in a table, which Lua reads far faster, and anything else as it is.
+---@param values? uesa.Array
+---@return number[]?
+function data.listed(values) return type(values) == "userdata" and values:totable() or values end
+
+---@param values? uesa.Array
+---@param listed integer[]
+---@return number[]?
+local function pick(values, listed)
+  local all, picked = data.listed(values), values and {}
+  for k = 1, all and #listed or 0 do picked[k] = all[listed[k]] end
+  return picked
 end
 
 ---@param all uesa.Rows
 ---@param listed integer[]
 ---@return uesa.Rows
 function data.select(all, listed)
-  local y, weights = {}, all.weights and {}
-  for k, i in ipairs(listed) do
-    y[k] = all.y[i]
-    if weights then weights[k] = all.weights[i] end
-  end
+  local y, weights = pick(all.y, listed), pick(all.weights, listed)
   local A = all.A:select_rows(listed)
   return { A = A, y = y, weights = weights, classes = all.classes, info = all.info }
 end

@@ -14,31 +14,41 @@ local holdout = {}
 ---@return integer[]
 function holdout.order(rows, seed)
   local random = new_random(argument.count(seed, "seed", 0, compat.maxinteger, 1))
-  local weighted, groups, group_of, order = {}, {}, {}, {}
-  for i = 1, #rows.y do
-    if data.has_weight(rows, i) then weighted[#weighted + 1] = i end
+  local y, weights, weighted = data.listed(rows.y), data.listed(rows.weights), {}
+  for i = 1, #y do
+    if not weights or weights[i] > 0 then weighted[#weighted + 1] = i end
   end
-  for _, k in ipairs(random.permutation(#weighted)) do
-    local i = weighted[k]
-    local label = rows.y[i]
-    if not group_of[label] then
-      group_of[label] = {}
-      groups[#groups + 1] = group_of[label]
-    end
-    table.insert(group_of[label], i)
+  local shuffled, sizes, next_place, order = random.permutation(#weighted), {}, {}, {}
+  for k = 1, #shuffled do
+    local i = weighted[shuffled[k]]
+    shuffled[k], order[k], sizes[y[i]] = i, i, (sizes[y[i]] or 0) + 1
   end
-  for _, group in ipairs(groups) do compat.move(group, 1, #group, #order + 1, order) end
+  local free = 1
+  for k = 1, #shuffled do -- a counting sort, with the labels in order of appearance
+    local label = y[shuffled[k]]
+    local place = next_place[label]
+    if not place then place, free = free, free + sizes[label] end
+    order[place], next_place[label] = shuffled[k], place + 1
+  end
   return order
 end
 
----Returns the rows for which is_held(i) is false, then the others, each in their old order.
+---Returns the rows whose fold is not k, then the others, each in their old order.
 ---@param rows uesa.Rows
----@param is_held fun(i: integer): boolean?
+---@param fold table<integer, integer>
+---@param k integer
 ---@return uesa.Rows
 ---@return uesa.Rows
-function holdout.divide(rows, is_held)
-  local kept, held = {}, {}
-  for i = 1, #rows.y do table.insert(is_held(i) and held or kept, i) end
+function holdout.divide(rows, fold, k)
+  local kept, held, count = {}, {}, 0
+  for i = 1, #rows.y do
+    if fold[i] == k then
+      count = count + 1
+      held[count] = i
+    else
+      kept[i - count] = i
+    end
+  end
   return data.select(rows, kept), data.select(rows, held)
 end
 
@@ -58,8 +68,8 @@ function holdout.split(options)
   if count == 0 or count == #order then
     core.fail(("test = %s of %d rows leaves one side with none"):format(share, #order))
   end
-  for k = 1, count do held[order[math.ceil((k - 0.5) * #order / count)]] = true end
-  return holdout.divide(rows, function(i) return held[i] end)
+  for k = 1, count do held[order[math.ceil((k - 0.5) * #order / count)]] = 1 end
+  return holdout.divide(rows, held, 1)
 end
 
 return holdout

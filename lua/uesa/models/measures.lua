@@ -9,6 +9,8 @@ local losses = require "uesa.models.losses"
 ---@field A uesa.Matrix
 ---@field y uesa.Vector the targets, or each label's place in the model's classes; 0 if it has none
 ---@field weights uesa.Vector
+---@field total number of the weights
+---@field zeros uesa.Vector one for each row
 
 local measures = {}
 
@@ -79,15 +81,16 @@ function measures.sample(model, rows)
       y[i] = place[names and names[label] or label] or 0
     end
   end
-  return { A = rows.A, y = core.vector(y), weights = core.vector(rows.weights) }
+  local weights, zeros = core.vector(rows.weights), core.vector(#y)
+  local total = weights:dot(zeros:copy():fill(1))
+  return { A = rows.A, y = core.vector(y), weights = weights, total = total, zeros = zeros }
 end
 
 ---@param sample uesa.Sample
 ---@param values uesa.Array one for each row
 ---@return number
 local function mean(sample, values)
-  local weights = sample.weights
-  return weights:dot(values) / weights:dot(core.vector(#weights):fill(1))
+  return sample.weights:dot(values) / sample.total
 end
 
 ---@param model uesa.Model
@@ -116,7 +119,7 @@ function measures.mean_loss(model, sample)
   local loss, A, y = losses.named(model.loss), sample.A, sample.y
   local is_real = not (loss.classifies or loss.counts)
   local z = margins(model, A, is_real and y or nil)
-  return mean(sample, loss.values(z, is_real and core.vector(A.rows) or y, model[loss.parameter]))
+  return mean(sample, loss.values(z, is_real and sample.zeros or y, model[loss.parameter]))
 end
 
 ---Returns the share of the deviance that a model of counts explains, beside their mean.

@@ -48,6 +48,9 @@ local SHARE_OF_VALUE, SHARE_OF_NULL_LOSS = 1e-8, 1e-12
 -- Paths that run at once each take their own memory. On more data, one fit uses every thread.
 local MOST_ENTRIES_ABREAST = 2 ^ 23
 
+-- So many paths may share a Hessian, if they have no more than so many margins between them.
+local MOST_SHARING, MOST_SHARED_MARGINS = 16, 2 ^ 23
+
 ---Returns the solver's fields.
 ---@param options uesa.ModelOptions
 ---@param objective uesa.Objective
@@ -94,16 +97,28 @@ local function make_solver(f, run, settings, x0)
   return core.solver(argument.forward(settings, SOLVER_FIELDS, problem)), h
 end
 
----Calls `action` with a function that runs all of the solvers, on threads that last meanwhile.
+---@param A uesa.Matrix
+---@param settings table
+---@return integer
+local function team_size(A, settings)
+  local threads = settings.threads and argument.count(settings.threads, "threads", 1, 2 ^ 31 - 1)
+  return core.team_size(A.nnz, threads)
+end
+
+---@param objective uesa.Objective
+---@return boolean
+local function has_costly_hessian(objective) return #(objective.classes or {}) > 2 end
+
+---Calls `action` with a function that runs some of the solvers, on threads that last meanwhile.
 ---@param solvers uesa.Solver[]
----@param action fun(run_all: fun())
-local function with_threads(solvers, action)
+---@param size integer of the team
+---@param action fun(run_all: fun(running: uesa.Solver[]))
+local function with_threads(solvers, size, action)
   if #solvers == 1 then
     return core.keep_threads(solvers[1], function() action(function() solvers[1]:run() end) end)
   end
-  core.with_team(#solvers, function(team)
-    action(function()
-      local running = solvers
+  core.with_team(math.min(size, #solvers), function(team)
+    action(function(running)
       while #running > 0 do
         local has_more, left = { core.run_together(team, compat.unpack(running)) }, {}
         for k, solver in ipairs(running) do left[#left + 1] = has_more[k] and solver or nil end
@@ -114,12 +129,14 @@ local function with_threads(solvers, action)
 end
 
 ---Appends to each path a model for each of the run's points, each started from the one before.
+---Under softmax the first path is a point ahead, and lends the others its Hessian.
 ---@param paths uesa.Path[]
 ---@param objectives uesa.Objective[]
 ---@param run uesa.Penalty[]
 ---@param settings table
 local function follow(paths, objectives, run, settings)
-  local solvers, proxes = {}, {}
+  local solvers, proxes, size = {}, {}, #paths > 1 and team_size(objectives[1].rows.A, settings)
+  local lag = #paths > 1 and has_costly_hessian(objectives[1]) and 1 or 0
   if #paths > 1 then
     settings = argument.forward(settings, SOLVER_FIELDS, {})
     settings.threads = 1
@@ -129,29 +146,39 @@ local function follow(paths, objectives, run, settings)
     local x0 = last and kind(last) ~= "none" and last.result.x or nil -- that one may be far out
     solvers[i], proxes[i] = make_solver(objectives[i].f, run, settings, x0)
   end
-  with_threads(solvers, function(run_all)
-    for k, point in ipairs(run) do
-      for i = 1, k > 1 and #solvers or 0 do
-        objectives[i].f.set { l2 = point.l2 }
-        if proxes[i] then proxes[i].set { lambda = point.l1 } end
-        solvers[i]:restart()
+  with_threads(solvers, size, function(run_all)
+    for round = 1, #run + lag do
+      local running, points = {}, {}
+      for i, solver in ipairs(solvers) do
+        local k = i > 1 and round - lag or round
+        points[i], running[#running + 1] = run[k], run[k] and solver
+        if run[k] and k > 1 then
+          objectives[i].f.set { l2 = run[k].l2 }
+          if proxes[i] then proxes[i].set { lambda = run[k].l1 } end
+          solver:restart()
+          if k < round then core.borrow_hessian(solver, solvers[1]) end
+        end
       end
-      run_all()
+      run_all(running)
       for i, objective in ipairs(objectives) do
-        table.insert(paths[i], objective:model(solvers[i]:result(), point, objective.factors))
+        if points[i] then
+          table.insert(paths[i], objective:model(solvers[i]:result(), points[i], objective.factors))
+        end
       end
     end
   end)
 end
 
----Returns how many paths on data like this should be traced at once.
----@param A uesa.Matrix
+---Returns how many paths on data like this objective's should be traced at once.
+---@param objective uesa.Objective
 ---@param settings table
 ---@return integer
-function path.abreast(A, settings)
+function path.abreast(objective, settings)
+  local A = objective.rows.A
   if settings.progress or settings.history or A.nnz > MOST_ENTRIES_ABREAST then return 1 end
-  local threads = settings.threads and argument.count(settings.threads, "threads", 1, 2 ^ 31 - 1)
-  return core.team_size(A.nnz, threads)
+  if not has_costly_hessian(objective) then return team_size(A, settings) end
+  local margins = math.max(A.rows, A.cols) * #objective.classes + A.nnz / 8
+  return math.max(2, math.min(MOST_SHARING, math.floor(MOST_SHARED_MARGINS / margins)))
 end
 
 ---Returns a path for each objective. There are at most as many as path.abreast allows.

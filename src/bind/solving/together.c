@@ -1,8 +1,9 @@
-// Fits that run side by side, one to a thread, as the folds of a cross-validation do.
+// Fits that run side by side, as the folds of a cross-validation do.
 #include "bind/solving/together.h"
 
 #include "bind/check.h"
 #include "bind/solving/run.h"
+#include "solver/methods/auto.h"
 
 // In seconds. Between slices Lua runs, and with it the host's debug hook.
 static const double SLICE_SECONDS = 0.05;
@@ -11,8 +12,9 @@ static const double SLICE_SECONDS = 0.05;
 enum { PASSES_PER_POINT = 16 };
 
 typedef struct heat {
-  solver *solvers[MAX_THREADS];
-  bool is_paused[MAX_THREADS];
+  solver *solvers[MOST_PARTS];
+  bool is_paused[MOST_PARTS];
+  double slice;
 } heat;
 
 static status go_on(void *host) {
@@ -24,8 +26,8 @@ static void run_one(void *context, size_t k) {
   heat *all = context;
   driver *d = all->solvers[k]->driver;
   budget left = remaining_budget(all->solvers[k]);
-  driver_run(d, &(hooks){NULL, NULL, go_on}, left.iterations, lesser(left.seconds, SLICE_SECONDS));
-  all->is_paused[k] = d->solve.answer->status == MAX_TIME && left.seconds > SLICE_SECONDS;
+  driver_run(d, &(hooks){NULL, NULL, go_on}, left.iterations, lesser(left.seconds, all->slice));
+  all->is_paused[k] = d->solve.answer->status == MAX_TIME && left.seconds > all->slice;
 }
 
 // Says whether a run would never call Lua, nor write to anything but the solver.
@@ -41,9 +43,9 @@ static bool is_self_contained(const solver *self) {
 static int run_together(lua_State *L) {
   team *crew = &check_closing_guard(L)->crew;
   size_t count = (size_t)lua_gettop(L) - 1;
-  luaL_argcheck(L, count > 0 && count <= crew->size, 1, "not a team for so many");
-  luaL_checkstack(L, MAX_THREADS, NULL);
-  heat all = {{NULL}, {false}};
+  luaL_argcheck(L, count > 0 && count <= MOST_PARTS && crew->size > 0, 1, "not a team for so many");
+  luaL_checkstack(L, MOST_PARTS, NULL);
+  heat all = {{NULL}, {false}, SLICE_SECONDS};
   for (size_t k = 0; k < count; k++)
     all.solvers[k] = luaL_checkudata(L, (int)k + 2, SOLVER_TYPE);
   for (size_t k = 0; k < count; k++) {
@@ -56,6 +58,22 @@ static int run_together(lua_State *L) {
   for (size_t k = 0; k < count; k++)
     lua_pushboolean(L, all.is_paused[k]);
   return (int)count;
+}
+
+// Returns the plan of the solver at that index, or NULL if it has none that is in use.
+static plan *check_plan(lua_State *L, int index) {
+  const solver *self = luaL_checkudata(L, index, SOLVER_TYPE);
+  luaL_argcheck(L, !self->is_running, index, "it is running");
+  plan *chosen = self->driver->method == &auto_method ? auto_plan(self->driver->state) : NULL;
+  return chosen && chosen->has_begun ? chosen : NULL;
+}
+
+// borrow_hessian(solver, lender) returns whether the solver will use the lender's.
+static int borrow_hessian(lua_State *L) {
+  plan *own = check_plan(L, 1), *lender = check_plan(L, 2);
+  const driver *d = ((const solver *)lua_touserdata(L, 1))->driver;
+  lua_pushboolean(L, own && lender && own != lender && !d->started && plan_borrow(own, lender));
+  return 1;
 }
 
 // with_team(size, action) calls action(team). The threads end with the call.
@@ -83,6 +101,7 @@ static int team_size(lua_State *L) {
 
 void open_together(lua_State *L) {
   static const luaL_Reg functions[] = {{"run_together", run_together},
+                                       {"borrow_hessian", borrow_hessian},
                                        {"with_team", with_team},
                                        {"team_size", team_size},
                                        {NULL, NULL}};

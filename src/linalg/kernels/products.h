@@ -31,11 +31,11 @@ INLINE void tile(size_t rows, size_t vectors, size_t depth, size_t width, stride
 INLINE void tile_row(size_t rows, size_t j, size_t depth, size_t width, strided a, const double *b,
                      double sign, double *c) {
   const size_t step = LANES;
-  for (; j + 3 * step <= width; j += 3 * step)
+  for (; j + 3 * step <= width && j + 4 * step != width; j += 3 * step) // one alone is slow
     tile(rows, 3, depth, width, a, b + j, sign, c + j);
-  if (j + 2 * step == width)
+  for (; j + 2 * step <= width; j += 2 * step)
     tile(rows, 2, depth, width, a, b + j, sign, c + j);
-  else if (j < width)
+  if (j < width)
     tile(rows, 1, depth, width, a, b + j, sign, c + j);
 }
 

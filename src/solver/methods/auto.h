@@ -2,7 +2,10 @@
 #ifndef UESA_SOLVER_AUTO_H
 #define UESA_SOLVER_AUTO_H
 
+#include "solver/method.h"
 #include "solver/proposers/plan.h"
+
+extern const method auto_method;
 
 void *auto_open_with(solve *s, plan chosen, allocator *memory);
 

@@ -190,6 +190,22 @@ static double term_work(const solve *s, structure term) {
                    : 0;
 }
 
+// A solve with a borrowed Hessian costs about this share of one with its own.
+static const double BORROWER_SHARE = 0.4;
+
+bool plan_borrow(plan *p, plan *lender) {
+  for (size_t k = 0; k < p->count; k++) {
+    const candidate *c = &p->candidates[k];
+    if (newton_borrow(c->proposer, plan_proposer(lender))) {
+      p->current = k;
+      return true;
+    }
+    if (c->warm_cost > 0 && k != p->current)
+      lender->regret += greater(0, p->work - BORROWER_SHARE * c->warm_cost);
+  }
+  return false;
+}
+
 plan plan_choose(solve *s, allocator *memory) {
   structure form = oracle_structure(s->f);
   plan p = {.pass = LEAST_PASS + SCALAR_WORK / 2.0 * (double)s->n};

@@ -58,6 +58,10 @@ void plan_begin(plan *p, const solve *s, const point *start);
 // next, unless solves keep being cut off before it gains anything.
 void plan_restart(plan *p, const solve *s);
 
+// Between solves: gives the turn to a candidate that takes over the Hessian of the lender's current
+// one. If none does, returns false, and adds to the lender's regret.
+bool plan_borrow(plan *p, plan *lender);
+
 // Counts work that the current proposer has done. Returns true if another one now has the turn.
 bool plan_review(plan *p, const solve *s, double work);
 

@@ -1,4 +1,4 @@
-// Minimizes Newton's model exactly, when its Hessian fits in memory. The intercepts are eliminated
+// Minimizes Newton's model directly, when its Hessian fits in memory. The intercepts are eliminated
 // from it (a Schur complement), and the active-set method does the rest.
 #include "linalg/design/gram.h"
 #include "solver/proposers/data_loss/model.h"
@@ -15,6 +15,13 @@ static const double FIRST_ROWS_PER_UNKNOWN = 4, FIRST_PASS_SHARE = 0.5, LARGEST_
 // is what is remembered of both from one step to the next.
 static const double UPKEEP_SHARE = 0.3, REMEMBERED_SHARE = 0.7;
 
+// A borrowed Hessian is given up once its poor steps have lately cost so many passes more than it
+// saved, of which no more than the second number count.
+static const double MOST_LOST_PASSES = 1.5, MOST_SAVED_PASSES = 5;
+
+// One that is lent serves several, and is worth at least so many rows for each unknown.
+static const double LENT_ROWS_PER_UNKNOWN = 32;
+
 typedef struct hessian_model {
   model base;
   gram gram;
@@ -25,6 +32,13 @@ typedef struct hessian_model {
   double *inverse_pivots, *g;
   active_set minimizer;
   bool is_summing, is_minimizing;
+  bool is_expanded; // H is the Gram matrix, as it was before the summing
+
+  enum { OWN, BORROWED, OWN_FOR_GOOD } source;
+  bool is_fresh;      // H has been borrowed anew
+  double upkeep;      // the work on H, ever
+  double lent_upkeep; // the same of the lender, at the last loan
+  double savings;     // of borrowing, lately
 } hessian_model;
 
 static void draw_sample(hessian_model *m, const subproblem *p) {
@@ -47,7 +61,16 @@ static void begin(model *self, const subproblem *p) {
   hessian_model *m = (hessian_model *)self;
   const design *data = p->form.rows->data;
   m->is_minimizing = false;
-  m->is_summing |= !p->is_settled || p->was_rough || m->gram.revision != data->A.revision;
+  double pass_work = row_pass_work(p->form.rows->pass);
+  if (m->source == BORROWED) {
+    m->savings = lesser(m->savings, MOST_SAVED_PASSES * pass_work);
+    m->savings -= p->was_rough || p->was_extended ? pass_work : 0;
+    if (m->savings > -MOST_LOST_PASSES * pass_work)
+      return;
+    m->source = OWN_FOR_GOOD;
+  }
+  m->is_summing |=
+      !m->is_expanded || !p->is_settled || p->was_rough || m->gram.revision != data->A.revision;
   if (!m->is_summing)
     return;
   draw_sample(m, p);
@@ -70,10 +93,12 @@ void eliminate_intercepts(const data_term *rows, size_t n, size_t order, double 
 }
 
 static void begin_minimizing(hessian_model *m, const subproblem *p, double *budget) {
-  bool has_changed = m->is_summing && gram_has_changed(&m->gram);
-  m->is_summing = false;
+  bool must_expand = m->is_summing && (!m->is_expanded || gram_has_changed(&m->gram));
+  bool has_changed = must_expand || m->is_fresh;
+  m->is_summing = m->is_fresh = false;
   m->is_minimizing = true;
-  if (has_changed) {
+  if (must_expand) {
+    m->is_expanded = true;
     gram_expand(&m->gram, m->H, m->order);
     eliminate_intercepts(p->form.rows, m->n, m->order, m->H, m->inverse_pivots);
     double order = (double)m->order;
@@ -103,14 +128,30 @@ static bool advance(model *self, const subproblem *p, double *budget) {
   double before = *budget;
   bool is_summed = !m->is_summing || gram_advance(&m->gram, budget);
   m->regret -= UPKEEP_SHARE * (before - *budget);
-  if (!is_summed)
-    return false;
-  if (!m->is_minimizing)
+  if (is_summed && !m->is_minimizing)
     begin_minimizing(m, p, budget);
-  if (!active_set_advance(&m->minimizer, budget))
+  m->upkeep += before - *budget;
+  if (!is_summed || !active_set_advance(&m->minimizer, budget))
     return false;
   find_shift(m, p);
   return true;
+}
+
+bool hessian_model_borrow(model *self, model *lender) {
+  if (self->begin != begin || lender->begin != begin)
+    return false;
+  hessian_model *m = (hessian_model *)self;
+  hessian_model *from = (hessian_model *)lender;
+  if (m->source == OWN_FOR_GOOD || !from->is_expanded || m->n != from->n || m->order != from->order)
+    return false;
+  vector_copy(m->order * m->order, from->H, m->H);
+  vector_copy(m->order - m->n, from->inverse_pivots, m->inverse_pivots);
+  m->savings = REMEMBERED_SHARE * m->savings + (from->upkeep - m->lent_upkeep);
+  m->lent_upkeep = from->upkeep;
+  from->sample_size = greater(from->sample_size, LENT_ROWS_PER_UNKNOWN * (double)m->order);
+  m->source = BORROWED;
+  m->is_summing = m->is_expanded = false;
+  return m->is_fresh = true;
 }
 
 model *hessian_model_open(solve *s, const data_term *rows, size_t most_sums, allocator *memory) {
@@ -119,7 +160,6 @@ model *hessian_model_open(solve *s, const data_term *rows, size_t most_sums, all
     return NULL;
   m->base = (model){"Newton", NULL, begin, advance, true};
   m->n = s->n;
-  m->is_summing = true;
   m->order = s->n + s->objective->intercepts;
   gram_init(&m->gram, &rows->data->A, rows->pass->classes, rows->data->has_intercept, &s->threads,
             most_sums, memory);

@@ -1,15 +1,18 @@
 #include "solver/proposers/data_loss/margins.h"
 
 #include "linalg/vector.h"
+#include "smooth.h"
 
 void margins_init(margins *m, data_term *rows, allocator *memory) {
   size_t count = rows->data->A.rows, width = rows->pass->width, bytes = width * sizeof(double);
   *m = (margins){.rows = rows};
-  m->z = allocate(memory, count, bytes);
+  m->moved = allocate(memory, count, bytes);
   m->u = allocate(memory, count, bytes);
   m->slopes = allocate(memory, count, bytes);
   m->curvatures = allocate(memory, count, bytes);
   m->shift = allocate_zeros(memory, 1, bytes);
+  m->offset = allocate_zeros(memory, 1, bytes);
+  m->total_shift = allocate(memory, 1, bytes);
   m->sums = allocate(memory, rows->pass->threads->size, sizeof *m->sums);
   for (size_t part = 0; m->sums && part < rows->pass->threads->size; part++) {
     m->sums[part].g_b = allocate_doubles(memory, width);
@@ -47,11 +50,11 @@ static void evaluate_block(void *context, const row_block *block) {
   line_sums *own = &m->sums[block->part];
   size_t count = block->count, first = block->first * pass->width, size = count * pass->width;
   const double *weights = design_weights(m->rows->data, block->first);
-  double *z = m->z + first, *curvatures = m->curvatures + first;
-  if (m->t > 0) {
-    pass->simd->shift_rows(count, pass->width, z, m->t, block->z, m->shift, block->spare);
-    z = block->spare;
-  }
+  double *z = block->spare, *curvatures = m->curvatures + first;
+  if (m->t > 0)
+    pass->simd->shift_rows(count, pass->width, m->z + first, m->t, block->z, m->total_shift, z);
+  else
+    pass->simd->shift_rows(count, pass->width, NULL, 1, m->z + first, m->offset, z);
   m->rows->evaluate(m->rows, block->first, count, z, own->values, block->r, curvatures);
   if (m->damping > 0 && pass->classes > 1)
     damp_classes(count, pass->width, m->damping, own->values, block->r, curvatures);
@@ -59,12 +62,12 @@ static void evaluate_block(void *context, const row_block *block) {
     damp(count, m->damping, own->values, block->r, curvatures);
   pass->simd->scale_rows(count, pass->width, weights, curvatures, curvatures);
   pass->simd->weigh(count, pass->width, weights, block->r, own->g_b, own->unused);
-  vector_copy(size, block->r, m->slopes + first);
+  vector_copy(m->keeps_slopes ? size : 0, block->r, m->slopes + first);
   own->value += vector_dot(count, weights, own->values);
   own->slope += m->t > 0 ? vector_dot(size, block->r, block->z) : 0;
 }
 
-void margins_evaluate(margins *m, double t, const double *d) {
+void margins_evaluate(margins *m, double t, const double *d, double *gradient) {
   row_pass *pass = m->rows->pass;
   line_sums *total = m->sums, *end = total + pass->threads->size;
   for (line_sums *own = total; own < end; own++) {
@@ -72,7 +75,10 @@ void margins_evaluate(margins *m, double t, const double *d) {
     vector_fill(pass->width, 0, own->g_b);
   }
   m->t = t;
-  row_pass_run(pass, d, m->u, evaluate_block, m, NULL);
+  m->keeps_slopes = !gradient || pass->classes == 1;
+  for (size_t k = 0; t > 0 && k < pass->width; k++)
+    m->total_shift[k] = m->shift[k] + m->offset[k] / t;
+  row_pass_run(pass, d, m->u, evaluate_block, m, gradient);
   for (const line_sums *other = total + 1; other < end; other++) {
     total->value += other->value;
     total->slope += other->slope;
@@ -84,20 +90,31 @@ void margins_evaluate(margins *m, double t, const double *d) {
 }
 
 void margins_move(margins *m) {
-  const row_pass *pass = m->rows->pass;
-  pass->simd->shift_rows(pass->A->rows, pass->width, m->z, m->t, m->u, m->shift, m->z);
+  m->due = m->t;
+  vector_axpy(m->rows->pass->width, m->t, m->shift, m->offset);
 }
 
-void margins_mean(const margins *m, double *means) {
-  const design *data = m->rows->data;
+void margins_start(margins *m, const point *p) {
+  m->z = p->image;
+  m->due = 0;
+  if (m->rows->data->has_intercept)
+    vector_copy(m->rows->pass->width, p->image + m->rows->data->A.rows * m->rows->pass->width,
+                m->offset);
+}
+
+static void move_block(void *context, const row_block *block) {
+  const margins *m = context;
   const row_pass *pass = m->rows->pass;
-  vector_fill(pass->width, 0, means);
-  for (size_t first = 0; first < data->A.rows; first += BLOCK) {
-    size_t count = min_size(BLOCK, data->A.rows - first);
-    const double *weights = design_weights(data, first), *z = m->z + first * pass->width;
-    if (pass->width == 1)
-      *means += vector_dot(count, weights, z);
-    else
-      pass->simd->multiply_add(1, count, pass->width, (strided){weights, 0, 1}, z, means);
-  }
+  size_t first = block->first * pass->width;
+  pass->simd->shift_rows(block->count, pass->width, m->z + first, m->due, block->z, m->total_shift,
+                         m->moved + first);
+}
+
+void margins_release(margins *m) {
+  if (m->due == 0)
+    return;
+  vector_fill(m->rows->pass->width, 0, m->total_shift);
+  row_pass_run(m->rows->pass, NULL, m->u, move_block, m, NULL);
+  m->z = m->moved;
+  m->due = 0;
 }

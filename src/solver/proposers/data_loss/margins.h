@@ -18,23 +18,31 @@ typedef struct line_sums {
 
 typedef struct margins {
   data_term *rows;
-  double *z, *u;               // u leaves out the shift
-  double *shift;               // of the intercepts, for a whole step
+  const double *z;             // a point's products, or `moved`; without the intercepts
+  double *u, *moved;           // nor has u those
+  double due;                  // z has yet to be moved by so much of u
+  double *offset, *shift;      // the intercepts, and their change over a whole step
+  double *total_shift;         // room for both together
   double t;                    // where the rest were last evaluated
   double damping;              // see margins.c
   double *slopes, *curvatures; // weighted
-  line_sums *sums;             // the first holds the totals
+  bool keeps_slopes;
+  line_sums *sums; // the first holds the totals
 } margins;
 
 void margins_init(margins *m, data_term *rows, allocator *memory);
 
-// Evaluates at t. With a direction d, first sets u = Ad.
-void margins_evaluate(margins *m, double t, const double *d);
+// Starts at a point that f has evaluated, which must stay as it is.
+void margins_start(margins *m, const point *p);
 
-// Moves z to where it was last evaluated.
+// Call this before u is changed.
+void margins_release(margins *m);
+
+// Evaluates at t. With a direction d, first sets u = Ad. With a `gradient`, sets it to Aᵀ·slopes,
+// and then keeps the slopes only for one class.
+void margins_evaluate(margins *m, double t, const double *d, double *gradient);
+
+// Moves to where it was last evaluated. Memory is slow, so z itself waits until it is needed.
 void margins_move(margins *m);
-
-// Sets each class's weighted mean of z.
-void margins_mean(const margins *m, double *means);
 
 #endif

@@ -18,6 +18,7 @@ typedef struct subproblem {
   double *curvatures; // Dᵢ, weighted; with several classes the q of gram.h
   double goal;        // for the sum of the squared KKT violations; a direct method ignores it
   bool is_settled;    // the curvatures are about those that this minimizer saw last
+  bool was_extended;  // the last step went beyond its target
   bool was_rough;     // the last step fell short in a way that a rough Hessian would explain
 
   double *target, *shift; // they start as x and 0, and end as the minimizer
@@ -77,6 +78,10 @@ static inline double mean_curvature(const subproblem *p) {
 
 // Returns the work of one iteration of row_space_model.c.
 double row_space_step_work(const row_pass *pass);
+
+// Has a model use the Hessian of another, whose rows are mostly the same, in place of its own.
+// Returns false if either has none, or if that has served it poorly.
+bool hessian_model_borrow(model *self, model *lender);
 
 // These return NULL without memory. `most_sums` limits the copies of a Gram matrix, one to a
 // thread.

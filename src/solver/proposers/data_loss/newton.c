@@ -10,9 +10,10 @@
 #include <string.h>
 
 enum {
-  PASSES_PER_ANSWER = 16,       // of work, so that the evaluations add little;
-  PASSES_PER_LATER_ANSWER = 48, // for a direct model, of which the plan needs to see less
-  MOST_WOLFE_TRIALS = 60        // in a line search; each cuts the bracket by a tenth or more
+  PASSES_PER_ANSWER = 16,        // of work, so that the evaluations add little;
+  PASSES_PER_LATER_ANSWER = 48,  // for a direct model, of which the plan needs to see less
+  CLASS_WORK = 16 * SPARSE_WORK, // for each margin, in a step by columns with several classes
+  MOST_WOLFE_TRIALS = 60         // in a line search; each cuts the bracket by a tenth or more
 };
 
 // Until the line search has a bracket, a trial goes at most this many times as far as the last.
@@ -48,24 +49,27 @@ struct newton {
   margins line;
   model *minimizer;
   enum { LOADING, MODELLING, SEARCHING, DIFFERENTIATING, ANSWERING, LEAPING } phase;
-  double *direction, *l1, *means;
+  double *direction, *gradient, *l1, *room;
+  double *means;        // of each class's margins
   double loss;          // the data term at x
-  double answered_loss; // the same by f itself, if x was its last point; or else NaN
+  double answered_loss; // by f itself; NaN unless the curvatures still hold there
   double t;             // the next trial
   bracket search;
   double low_change, high_change; // in F, at its ends
   double predicted;               // the change in F for a whole step, by the tangent of f
   size_t trials;
   optimality now;
+  double last_gain;
   double contraction; // of the KKT violation, by the last step
   double aim;         // the share of the tolerance that the estimated gap must meet
   double first_kkt;   // at the last answer,
   double work, gain;  // and since then, the work and the fall in F
   double raised;      // the factor on the ℓ₁ penalty, if above 1
   double passes_per_answer;
-  size_t steps; // in this turn
+  size_t steps;      // in this turn
+  bool is_by_rows;   // the products with A go by rows, and not by the working set's columns
+  bool has_gradient; // it comes with the first trial, as the last step was a whole one
   bool has_answered;
-  bool has_fallen_short; // the last answer was a leap, and the solve goes on
   forecast ahead;
 };
 
@@ -132,6 +136,13 @@ static void raise_penalty(newton *w) {
   p->h.l1 = (per_coordinate){w->l1, 1};
 }
 
+// Columns serve one class at a time, so with several the margins must be taken apart for them.
+static bool are_rows_cheaper(const subproblem *p) {
+  const row_pass *pass = p->form.rows->pass;
+  double count = (double)(pass->A->rows * pass->classes);
+  return pass->classes > 1 && row_pass_work(pass) < CLASS_WORK * count;
+}
+
 // Takes over at->here.
 static void load(newton *w, solve *s, position *at) {
   subproblem *p = &w->problem;
@@ -139,14 +150,15 @@ static void load(newton *w, solve *s, position *at) {
   vector_copy(s->n, at->here.x, p->x);
   vector_copy(s->n, at->here.x, p->target);
   vector_copy(s->n, at->here.gradient, p->g);
-  rows->margins(rows, &at->here, w->line.z);
+  margins_start(&w->line, &at->here);
+  for (size_t k = 0, cols = rows->data->A.cols; k < s->objective->intercepts; k++)
+    w->means[k] = w->line.offset[k] + vector_dot(cols, rows->data->means, p->x + k * cols);
   double loss = loss_at(p, &at->here);
   p->is_settled = fabs(loss - w->answered_loss) <= solve_noise(s, &at->here);
-  p->was_rough = w->has_fallen_short;
   if (p->is_settled) {
     vector_fill(rows->pass->width, 0, p->g_b);
   } else {
-    margins_evaluate(&w->line, 0, NULL);
+    margins_evaluate(&w->line, 0, NULL, NULL);
     loss = w->line.sums->value;
     at->budget -= loss_work(w);
   }
@@ -158,6 +170,8 @@ static void load(newton *w, solve *s, position *at) {
   else
     working_set_take_all(&p->working, s->n);
   raise_penalty(w);
+  w->is_by_rows = !w->minimizer->columns || are_rows_cheaper(p);
+  vector_fill(w->is_by_rows && p->working.members ? s->n : 0, 0, w->direction);
   w->now = estimate_optimality(p, w->loss, aimed_gap(w));
   w->first_kkt = w->now.kkt;
   w->work = w->gain = 0;
@@ -181,7 +195,7 @@ static void begin(proposer *self, solve *s, position *at) {
   w->steps = 0;
   w->raised = INFINITY;
   w->passes_per_answer = PASSES_PER_ANSWER;
-  w->has_fallen_short = false;
+  w->problem.was_rough = w->problem.was_extended = false;
   w->contraction = w->aim = 0.5;
   w->phase = LOADING;
 }
@@ -209,7 +223,7 @@ static void multiply_by_columns(newton *w, bool is_transposed, double *budget) {
   const row_pass *pass = p->form.rows->pass;
   const matrix *T = &w->minimizer->columns->transpose;
   double *interleaved = is_transposed ? w->line.slopes : w->line.u;
-  double *room = pass->classes > 1 ? w->means : interleaved;
+  double *room = pass->classes > 1 ? w->room : interleaved;
   if (!is_transposed && pass->classes > 1)
     vector_fill(T->cols * pass->width, 0, interleaved);
   for (size_t class = 0, k = 0; class < pass->classes; ++class) {
@@ -249,8 +263,10 @@ static void begin_search(newton *w, double *budget) {
         p->g[j] * w->direction[j] + coordinate(p->h.l1, j) * (fabs(p->target[j]) - fabs(p->x[j]));
   }
   INVARIANT(!w->minimizer->columns == !p->working.members);
-  if (w->minimizer->columns)
+  margins_release(&w->line);
+  if (!w->is_by_rows)
     multiply_by_columns(w, false, budget);
+  w->has_gradient = w->is_by_rows && w->t == 1;
   w->search = (bracket){.high = INFINITY, .low_slope = predicted};
   w->predicted = predicted;
   w->low_change = 0;
@@ -260,6 +276,9 @@ static void begin_search(newton *w, double *budget) {
 }
 
 static void finish_model(newton *w, double *budget) {
+  const row_pass *pass = w->line.rows->pass;
+  if (w->minimizer->columns && pass->classes > 1)
+    *budget -= CLASS_WORK * (double)(pass->A->rows * pass->classes);
   if (w->steps == 0 && !w->problem.form.rows->is_quadratic)
     forecast_correct(&w->ahead, &w->problem);
   if (is_worth_leaping(w))
@@ -307,6 +326,7 @@ static void adapt_damping(newton *w) {
 static void take_step(newton *w, double change) {
   subproblem *p = &w->problem;
   add_mean_change(p, w->t, w->ahead.mean_miss);
+  add_mean_change(p, w->t, w->means);
   for (size_t k = 0; k < p->working.count; k++) {
     size_t j = working_member(&p->working, k);
     if (w->t != 1) // a whole step keeps its exact zeros and bounds
@@ -317,7 +337,7 @@ static void take_step(newton *w, double change) {
   w->steps++;
   w->loss = w->line.sums->value;
   w->gain -= change;
-  p->is_settled = w->t == 1 && -change < SETTLING_GAIN * w->loss;
+  w->last_gain = -change;
   adapt_damping(w);
   w->phase = DIFFERENTIATING;
 }
@@ -326,9 +346,11 @@ static void take_step(newton *w, double change) {
 static outcome search(newton *w, position *at) {
   const subproblem *p = &w->problem;
   const bracket *b = &w->search;
-  bool is_first = w->trials++ == 0, by_rows = is_first && !w->minimizer->columns;
-  margins_evaluate(&w->line, w->t, by_rows ? w->direction : NULL);
-  at->budget -= by_rows ? at->pass / 2 : loss_work(w);
+  bool is_first = w->trials++ == 0, by_rows = is_first && w->is_by_rows;
+  w->has_gradient &= is_first;
+  margins_evaluate(&w->line, w->t, by_rows ? w->direction : NULL,
+                   w->has_gradient ? w->gradient : NULL);
+  at->budget -= w->has_gradient ? at->pass : by_rows ? at->pass / 2 : loss_work(w);
   double change = 0, slope = w->line.sums->slope + penalty_along(w, w->t, &change);
   change += w->line.sums->value - w->loss;
   double noise = 2 * solve_noise(p->solve, &at->here);
@@ -354,7 +376,9 @@ static outcome search(newton *w, position *at) {
 
 static void differentiate(newton *w, position *at) {
   subproblem *p = &w->problem;
-  if (w->minimizer->columns) {
+  if (w->has_gradient) {
+    vector_copy(p->solve->n, w->gradient, p->g);
+  } else if (!w->is_by_rows) {
     multiply_by_columns(w, true, &at->budget);
   } else {
     row_pass_transposed(p->form.rows->pass, w->line.slopes, p->g);
@@ -369,11 +393,14 @@ static void differentiate(newton *w, position *at) {
   w->contraction = lesser(1, w->now.kkt / (before + DBL_MIN));
   w->ahead.is_known |= w->steps == 1 && w->t == 1 && w->contraction < FORESEEABLE;
   p->was_rough = w->t < 1 || (w->t == 1 && w->steps > 1 && w->contraction > GOOD_CONTRACTION);
-  p->is_settled &= w->contraction < GOOD_CONTRACTION;
+  p->was_extended = w->t > 1;
+  bool is_slight = w->last_gain < SETTLING_GAIN * w->loss;
+  p->is_settled = is_slight && w->t == 1 && w->contraction < GOOD_CONTRACTION;
+  bool may_be_stuck = w->contraction == 1 && (is_slight || !w->minimizer->is_direct);
   bool is_last = w->now.gap <= aimed_gap(w);
   bool has_outgrown = w->now.kkt <= useful_kkt(w);
   bool is_overdue = w->work >= w->passes_per_answer * at->pass;
-  if (is_last || has_outgrown || is_overdue || w->contraction == 1)
+  if (is_last || has_outgrown || is_overdue || may_be_stuck)
     w->phase = ANSWERING;
   else
     begin_model(w);
@@ -384,10 +411,10 @@ static outcome answer(newton *w, solve *s, position *at) {
   subproblem *p = &w->problem;
   bool is_leap = w->phase == LEAPING;
   if (rows->data->has_intercept) {
-    margins_mean(&w->line, w->means);
+    vector_copy(rows->pass->classes, w->means, w->room);
     if (is_leap)
-      add_mean_change(p, 1, w->means);
-    rows->expect(rows, w->means,
+      add_mean_change(p, 1, w->room);
+    rows->expect(rows, w->room,
                  (leeway){LEEWAY_SHARE * aimed_gap(w), LEEWAY_SHARE * w->now.enough});
   }
   vector_copy(s->n, is_leap ? p->target : p->x, at->trial.x);
@@ -403,12 +430,12 @@ static outcome answer(newton *w, solve *s, position *at) {
     add_mean_change(p, 1, w->ahead.mean_miss);
     vector_copy(s->n, p->target, p->x);
   }
-  w->has_answered = true;
-  w->has_fallen_short = is_leap;
-  w->passes_per_answer = w->minimizer->is_direct ? PASSES_PER_LATER_ANSWER : PASSES_PER_ANSWER;
-  w->answered_loss = loss_at(p, &at->trial);
-  point_swap(&at->here, &at->trial);
   bool was_hopeful = w->now.gap <= aimed_gap(w);
+  w->has_answered = true;
+  p->was_rough |= is_leap; // if the solve goes on
+  w->passes_per_answer = w->minimizer->is_direct ? PASSES_PER_LATER_ANSWER : PASSES_PER_ANSWER;
+  w->answered_loss = is_leap || was_hopeful ? loss_at(p, &at->trial) : NAN;
+  point_swap(&at->here, &at->trial);
   if (was_hopeful && !w->minimizer->columns)
     w->aim /= 2;
   w->phase = LOADING;
@@ -449,15 +476,23 @@ newton *newton_open(solve *s, const data_term *rows, allocator *memory) {
   p->g = allocate_doubles(memory, s->n);
   p->target = allocate_doubles(memory, s->n);
   w->direction = allocate_doubles(memory, s->n);
+  w->gradient = allocate_doubles(memory, s->n);
   w->l1 = allocate_doubles(memory, certificate_entry_errors(s->proof) ? s->n : 0);
-  w->means = allocate_doubles(memory, rows->pass->width +
-                                          (rows->pass->classes > 1 ? rows->data->A.rows : 0));
+  w->means = allocate_doubles(memory, rows->pass->width);
+  w->room = allocate_doubles(memory, rows->pass->width +
+                                         (rows->pass->classes > 1 ? rows->data->A.rows : 0));
   if (memory->failed)
     return NULL;
   p->g_b = w->line.sums->g_b;
   p->curvatures = w->line.curvatures;
   p->shift = w->line.shift;
   return w;
+}
+
+bool newton_borrow(proposer *self, proposer *lender) {
+  return self->begin == begin && lender->begin == begin &&
+         hessian_model_borrow(((newton_proposer *)self)->minimizer,
+                              ((newton_proposer *)lender)->minimizer);
 }
 
 proposer *newton_with(newton *arrays, model *minimizer, allocator *memory) {

@@ -16,4 +16,7 @@ typedef struct newton newton;
 newton *newton_open(solve *s, const data_term *rows, allocator *memory);
 proposer *newton_with(newton *arrays, model *minimizer, allocator *memory);
 
+// Takes any two proposers, and does what hessian_model_borrow does if they have such models.
+bool newton_borrow(proposer *self, proposer *lender);
+
 #endif

@@ -174,9 +174,9 @@ static void assemble(structured_hessian *m, const structure *form, double *budge
 static void weigh_rows(data_hessian *term, const point *p, size_t image_at, double damping,
                        double ridge) {
   const data_term *rows = term->line.rows;
-  rows->margins(rows, &(point){.image = p->image + image_at}, term->line.z);
+  margins_start(&term->line, &(point){.image = p->image + image_at});
   term->line.damping = rows->is_quadratic ? 0 : damping;
-  margins_evaluate(&term->line, 0, NULL);
+  margins_evaluate(&term->line, 0, NULL, NULL);
   gram_begin(&term->gram, term->line.curvatures, negligible_weight(rows->data, ridge));
 }
 
