@@ -221,6 +221,31 @@ static void test_searches(const dense_kernels *simd, size_t n) {
   }
 }
 
+static void test_step(const dense_kernels *simd, size_t n) {
+  static double x[LONGEST + 1], y[LONGEST + 1], g[LONGEST + 1];
+  fill_whole(n, x);
+  fill_whole(n, y);
+  fill_whole(n, g);
+  step_sums left = simd->sum_step(n, x, y, g, 3);
+  double largest = 0;
+  expect("squared_distance", n, simd->squared_distance(n, x, y) - left.dd, 0);
+  for (size_t j = 0; j < n; j++) {
+    double d = x[j] - y[j];
+    left.gd -= g[j] * d;
+    left.gd_sizes -= fabs(g[j] * d);
+    left.dd -= d * d;
+    left.ss -= (3 * d + g[j]) * (3 * d + g[j]);
+    left.xx -= x[j] * x[j];
+    left.gg -= g[j] * g[j];
+    largest = fmax(largest, fabs(x[j]) + y[j]);
+  }
+  expect("sum_step", n, fabs(left.gd) + fabs(left.gd_sizes) + fabs(left.dd), 0);
+  expect("sum_step's norms", n, fabs(left.ss) + fabs(left.xx) + fabs(left.gg), 0);
+  expect("largest_sum", n, simd->largest_sum(n, x, y) - largest, 0);
+  y[random_below(&seed, (uint32_t)n)] = NAN;
+  expect("largest_sum with a NaN", n, n > 0 && !isnan(simd->largest_sum(n, x, y)), 0);
+}
+
 static void test_rotation(const dense_kernels *simd, size_t n) {
   double x[LONGEST + 1], y[LONGEST + 1], u[LONGEST], v[LONGEST];
   fill_whole(n, x);
@@ -242,6 +267,7 @@ static void test_kernels(const dense_kernels *simd) {
     test_projection(simd, n % 65);
     test_quadratic(simd, n);
     test_searches(simd, n);
+    test_step(simd, n);
     for (size_t rows = 0; rows <= MOST_ROWS; rows++)
       test_products(simd, rows, n);
   }

@@ -1,4 +1,5 @@
 // Holds a pass over the rows against plain loops, within the roundings that it says it may make.
+#include "linalg/design/columns.h"
 #include "linalg/design/row_pass.h"
 #include "linalg/vector.h"
 #include "samples.h"
@@ -78,7 +79,36 @@ static void test_pass(size_t rows, size_t cols, storage form, size_t classes, si
   team_dismiss(&crew);
 }
 
+// Negating the columns' values shows whether the product went through them.
+static void test_sparse_x(storage form, size_t spacing, bool is_by_columns) {
+  enum { ROWS = 300, COLS = 400 };
+  allocator memory = fresh_memory();
+  team crew = {.size = 1};
+  matrix A = sample_matrix(ROWS, COLS, form, 0.3, &memory);
+  trial t = {.x = scattered_numbers(COLS, 7777, &memory), .z = allocate_doubles(&memory, ROWS)};
+  for (size_t j = 0; j < COLS; j++)
+    t.x[j] *= j % spacing == spacing - 1;
+  columns *c = columns_open(&A, &memory);
+  row_pass_init(&t.pass, &A, 1, &crew, &memory);
+  row_pass_use_columns(&t.pass, c, &memory);
+  for (bool is_whole = false; !is_whole;) {
+    is_whole = columns_prepare(c, &(double){1e6});
+    row_pass_run(&t.pass, t.x, t.z, NULL, NULL, NULL);
+    expect_products(&t);
+  }
+  double before = t.z[0];
+  vector_scale(form == SPARSE ? matrix_stored(&A) : 0, -1, c->transpose.values);
+  row_pass_run(&t.pass, t.x, t.z, NULL, NULL, NULL);
+  expect("the way that it went", t.z[0], is_by_columns ? -before : before, 0);
+  A.revision++;
+  row_pass_run(&t.pass, t.x, t.z, NULL, NULL, NULL);
+  expect_products(&t);
+}
+
 int main(void) {
+  for (storage form = DENSE; form < STORAGES; form++)
+    for (size_t spacing = 1; spacing < 1000; spacing *= 8)
+      test_sparse_x(form, spacing, form == SPARSE && spacing > 1);
   // Fewer rows than threads; several stretches; and rows so long that a block has few.
   static const size_t SHAPES[][2] = {{1, 1}, {2, 5}, {1001, 6}, {37, 300}};
   static const size_t CLASSES[] = {1, 3, 11};

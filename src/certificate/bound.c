@@ -1,5 +1,6 @@
 #include "certificate/bound.h"
 
+#include "linalg/dense.h"
 #include "runtime/invariant.h"
 
 // Returns the relative error of a sum of n products, with a few operations to follow.
@@ -54,24 +55,15 @@ void bound_from_gradient(bound *b, const point *y) {
 }
 
 void prox_step_measure(prox_step *step, size_t n) {
-  const double *x = step->x, *y = step->y->x, *g = step->y->gradient;
-  double L = step->L, gd = 0, gd_sizes = 0, dd = 0, ss = 0, xx = 0, gg = 0;
-#pragma omp simd reduction(+ : gd, gd_sizes, dd, ss, xx, gg)
-  for (size_t j = 0; j < n; j++) {
-    double d = x[j] - y[j], s = L * d + g[j];
-    gd += g[j] * d;
-    gd_sizes += fabs(g[j] * d);
-    dd += d * d;
-    ss += s * s;
-    xx += x[j] * x[j];
-    gg += g[j] * g[j];
-  }
-  step->model = step->y->value + (gd + L / 2 * dd);
-  step->length = sqrt(dd);
-  step->subgradient_norm = sqrt(ss);
-  step->x_norm = sqrt(xx);
-  step->gradient_norm = sqrt(gg);
-  step->model_error = sum_error(n) * (gd_sizes + L * dd) + 2 * ROUNDOFF * fabs(step->model);
+  step_sums sums = dense_select()->sum_step(n, step->x, step->y->x, step->y->gradient, step->L);
+  double L = step->L;
+  step->model = step->y->value + (sums.gd + L / 2 * sums.dd);
+  step->length = sqrt(sums.dd);
+  step->subgradient_norm = sqrt(sums.ss);
+  step->x_norm = sqrt(sums.xx);
+  step->gradient_norm = sqrt(sums.gg);
+  step->model_error =
+      sum_error(n) * (sums.gd_sizes + L * sums.dd) + 2 * ROUNDOFF * fabs(step->model);
 }
 
 // Returns how far x may be from the exact prox of a point within three roundings of z. A separable
@@ -186,8 +178,8 @@ dual_bound bound_from_duality(size_t n, const point *y, slope_error error, linea
   const double *x = y->x, *g = y->gradient;
   compensated_sum along = {0, 0};
   double sizes = 0, doubt = error.entries ? 0 : error.norm * vector_norm(n, x);
-  for (size_t j = 0; j < n; j++)
-    if (x[j] != 0) {
+  for (size_t j = 0; (j = dense_select()->next_nonzero(n, x, j)) < n;)
+    for (; j < n && x[j] != 0; j++) {
       compensated_add(&along, g[j] * x[j]);
       sizes += fabs(g[j] * x[j]);
       doubt += error.entries ? error.entries[j] * fabs(x[j]) : 0;

@@ -42,6 +42,12 @@ typedef struct quadratic_sums {
   double sizes, weighted_squares, gradient_squares; // of the value's terms, of x, and of Qx + c
 } quadratic_sums;
 
+// For a step from y to x, where the gradient is g: with d = x − y and s = L·d + g, the sums of
+// these products, and of the first one's magnitudes.
+typedef struct step_sums {
+  double gd, gd_sizes, dd, ss, xx, gg;
+} step_sums;
+
 typedef struct dense_kernels {
   double (*dot)(size_t n, const double *x, const double *y);
 
@@ -54,6 +60,12 @@ typedef struct dense_kernels {
   // Returns Σ |xⱼ·yⱼ|; and y += a·x with sizes += |a·x|.
   double (*dot_magnitudes)(size_t n, const double *x, const double *y);
   void (*axpy_magnitudes)(size_t n, double a, const double *x, double *y, double *sizes);
+
+  double (*squared_distance)(size_t n, const double *x, const double *y);
+  step_sums (*sum_step)(size_t n, const double *x, const double *y, const double *g, double L);
+
+  // Returns the largest |xⱼ| + yⱼ, or 0 if that is more, or NaN if any is.
+  double (*largest_sum)(size_t n, const double *x, const double *y);
 
   // (x, y) = (c·x + s·y, c·y − s·x)
   void (*rotate)(size_t n, double c, double s, double *x, double *y);

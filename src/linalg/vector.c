@@ -6,14 +6,9 @@
 #include <string.h>
 
 double vector_sum(size_t n, const double *x) {
-  double sums[4] = {0}; // which hide the adder's latency
-  size_t i = 0;
-  for (; i + 4 <= n; i += 4)
-    for (size_t k = 0; k < 4; k++)
-      sums[k] += x[i + k];
-  for (; i < n; i++)
-    sums[0] += x[i];
-  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+  double sum = 0;
+  dense_select()->sum_magnitudes(n, x, &sum);
+  return sum;
 }
 
 double largest_magnitude(size_t n, const double *x) {
@@ -52,11 +47,7 @@ double vector_norm(size_t n, const double *x) {
 }
 
 double vector_squared_distance(size_t n, const double *a, const double *b) {
-  double squares = 0;
-#pragma omp simd reduction(+ : squares)
-  for (size_t j = 0; j < n; j++)
-    squares += (a[j] - b[j]) * (a[j] - b[j]);
-  return squares;
+  return dense_select()->squared_distance(n, a, b);
 }
 
 void vector_between(size_t n, const double *x, const double *y, double t, double *out) {

@@ -2,11 +2,15 @@
 
 #include "linalg/matrix_work.h"
 #include "runtime/invariant.h"
+#include "runtime/sizes.h"
+#include "system/compiler.h"
 
 #include <string.h>
 
 // Scattering an entry into fresh memory costs about so many entries of a product.
 enum { MOVE_WORK = 6 * SPARSE_WORK };
+
+enum { LOOKAHEAD = 16 }; // in entries
 
 columns *columns_open(const matrix *A, allocator *memory) {
   columns *c = allocate_zeros(memory, 1, sizeof *c);
@@ -42,12 +46,20 @@ static void place_columns(matrix *out, const matrix *A) {
   }
 }
 
-static void scatter_row(matrix *out, const matrix *A, size_t i) {
+// No hardware prefetcher follows thousands of columns.
+static void scatter_row(const matrix *out, const matrix *A, size_t i) {
+  size_t *places = out->start + 1, last = matrix_stored(A) - 1;
+  const uint32_t *index = A->index;
+  uint32_t *rows = out->index;
+  double *values = out->values;
   for (size_t k = A->start[i], end = A->start[i + 1]; k < end; k++) {
-    size_t place = out->start[A->index[k] + 1]++;
-    out->index[place] = (uint32_t)i;
-    if (out->values)
-      out->values[place] = A->values[k];
+    size_t soon = places[index[min_size(k + LOOKAHEAD, last)]], place = places[index[k]]++;
+    PREFETCH(rows + soon);
+    rows[place] = (uint32_t)i;
+    if (values) {
+      PREFETCH(values + soon);
+      values[place] = A->values[k];
+    }
   }
 }
 

@@ -21,6 +21,11 @@ columns *columns_open(const matrix *A, allocator *memory);
 // changed, it starts again.
 bool columns_prepare(columns *c, double *budget);
 
+// For a sparse matrix.
+static inline bool columns_are_whole(const columns *c) {
+  return c->transpose.revision == c->A->revision && c->progress > c->A->rows;
+}
+
 // Makes row j of the transpose ready to read.
 void columns_fetch(columns *c, size_t j, double *budget);
 

@@ -1,6 +1,7 @@
 #include "linalg/design/row_pass.h"
 
 #include "linalg/dense.h"
+#include "linalg/design/columns.h"
 #include "linalg/design/row_order.h"
 #include "linalg/matrix_work.h"
 #include "linalg/product.h"
@@ -16,9 +17,32 @@ enum {
 // an ℓ₁ penalty. The limit keeps that sum's rounding within product_depth.
 enum { SPARSE_SUPPORT = 16, LARGEST_SUPPORT = 3 * STRIP };
 
+// A sparse matrix goes by the columns of those nonzeros, in groups of this size. With no more
+// groups than that, it stays within product_depth too.
+static size_t group_size(const matrix *A) { return (size_t)product_depth(A) / 2; }
+
 static size_t support_room(const row_pass *p) {
-  bool applies = p->classes == 1 && !matrix_is_sparse(p->A);
-  return applies ? min_size(p->A->cols / SPARSE_SUPPORT, LARGEST_SUPPORT) : 0;
+  const matrix *A = p->A;
+  if (p->classes > 1)
+    return 0;
+  if (!matrix_is_sparse(A))
+    return min_size(A->cols / SPARSE_SUPPORT, LARGEST_SUPPORT);
+  return p->columns ? min_size(A->cols, product_size(group_size(A), group_size(A))) : 0;
+}
+
+static void reserve_support(row_pass *p, allocator *memory) {
+  if (support_room(p) > 0) {
+    p->support_index = allocate(memory, support_room(p), sizeof *p->support_index);
+    p->support_values = allocate_doubles(memory, support_room(p));
+  }
+}
+
+void row_pass_use_columns(row_pass *p, const columns *by_columns, allocator *memory) {
+  if (!matrix_is_sparse(p->A) || p->classes > 1)
+    return;
+  p->columns = by_columns;
+  p->group_sum = allocate_doubles(memory, p->A->rows);
+  reserve_support(p, memory);
 }
 
 static void order_blocks(row_pass *p) {
@@ -38,10 +62,7 @@ void row_pass_init(row_pass *p, const matrix *A, size_t classes, team *threads, 
   p->stretch = max_size((size_t)sqrt((double)A->rows), ENTRIES_PER_COLUMN * A->cols / row_length);
   p->stretch = (max_size(BLOCK, p->stretch) + p->block - 1) / p->block * p->block;
   p->interleaved = classes > 1 ? allocate(memory, A->cols, bytes) : NULL;
-  if (support_room(p) > 0) {
-    p->support_index = allocate(memory, support_room(p), sizeof *p->support_index);
-    p->support_values = allocate_doubles(memory, support_room(p));
-  }
+  reserve_support(p, memory);
   p->order = classes == 1 ? row_order_open(A, memory) : NULL;
   if (p->order)
     order_blocks(p);
@@ -107,8 +128,8 @@ static void accumulate(const row_pass *p, size_t first, size_t count, const doub
     for (size_t i = 0; i < count; i++)
       p->simd->sparse_outer(sparse_row_of(A, first + i), p->width, 1, r + i * p->width, sum);
   } else {
-    strided columns = {A->values + first * A->cols, 1, A->cols};
-    p->simd->multiply_add(A->cols, count, p->width, columns, r, sum);
+    strided transposed = {A->values + first * A->cols, 1, A->cols};
+    p->simd->multiply_add(A->cols, count, p->width, transposed, r, sum);
   }
 }
 
@@ -163,14 +184,34 @@ static void separate(const row_pass *p, const double *sum) {
 // Lists the nonzeros of x, if they are few enough.
 static sparse_row find_support(const row_pass *p, const double *x) {
   size_t count = 0, most = support_room(p);
-  for (size_t j = 0; j < p->A->cols; j++)
-    if (x[j] != 0) {
-      if (count == most)
-        return (sparse_row){0};
-      p->support_index[count] = (uint32_t)j;
-      p->support_values[count++] = x[j];
-    }
+  for (size_t j = 0; (j = p->simd->dense->next_nonzero(p->A->cols, x, j)) < p->A->cols; j++) {
+    if (count == most)
+      return (sparse_row){0};
+    p->support_index[count] = (uint32_t)j;
+    p->support_values[count++] = x[j];
+  }
   return (sparse_row){count, p->support_index, p->support_values};
+}
+
+// Sets z = Ax from the support's columns, unless the rows are the quicker way.
+static bool multiply_by_support(const row_pass *p, double *z) {
+  const matrix *T = &p->columns->transpose;
+  size_t count = p->support.count, m = p->A->rows, size = group_size(p->A);
+  size_t groups = (count + size - 1) / size;
+  double work = 2 * STREAMED_WORK * (double)(groups * m);
+  for (size_t k = 0; k < count; k++)
+    work += row_work(T, p->support.index[k]);
+  if (2 * work * (double)p->threads->size > product_work(p->A))
+    return false;
+  vector_fill(m, 0, z);
+  for (size_t first = 0; first < count; first += size) {
+    double *sum = first == 0 ? z : p->group_sum;
+    vector_fill(first == 0 ? 0 : m, 0, sum);
+    for (size_t k = first; k < min_size(first + size, count); k++)
+      sparse_axpy(sparse_row_of(T, p->support.index[k]), p->support.values[k], sum);
+    vector_axpy(first == 0 ? 0 : m, 1, sum, z);
+  }
+  return true;
 }
 
 void row_pass_run(row_pass *p, const double *x, double *z, block_job *job, void *context,
@@ -181,7 +222,13 @@ void row_pass_run(row_pass *p, const double *x, double *z, block_job *job, void 
   if (x && p->classes > 1)
     interleave(p, x);
   p->x = x && p->classes > 1 ? p->interleaved : x;
-  p->support = x && p->support_index ? find_support(p, x) : (sparse_row){0};
+  bool wants_support =
+      x && p->support_index && (!p->columns || (z && columns_are_whole(p->columns)));
+  p->support = wants_support ? find_support(p, x) : (sparse_row){0};
+  if (p->columns && p->support.index) {
+    p->x = multiply_by_support(p, z) ? NULL : p->x;
+    p->support = (sparse_row){0};
+  }
   p->z = z;
   p->job = job;
   p->context = context;

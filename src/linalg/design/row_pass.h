@@ -40,6 +40,8 @@ typedef struct row_pass {
   double *interleaved; // X, with the classes of a column side by side
   uint32_t *support_index;
   double *support_values;
+  const struct columns *columns; // of a sparse A, or NULL
+  double *group_sum;
 
   // The pass under way.
   const double *x;
@@ -50,6 +52,9 @@ typedef struct row_pass {
 } row_pass;
 
 void row_pass_init(row_pass *p, const matrix *A, size_t classes, team *threads, allocator *memory);
+
+// Lets a sparse A be multiplied by a sparse x through its columns, whenever those are whole.
+void row_pass_use_columns(row_pass *p, const struct columns *by_columns, allocator *memory);
 
 // Without an x, z is taken as it is. Without a z, it is not kept. `out` may be NULL, and then the
 // job too.

@@ -72,14 +72,59 @@ TARGET static size_t next_beyond(size_t n, const double *x, const weighted_limit
   return is_any(found) ? min_size(n, j + first_set(found)) : n;
 }
 
+// Returns the entries that whole vectors leave over, with zeros beside them.
+INLINE lanes left_over(size_t n, const double *x) {
+  return load_part(x + (n - n % LANES), n % LANES);
+}
+
 TARGET static double sum_magnitudes(size_t n, const double *x, double *plain) {
-  lanes sum = load_part(x + (n - n % LANES), n % LANES), sizes = magnitude(sum);
+  lanes sum = left_over(n, x), sizes = magnitude(sum);
   for (size_t j = 0; j + LANES <= n; j += LANES) {
     sum += load(x + j, LANES);
     sizes += magnitude(load(x + j, LANES));
   }
   *plain = total(sum);
   return total(sizes);
+}
+
+TARGET static double squared_distance(size_t n, const double *x, const double *y) {
+  lanes d = left_over(n, x) - left_over(n, y), sum = d * d;
+  for (size_t j = 0; j + LANES <= n; j += LANES) {
+    d = load(x + j, LANES) - load(y + j, LANES);
+    sum += d * d;
+  }
+  return total(sum);
+}
+
+TARGET static step_sums sum_step(size_t n, const double *x, const double *y, const double *g,
+                                 double L) {
+  lanes gd = all(0), gd_sizes = all(0), dd = all(0), ss = all(0), xx = all(0), gg = all(0);
+  lanes to = left_over(n, x), from = left_over(n, y), slope = left_over(n, g);
+  for (size_t j = 0;; j += LANES) {
+    lanes d = to - from, s = MULTIPLY_ADD(all(L), d, slope);
+    gd += slope * d;
+    gd_sizes += magnitude(slope * d);
+    dd = MULTIPLY_ADD(d, d, dd);
+    ss = MULTIPLY_ADD(s, s, ss);
+    xx = MULTIPLY_ADD(to, to, xx);
+    gg = MULTIPLY_ADD(slope, slope, gg);
+    if (j + LANES > n)
+      return (step_sums){total(gd), total(gd_sizes), total(dd), total(ss), total(xx), total(gg)};
+    to = load(x + j, LANES);
+    from = load(y + j, LANES);
+    slope = load(g + j, LANES);
+  }
+}
+
+TARGET static double largest_sum(size_t n, const double *x, const double *y) {
+  lanes size = magnitude(left_over(n, x)) + left_over(n, y), most = larger(size, all(0));
+  bits is_nan = WHERE(size != size);
+  for (size_t j = 0; j + LANES <= n; j += LANES) {
+    size = magnitude(load(x + j, LANES)) + load(y + j, LANES);
+    most = larger(size, most);
+    is_nan |= WHERE(size != size);
+  }
+  return is_any(is_nan) ? NAN : first_lane(largest_in_all(most));
 }
 
 // quadratic_sums, for each lane apart.

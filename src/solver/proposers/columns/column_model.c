@@ -306,6 +306,7 @@ model *column_model_open(solve *s, const data_term *rows, columns *by_columns, a
   if (!c || !by_columns)
     return NULL;
   c->base = (model){"coordinate descent", by_columns, begin, advance, false};
+  row_pass_use_columns(rows->pass, by_columns, memory);
   c->limit = FIRST_MODEL_PASSES;
   c->simd = rows->pass->simd;
   c->T = &by_columns->transpose;

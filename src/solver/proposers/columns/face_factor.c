@@ -1,6 +1,5 @@
 #include "solver/proposers/columns/face_factor.h"
 
-#include "linalg/dense.h"
 #include "linalg/matrix_work.h"
 #include "linalg/product.h"
 
@@ -25,7 +24,7 @@ static double *row_of(const face_factor *f, size_t i) {
 
 void face_factor_init(face_factor *f, const matrix *A, allocator *memory) {
   size_t fits = (size_t)sqrt(2 * (double)max_size(matrix_stored(A), ROOM_ANYWAY));
-  *f = (face_factor){.capacity = min_size(fits, A->cols)};
+  *f = (face_factor){.capacity = min_size(fits, A->cols), .dense = kernels_select()->dense};
   f->members = allocate(memory, f->capacity, sizeof *f->members);
   f->places = allocate(memory, A->cols, sizeof *f->places);
   f->L = allocate_doubles(memory, tile_start(whole_tiles(f->capacity)));
@@ -123,7 +122,7 @@ static void substitute_forward(const face_factor *f, size_t first, size_t end, d
   double own[TILE], sums[TILE];
   memcpy(own, b + first, sizeof own);
   memset(b + first, 0, sizeof own);
-  dense_select()->multiply(end - first, first + TILE, row, b, sums);
+  f->dense->multiply(end - first, first + TILE, row, b, sums);
   UNROLLED for (size_t i = 0; i < TILE; i++) {
     if (first + i < end) {
       own[i] -= sums[i];
@@ -148,7 +147,7 @@ static void substitute_back(const face_factor *f, size_t first, size_t end, doub
       UNROLLED for (size_t k = 0; k < i; k++) { negated[k] -= row[k] * negated[i]; }
     }
   }
-  dense_select()->accumulate(end - first, first + TILE, row_of(f, first), negated, b);
+  f->dense->accumulate(end - first, first + TILE, row_of(f, first), negated, b);
   for (size_t i = 0; i < TILE; i++)
     b[first + i] = -negated[i];
 }
@@ -196,7 +195,7 @@ static void cross_columns(face_factor *f, const column_model *c, const subproble
     if (matrix_is_sparse(c->T))
       c->simd->sparse_multiply(sparse_row_of(c->T, a->j), TILE, f->entering, products);
     else
-      dense_select()->multiply(count, c->m, f->entering, c->T->values + a->j * c->m, products);
+      f->dense->multiply(count, c->m, f->entering, c->T->values + a->j * c->m, products);
     for (size_t e = i > old ? i - old : 0; e < count; e++)
       rows[e][i] = products[e] - a->mean * sums[e];
     if (i >= old) {

@@ -14,6 +14,7 @@ typedef struct face_member {
 } face_member;
 
 typedef struct face_factor {
+  const dense_kernels *dense;
   size_t capacity, count;
   face_member *members; // one for each row
   uint32_t *places;     // for each coordinate: its row, from 1, or 0; not cleared until first used

@@ -53,14 +53,17 @@ static void keep_best(working_set *w, size_t most, const separable *h, const dou
 // gap-safe screening ranks them too.
 void working_set_choose(working_set *w, size_t n, const separable *h, const design *data,
                         const double *x, const double *g) {
-  size_t free_count = 0, violators = 0;
+  size_t free_count = 0, violators = 0, near = 0;
+  for (size_t j = 0; j < n; j++) { // without a branch to mispredict
+    w->list[near] = (uint32_t)j;
+    near += (fabs(x[j]) > 0) | (fabs(g[j]) >= NEARLY_FREE * coordinate(h->l1, j));
+  }
   w->members = w->list;
   w->count = 0;
   w->steepest_left_out = 0;
-  for (size_t j = 0; j < n; j++) {
+  for (size_t k = 0; k < near; k++) {
+    uint32_t j = w->list[k];
     double l1 = coordinate(h->l1, j);
-    if (x[j] == 0 && fabs(g[j]) < NEARLY_FREE * l1)
-      continue;
     bool was_free = is_free(h, j, x[j]);
     double excess = fabs(kkt_violation(h, j, x[j], g[j]));
     if (!was_free && excess == 0 && (x[j] != 0 || l1 == 0))
@@ -68,8 +71,9 @@ void working_set_choose(working_set *w, size_t n, const separable *h, const desi
     free_count += was_free;
     violators += !was_free && excess > 0;
     excess = excess > 0 ? excess : fabs(g[j]) - l1;
-    w->scores[w->count] = was_free ? INFINITY : excess / (data->norms[j % data->A.cols] + DBL_MIN);
-    w->list[w->count++] = (uint32_t)j;
+    w->scores[w->count] =
+        was_free ? INFINITY : excess / (data->norms[j % (uint32_t)data->A.cols] + DBL_MIN);
+    w->list[w->count++] = j;
   }
   size_t entrants = max_size(FEWEST_ENTRANTS, free_count);
   w->is_truncated = violators > entrants;
