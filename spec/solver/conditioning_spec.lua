@@ -64,6 +64,14 @@ function test.wide_counts_take_few_iterations_under_any_ridge()
   end
 end
 
+-- With the ridge alone for a preconditioner this takes over 800.
+function test.wide_softmax_takes_few_iterations_under_a_tiny_ridge()
+  math.randomseed(7)
+  local A, y = raw_counts(300, 10000, 5, 60)
+  local f = uesa.loss.softmax { A = A, y = y, l2 = 1e-7, intercept = true }
+  assert_certified({ f = f, x0 = list(5 * A.cols, function(j) return math.sin(j) / 100 end) }, 450)
+end
+
 function test.dual_newton_cg_follows_a_change_of_ridge_or_matrix_without_garbage()
   math.randomseed(5)
   local A, y = raw_counts(1300, 30000, 2, 3)

@@ -9,6 +9,9 @@
 // So many rows of U stay in the cache while they are eliminated from all the rest.
 enum { CACHED_ROWS = 8 * TILE };
 
+// So many rows of a right-hand side are eliminated from the rest at once.
+enum { SOLVED_ROWS = 2 * TILE };
+
 // A pivot below this share of its diagonal entry is only rounding, and below the second it may be.
 static const double LOST_DENSE_PIVOT = 1e-14, ROUGH_PIVOT = 1e-11;
 
@@ -126,4 +129,35 @@ void cholesky_solve(const cholesky *c, double *b) {
   vector_fill(c->width - n, 0, c->padded + n);
   c->simd->solve_factored(c->width, c->rows, c->inverses, c->padded);
   vector_copy(n, c->padded, b);
+}
+
+// Row i of B becomes −(itself + the sum of `count` of U's entries times B's rows from `from`)/Uᵢᵢ.
+static void finish_solved_row(const cholesky *c, size_t i, strided entries, size_t from,
+                              size_t count, size_t width, double *B) {
+  double *row = B + i * width, factor = -c->inverses[i];
+  c->simd->multiply_add(1, count, width, entries, B + from * width, row);
+  c->simd->scale_rows(1, width, &factor, row, row);
+}
+
+// The kernel can only add, so B holds −U⁻ᵀB between the two halves.
+void cholesky_solve_rows(const cholesky *c, size_t width, double *B) {
+  size_t n = c->source.n, step = c->width;
+  for (size_t first = 0; first < n; first += SOLVED_ROWS) {
+    size_t end = min_size(first + SOLVED_ROWS, n);
+    const double *U = c->rows + first * step;
+    for (size_t i = first; i < end; i++)
+      finish_solved_row(c, i, (strided){U + i, 0, step}, first, i - first, width, B);
+    c->simd->multiply_add(n - end, end - first, width, (strided){U + end, 1, step},
+                          B + first * width, B + end * width);
+  }
+  for (size_t end = n; end > 0;) {
+    size_t first = (end - 1) / TILE * TILE;
+    c->simd->multiply_add(end - first, n - end, width,
+                          (strided){c->rows + first * step + end, step, 1}, B + end * width,
+                          B + first * width);
+    for (size_t i = end; i-- > first;)
+      finish_solved_row(c, i, (strided){c->rows + i * step + i + 1, 0, 1}, i + 1, end - i - 1,
+                        width, B);
+    end = first;
+  }
 }

@@ -45,4 +45,7 @@ bool cholesky_factor(cholesky *c, const matrix *M, const double *diagonal);
 // b ← (UᵀU)⁻¹b
 void cholesky_solve(const cholesky *c, double *b);
 
+// The same for the columns of B, which has n rows of `width` numbers, in whole granules.
+void cholesky_solve_rows(const cholesky *c, size_t width, double *B);
+
 #endif

@@ -26,11 +26,16 @@ enum {
 // flatter. They do not grow if the rows are few enough to be independent.
 static const double STIFF_ROWS = 12, STIFF_FLATTENING_ROWS = 60;
 
+// For wide softmax Newton-CG's passes grow about with the fourth root of that, by this much at
+// most.
+static const double SLOWEST_CG = 20;
+
 // A factorization of so few passes costs less than the steps that any other model takes, however
 // wide the data is, as with an arm's Jacobian.
 static const double TINY_FACTOR = 3;
 
-// Square matrices may take this much memory beside the data, or 32 MB.
+// Square matrices may take this much memory beside the data, or 32 MB. A line is a row or a column,
+// and counts for each class if the classes share the matrix.
 static const double GRAM_ROOM_PER_DATA = 1.5, GRAM_ROOM_PER_LINE = 40, GRAM_ROOM_ANYWAY = 4 << 20;
 
 static void add(plan *p, candidate c) {
@@ -52,9 +57,9 @@ static void add_direct(plan *p, proposer *chosen, double cost, bool is_exact, do
 }
 
 // Returns how many sums of a Gram matrix there is room for, beside its copy and its factor.
-static size_t sums_that_fit(const matrix *A, size_t order) {
+static size_t sums_that_fit(const matrix *A, size_t order, size_t classes) {
   double room = GRAM_ROOM_PER_DATA * (double)matrix_bytes(A) / sizeof(double) +
-                GRAM_ROOM_PER_LINE * (double)(A->rows + A->cols);
+                GRAM_ROOM_PER_LINE * (double)(A->rows + A->cols) * (double)class_width(classes);
   double width = (double)whole_tiles(order);
   return (size_t)clamp(greater(room, GRAM_ROOM_ANYWAY) / (width * width) - 2, 0, MAX_THREADS);
 }
@@ -62,7 +67,7 @@ static size_t sums_that_fit(const matrix *A, size_t order) {
 static void add_hessian_newton(plan *p, solve *s, data_term *rows, newton *arrays,
                                allocator *memory) {
   const matrix *A = &rows->data->A;
-  size_t order = s->n + s->objective->intercepts, sums = sums_that_fit(A, order);
+  size_t order = s->n + s->objective->intercepts, sums = sums_that_fit(A, order, 1);
   if (sums == 0)
     return;
   double hessian = gram_work(A, rows->pass->classes) / (double)min_size(sums, s->threads.size);
@@ -80,27 +85,30 @@ static void add_hessian_newton(plan *p, solve *s, data_term *rows, newton *array
 // Returns the cost of a solve from the m × m matrix AAᵀ, or infinity if that does not apply.
 static double kernel_cost(const plan *p, const solve *s, const data_term *rows) {
   const matrix *A = &rows->data->A;
-  if (A->rows > A->cols || sums_that_fit(A, A->rows) == 0)
+  if (A->rows > A->cols || sums_that_fit(A, A->rows, rows->pass->classes) == 0)
     return INFINITY;
   double kernel =
       (double)A->rows / 2 * (double)matrix_stored(A) + TRANSPOSING_PRODUCTS * product_work(A);
-  if (rows->pass->classes > 1) {
-    double iteration = row_space_step_work(rows->pass);
-    bool applies = !s->h && iteration < p->pass / 2;
-    return applies ? kernel + 3 * NEWTON_STEPS * p->pass + FIRST_ORDER_PASSES * iteration
-                   : INFINITY;
-  }
+  if (rows->pass->classes > 1)
+    return s->h ? INFINITY
+                : kernel + 2 * NEWTON_STEPS * p->pass + HESSIANS * factoring_work(A->rows) +
+                      FIRST_ORDER_PASSES * row_space_step_work(rows->pass);
   double steps = s->h ? NEWTON_STEPS * DUAL_STEPS : rows->is_quadratic ? 2 : NEWTON_STEPS;
   return kernel + steps * (factoring_work(A->rows) + 3 * p->pass);
 }
 
-static void add_sdca(plan *p, solve *s, const structure *form, allocator *memory) {
+// Returns Lᵢ/ridge, where Lᵢ is a mean row's own Lipschitz constant.
+static double row_stiffness(const structure *form) {
   const design *data = form->rows->data;
-  const matrix *A = &data->A;
-  double row_lipschitz = form->rows->curvature_scale * data->norm * data->norm / (double)A->rows;
+  return form->rows->curvature_scale * data->norm * data->norm /
+         ((double)data->A.rows * form->ridge + DBL_MIN);
+}
+
+static void add_sdca(plan *p, solve *s, const structure *form, allocator *memory) {
+  const matrix *A = &form->rows->data->A;
   double stiff = form->rows->is_quadratic ? STIFF_ROWS : STIFF_FLATTENING_ROWS;
   bool may_interpolate = !s->h && A->rows <= A->cols;
-  double slowdown = may_interpolate ? 1 : 1 + row_lipschitz / (stiff * form->ridge + DBL_MIN);
+  double slowdown = may_interpolate ? 1 : 1 + row_stiffness(form) / stiff;
   double cost = slowdown * SDCA_EPOCHS * sdca_epoch_work(A);
   if (sdca_applies(s, form) && cost < MOST_EXPECTED_PASSES * p->pass)
     add_iterative(p, sdca_open(s, form, memory), cost);
@@ -118,9 +126,11 @@ static void choose_for_data(plan *p, solve *s, const structure *form, allocator 
   model *iterative =
       s->h ? column_model_open(s, rows, by_columns, memory) : cg_model_open(s, rows, memory);
   double own_pass = s->h ? p->pass * (double)s->threads.size : p->pass; // columns take one thread
+  if (has_kernel && rows->pass->classes > 1) // no SDCA goes first, and Newton-CG is slow to tell
+    own_pass *= clamp(pow(row_stiffness(form) / STIFF_FLATTENING_ROWS, 0.25), 1, SLOWEST_CG);
   add_iterative(p, newton_with(arrays, iterative, memory), FIRST_ORDER_PASSES * own_pass);
   if (has_kernel) {
-    size_t sums = sums_that_fit(A, A->rows);
+    size_t sums = max_size(1, sums_that_fit(A, A->rows, 1));
     model *dual = rows->pass->classes > 1 ? row_space_model_open(s, rows, by_columns, sums, memory)
                                           : kernel_model_open(s, by_columns, sums, memory);
     add_direct(p, newton_with(arrays, dual, memory), kernel, false, 0);
