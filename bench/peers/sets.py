@@ -1,9 +1,9 @@
 """Prepares the data of bench/fits/cases.lua, as one file that both uesa and the peers read.
 
 Usage: sets.py NAME OUTPUT [FOLDER]. A name is a source followed by any of the STEPS, as in
-`satellite.csv/z`. A source is a file in FOLDER, or a set that comes with R's mlbench or with
-scikit-learn, as in `mlbench:Sonar`. Tables are written as CSV and sparse sets as LIBSVM, so that
-uesa stores each as it would the original.
+`satellite.csv/z`. A source is a file in FOLDER, a set that comes with R's mlbench or with
+scikit-learn, as in `mlbench:Sonar`, or `keywords`, which is generated. Tables are written as CSV
+and sparse sets as LIBSVM, so that uesa stores each as it would the original.
 """
 import csv
 import lzma
@@ -35,7 +35,22 @@ def load_mlbench(name):
     return read_table(output.splitlines())
 
 
+def generate_keywords(rows=50000, cols=300, topics=20):
+    """Returns pages with a dozen keywords or so, by their topic, and a rare upper class."""
+    random = np.random.RandomState(1)
+    frequencies = random.permutation(0.25 / (1 + np.arange(cols) / 12) ** 0.9)
+    chances = frequencies * random.gamma(0.7, 1 / 0.7, (topics, cols))
+    lengths = random.gamma(0.8, 1 / 0.8, (rows, 1))
+    chances = np.minimum(0.9, lengths * chances[random.randint(topics, size=rows)])
+    A = sparse.csr_matrix(random.random_sample((rows, cols)) < chances, dtype=float)
+    margins = A @ random.normal(-0.5, 1.2, cols)
+    margins += random.logistic(size=rows)
+    return A, np.where(margins > np.quantile(margins, 0.97), 1, -1)
+
+
 def load(source, folder):
+    if source == "keywords":
+        return generate_keywords()
     package, _, name = source.partition(":")
     if package == "mlbench":
         return load_mlbench(name)
