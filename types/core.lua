@@ -316,6 +316,11 @@ function core.with_team(size, action) end
 ---@return boolean ...
 function core.run_together(team, ...) end
 
+---Tells a solver that so many solves will follow its next, so that it builds early what serves all.
+---@param solver uesa.Solver
+---@param count integer
+function core.expect_solves(solver, count) end
+
 ---Has a solver that was just restarted use the last Hessian of one on like data, unless that has
 ---served it poorly. Returns whether it will. It changes only the points that are proposed.
 ---@param solver uesa.Solver

@@ -69,7 +69,7 @@ end
 ---@param target table
 ---@return table
 function argument.forward(options, names, target)
-  for _, name in ipairs(names) do target[name] = options[name] end
+  for k = 1, #names do target[names[k]] = options[names[k]] end
   return target
 end
 

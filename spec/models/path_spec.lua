@@ -171,4 +171,16 @@ function T.what_holds_models_says_where_they_are()
   support.assert_misuse("write result.model:save(...)", function() found:save("a.model") end)
 end
 
+function T.a_path_of_tall_least_squares_soon_leaves_the_rows_for_their_gram_matrix()
+  local random, A, y = require("uesa.random")(5), {}, {}
+  for i = 1, 1500 do
+    A[i] = {}
+    for j = 1, 300 do A[i][j] = random.uniform() end
+    y[i] = A[i][1] - A[i][2] + random.gaussian()
+  end
+  local path = uesa.path { A = A, y = y, loss = "least_squares", points = 50, threads = 1 }
+  lu.assertTrue(path.certified)
+  lu.assertEquals(path[10].result.method, "auto (Newton)")
+end
+
 return T

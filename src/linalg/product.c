@@ -78,9 +78,16 @@ double row_squares(const matrix *A, size_t i) {
   return A->values ? vector_dot(count, A->values + first, A->values + first) : (double)count;
 }
 
-void column_squares(const matrix *A, const double *weights, double *out) {
-  vector_fill(A->cols, 0, out);
-  for (size_t i = 0; i < A->rows; i++) {
+void add_column_squares(const matrix *A, size_t from, size_t end, const double *weights,
+                        double *out) {
+  size_t i = from, n = A->cols;
+  for (; !weights && !matrix_is_sparse(A) && i + 4 <= end; i += 4) { // each sum waits for its store
+    const double *a = A->values + i * n, *b = a + n, *c = b + n, *d = c + n;
+#pragma omp simd
+    for (size_t j = 0; j < n; j++)
+      out[j] += (a[j] * a[j] + b[j] * b[j]) + (c[j] * c[j] + d[j] * d[j]);
+  }
+  for (; i < end; i++) {
     size_t first = matrix_row_start(A, i), count = matrix_row_start(A, i + 1) - first;
     double weight = weights ? weights[i] : 1;
     if (!A->values) {
@@ -97,4 +104,9 @@ void column_squares(const matrix *A, const double *weights, double *out) {
         out[j] += weight * row[j] * row[j];
     }
   }
+}
+
+void column_squares(const matrix *A, const double *weights, double *out) {
+  vector_fill(A->cols, 0, out);
+  add_column_squares(A, 0, A->rows, weights, out);
 }

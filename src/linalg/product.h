@@ -48,4 +48,8 @@ double row_squares(const matrix *A, size_t i);
 // Sets each column's weighted sum of squares. No weights means ones.
 void column_squares(const matrix *A, const double *weights, double *out);
 
+// Adds those of the rows from ≤ i < end.
+void add_column_squares(const matrix *A, size_t from, size_t end, const double *weights,
+                        double *out);
+
 #endif

@@ -20,10 +20,12 @@ static void weigh_targets(void *context, const row_block *rows) {
 static void take_targets(normal_equations *e) {
   const data_loss *f = e->f;
   compensated_sum sum = {0, 0}, squares = {0, 0};
-  for (size_t i = 0; i < f->data.A.rows; i++) {
-    double weighted = *design_weights(&f->data, i) * f->y[i];
-    compensated_add(&sum, weighted);
-    compensated_add(&squares, weighted * f->y[i]);
+  for (size_t i = 0; i < f->data.A.rows; i += BLOCK) {
+    size_t count = min_size(BLOCK, f->data.A.rows - i);
+    double weighted[BLOCK];
+    e->pass->simd->scale_rows(count, 1, design_weights(&f->data, i), f->y + i, weighted);
+    compensated_add(&sum, vector_sum(count, weighted));
+    compensated_add(&squares, vector_dot(count, weighted, f->y + i));
   }
   e->y_mean = f->data.has_intercept ? compensated_total(sum) : 0;
   e->y_norm = sqrt(compensated_total(squares));

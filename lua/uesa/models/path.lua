@@ -145,6 +145,7 @@ local function follow(paths, objectives, run, settings)
     local last = models[#models]
     local x0 = last and kind(last) ~= "none" and last.result.x or nil -- that one may be far out
     solvers[i], proxes[i] = make_solver(objectives[i].f, run, settings, x0)
+    core.expect_solves(solvers[i], #run - 1)
   end
   with_threads(solvers, size, function(run_all)
     for round = 1, #run + lag do

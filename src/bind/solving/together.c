@@ -1,4 +1,4 @@
-// Fits that run side by side, as the folds of a cross-validation do.
+// Fits that belong together: the points of a path, and the folds of a cross-validation.
 #include "bind/solving/together.h"
 
 #include "bind/check.h"
@@ -60,19 +60,28 @@ static int run_together(lua_State *L) {
   return (int)count;
 }
 
-// Returns the plan of the solver at that index, or NULL if it has none that is in use.
+// Returns the plan of the solver at that index, or NULL if it has none.
 static plan *check_plan(lua_State *L, int index) {
   const solver *self = luaL_checkudata(L, index, SOLVER_TYPE);
   luaL_argcheck(L, !self->is_running, index, "it is running");
-  plan *chosen = self->driver->method == &auto_method ? auto_plan(self->driver->state) : NULL;
-  return chosen && chosen->has_begun ? chosen : NULL;
+  return self->driver->method == &auto_method ? auto_plan(self->driver->state) : NULL;
+}
+
+// expect_solves(solver, count)
+static int expect_solves(lua_State *L) {
+  double count = (double)check_count(L, 2, "count", 0, MAX_DIMENSION);
+  plan *own = check_plan(L, 1);
+  if (own)
+    own->solves_ahead = count;
+  return 0;
 }
 
 // borrow_hessian(solver, lender) returns whether the solver will use the lender's.
 static int borrow_hessian(lua_State *L) {
   plan *own = check_plan(L, 1), *lender = check_plan(L, 2);
   const driver *d = ((const solver *)lua_touserdata(L, 1))->driver;
-  lua_pushboolean(L, own && lender && own != lender && !d->started && plan_borrow(own, lender));
+  bool may_borrow = own && lender && own != lender && own->has_begun && !d->started;
+  lua_pushboolean(L, may_borrow && plan_borrow(own, lender));
   return 1;
 }
 
@@ -100,10 +109,9 @@ static int team_size(lua_State *L) {
 }
 
 void open_together(lua_State *L) {
-  static const luaL_Reg functions[] = {{"run_together", run_together},
-                                       {"borrow_hessian", borrow_hessian},
-                                       {"with_team", with_team},
-                                       {"team_size", team_size},
-                                       {NULL, NULL}};
+  static const luaL_Reg functions[] = {
+      {"run_together", run_together},   {"borrow_hessian", borrow_hessian},
+      {"expect_solves", expect_solves}, {"with_team", with_team},
+      {"team_size", team_size},         {NULL, NULL}};
   luaL_setfuncs(L, functions, 0);
 }

@@ -42,13 +42,21 @@ static bool take_weights(design *d, const matrix *given, const double *weights, 
   return true;
 }
 
+// Both sums take a block while it is in the cache. Of ones and zeros they are the same.
 static void measure_columns(design *d) {
   const matrix *A = &d->A;
+  bool is_binary = !A->values && d->has_intercept;
   vector_fill(A->cols, 0, d->means);
-  for (size_t i = 0; d->has_intercept && i < A->rows; i += BLOCK)
-    rows_accumulate(A, i, min_size(i + BLOCK, A->rows), design_weights(d, i), d->means);
-  column_squares(A, d->weights, d->norms);
-  double weight = d->weights ? 1 : d->equal_weights[0], widest = 0;
+  vector_fill(A->cols, 0, d->norms);
+  for (size_t i = 0; i < A->rows; i += BLOCK) {
+    size_t end = min_size(i + BLOCK, A->rows);
+    if (d->has_intercept)
+      rows_accumulate(A, i, end, design_weights(d, i), d->means);
+    if (!is_binary)
+      add_column_squares(A, i, end, d->weights, d->norms);
+  }
+  vector_copy(is_binary ? A->cols : 0, d->means, d->norms);
+  double weight = d->weights || is_binary ? 1 : d->equal_weights[0], widest = 0;
 #pragma omp simd reduction(max : widest)
   for (size_t j = 0; j < A->cols; j++) {
     d->norms[j] = sqrt(d->norms[j] * weight + DBL_MIN); // for the squares that underflowed

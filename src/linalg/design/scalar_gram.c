@@ -1,8 +1,10 @@
-// The Gram matrix for one class: a square of whole tiles, of which the upper triangle is filled.
+// The Gram matrix for one class: a square of whole granules, of which the upper triangle is filled.
 #include "linalg/design/gram_sums.h"
 
 #include "linalg/product.h"
 #include "runtime/work.h"
+
+#include <string.h>
 
 // Work is estimated from so many rows.
 enum { SAMPLED_GRAM_ROWS = 256 };
@@ -12,9 +14,12 @@ static double dense_row_work(const matrix *A) {
   return width * (width / 2 + 4 * STREAMED_WORK);
 }
 
+static double entries_work(size_t count) {
+  return SPARSE_WORK * (double)count * ((double)count + 6) / 2;
+}
+
 static double sparse_row_work(const matrix *A, size_t i) {
-  double entries = (double)(A->start[i + 1] - A->start[i]);
-  return SPARSE_WORK * entries * (entries + 6) / 2;
+  return entries_work(A->start[i + 1] - A->start[i]);
 }
 
 static double total_work(const matrix *A, size_t classes, bool is_dense) {
@@ -28,7 +33,7 @@ static double total_work(const matrix *A, size_t classes, bool is_dense) {
 }
 
 static void init(gram *g, allocator *memory) {
-  g->width = whole_tiles(g->A->cols);
+  g->width = whole_granules(g->simd, g->A->cols);
   g->sum_size = (g->width + 1) * g->width + 1; // the last row and number are for the ones
   for (gram_part *part = g->part; part < g->part + g->parts; part++) {
     part->sum = allocate_doubles(memory, g->sum_size);
@@ -44,46 +49,66 @@ static void add_sparse_row(const gram *g, double *sum, size_t i, double weight) 
                 sum + A->index[k] * g->width);
 }
 
-static void add_panel(const gram *g, gram_part *part) {
-  if (part->collected > 0)
-    g->simd->cross_product(part->collected, g->width, part->scaled, part->panel, 0, g->width, 1,
-                           part->sum);
-  part->panels += part->collected > 0;
-  part->collected = 0;
+// Lists the next rows that have drifted, up to `most` of them, with their changes. Branches would
+// be mispredicted.
+static size_t find_drifted(const gram *g, gram_part *part, size_t most, uint32_t *rows,
+                           double *changes) {
+  const double *scales = g->sample ? g->sample->scales : NULL;
+  size_t count = 0, next = part->next;
+  for (; next < part->end && count < most; next++) {
+    size_t i = rows[count] = g->order ? g->order[next] : (uint32_t)next;
+    double weight = changes[count] = scales ? scales[i] * g->weights[i] : g->weights[i];
+    count += has_drifted(g, weight, g->added[i]);
+  }
+  part->next = next;
+  for (size_t k = 0; k < count; k++) {
+    double weight = changes[k];
+    changes[k] -= g->added[rows[k]];
+    g->added[rows[k]] = weight;
+  }
+  return count;
 }
 
-static void collect_row(const gram *g, gram_part *part, size_t i, double weight) {
-  double *row = part->panel + part->collected * g->width;
-  double *scaled = part->scaled + part->collected * g->width;
-  row_unpack(g->A, i, g->width, row);
-#pragma omp simd
-  for (size_t j = 0; j < g->width; j++)
-    scaled[j] = weight * row[j];
-  if (++part->collected == PANEL)
-    add_panel(g, part);
+static void add_panel(const gram *g, gram_part *part, size_t count, const uint32_t *rows,
+                      const double *changes) {
+  const matrix *A = g->A;
+  if (part->panels++ == 0 || matrix_is_sparse(A)) // a dense row leaves only its padding
+    vector_fill((matrix_is_sparse(A) ? count : PANEL) * g->width, 0, part->panel);
+  for (size_t k = 0; k < count; k++) {
+    double *row = part->panel + k * g->width;
+    if (matrix_is_sparse(A))
+      sparse_axpy(sparse_row_of(A, rows[k]), 1, row);
+    else
+      memcpy(row, A->values + rows[k] * A->cols, A->cols * sizeof *row);
+  }
+  g->simd->scale_rows(count, g->width, changes, part->panel, part->scaled);
+  g->simd->cross_product(count, g->width, part->scaled, part->panel, 0, g->width, 1, part->sum);
+  if (g->has_ones)
+    g->simd->dense->accumulate(count, g->width, part->panel, changes,
+                               part->sum + g->width * g->width);
+  part->work += (double)count * dense_row_work(A);
 }
 
 static void update(const gram *g, gram_part *part) {
-  double *ones = part->sum + g->width * g->width, outer_work = dense_row_work(g->A);
-  for (; part->next < part->end && part->work < g->budget; part->next++) {
-    size_t i = g->order ? g->order[part->next] : part->next;
-    double weight = g->sample ? g->sample->scales[i] * g->weights[i] : g->weights[i];
-    double change = weight - g->added[i];
-    if (!has_drifted(g, weight, g->added[i]))
-      continue;
-    g->added[i] = weight;
+  double *ones = part->sum + g->width * g->width, changes[PANEL];
+  uint32_t rows[PANEL];
+  double dearest = g->is_dense ? dense_row_work(g->A) : entries_work(g->A->longest_row);
+  size_t most = (size_t)clamp(g->budget / (dearest + 1), 1, PANEL);
+  while (part->next < part->end && part->work < g->budget) {
+    size_t count = find_drifted(g, part, most, rows, changes);
+    if (count == 0)
+      return;
     part->has_changed = true;
-    if (g->has_ones) {
-      row_axpy(g->A, i, change, ones);
-      ones[g->width] += change;
-    }
+    ones[g->width] += vector_sum(count, changes);
     if (g->is_dense)
-      collect_row(g, part, i, change);
-    else
-      add_sparse_row(g, part->sum, i, change);
-    part->work += g->is_dense ? outer_work : sparse_row_work(g->A, i);
+      add_panel(g, part, count, rows, changes);
+    for (size_t k = 0; !g->is_dense && k < count; k++) {
+      add_sparse_row(g, part->sum, rows[k], changes[k]);
+      if (g->has_ones)
+        sparse_axpy(sparse_row_of(g->A, rows[k]), changes[k], ones);
+      part->work += sparse_row_work(g->A, rows[k]);
+    }
   }
-  add_panel(g, part);
 }
 
 // Sets out to `count` numbers of the parts' total, from `place` on.

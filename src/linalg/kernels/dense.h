@@ -176,22 +176,23 @@ TARGET static void multiply_panels(const panels *A, extent within, const double 
 }
 
 // out += sign·Aᵀr, over the first `length` columns of so many rows of n.
+// Several rows are added up first, as with short ones `out` has only just been stored.
 INLINE void accumulate_rows(size_t rows, size_t n, size_t length, const double *a, double sign,
                             const double *r, double *out) {
   lanes factors[ROWS_AT_ONCE];
   UNROLLED for (size_t i = 0; i < rows; i++) { factors[i] = sign * all(r[i]); }
   size_t end = length - length % LANES;
   for (size_t j = 0; j < end; j += LANES) {
-    lanes sum = whole(out + j);
-    UNROLLED for (size_t i = 0; i < rows; i++) {
+    lanes sum = rows > 1 ? factors[0] * whole(a + j) : whole(out + j);
+    UNROLLED for (size_t i = rows > 1; i < rows; i++) {
       sum = MULTIPLY_ADD(factors[i], whole(a + i * n + j), sum);
     }
-    store(out + j, LANES, sum);
+    store(out + j, LANES, rows > 1 ? whole(out + j) + sum : sum);
   }
   for (size_t j = end; j < length; j++) {
-    double sum = out[j];
-    UNROLLED for (size_t i = 0; i < rows; i++) { sum += first_lane(factors[i]) * a[i * n + j]; }
-    out[j] = sum;
+    double sum = first_lane(factors[0]) * a[j];
+    UNROLLED for (size_t i = 1; i < rows; i++) { sum += first_lane(factors[i]) * a[i * n + j]; }
+    out[j] += sum;
   }
 }
 

@@ -16,7 +16,8 @@ enum {
   FACES = 2,                   // factored for each step, with an h
   DUAL_STEPS = 5,              // for each step of the dual Newton method, with an h
   SPARSE_FACTORIZATIONS = 10,  // for a sparse quadratic with an h
-  WARM_SPEEDUP = 3,            // of a later solve of it
+  WARM_SPEEDUP = 3,            // of a later solve of it, or on the faces of a path
+  WARM_STEPS_PER_HESSIAN = 32, // along a path
   TRANSPOSING_PRODUCTS = 16,   // in products with A; it also touches new memory
   MOST_EXPECTED_PASSES = 20000 // a proposer that should cost more is not worth its memory
 };
@@ -29,6 +30,9 @@ static const double STIFF_ROWS = 12, STIFF_FLATTENING_ROWS = 60;
 // For wide softmax Newton-CG's passes grow about with the fourth root of that, by this much at
 // most.
 static const double SLOWEST_CG = 20;
+
+// Newton's steps for a point of a path. Without a mu the bound needs twice the digits.
+static const double WARM_STEPS = 1.5, WARM_LASSO_STEPS = 5;
 
 // A factorization of so few passes costs less than the steps that any other model takes, however
 // wide the data is, as with an arm's Jacobian.
@@ -79,7 +83,11 @@ static void add_hessian_newton(plan *p, solve *s, data_term *rows, newton *array
   proposer *chosen = rows->is_quadratic
                          ? quadratic_newton_open(s, rows->summarize(rows, sums, memory), memory)
                          : newton_with(arrays, hessian_model_open(s, rows, sums, memory), memory);
-  add_direct(p, chosen, cost, rows->is_quadratic, rows->is_quadratic ? step : cost / NEWTON_STEPS);
+  double factoring = factoring_work(order) / (s->h ? WARM_SPEEDUP : 1);
+  double warm_step = factoring + p->pass + hessian / WARM_STEPS_PER_HESSIAN;
+  double warm_cost =
+      rows->is_quadratic ? factoring : (s->set.mu > 0 ? WARM_STEPS : WARM_LASSO_STEPS) * warm_step;
+  add_direct(p, chosen, cost, rows->is_quadratic, warm_cost);
 }
 
 // Returns the cost of a solve from the m × m matrix AAᵀ, or infinity if that does not apply.

@@ -54,7 +54,8 @@ static void pass_on_if_starved(plan *p, const solve *s) {
   }
 }
 
-// It is the ski-rental rule: build what lasts once doing without has cost as much.
+// It is the ski-rental rule: build what lasts once doing without has cost as much, or will
+// have by the end of the solves that are known to follow.
 void plan_restart(plan *p, const solve *s) {
   pass_on_if_starved(p, s);
   for (size_t k = 0; k < p->count; k++) {
@@ -62,10 +63,13 @@ void plan_restart(plan *p, const solve *s) {
     c->retry_at = 0;
     if (c->warm_cost > 0 && k != p->current) {
       p->regret += greater(0, p->work - c->warm_cost);
-      p->current = p->regret > c->cost ? k : p->current;
+      double foreseen = p->solves_ahead * greater(0, lesser(p->work, p->last_work) - c->warm_cost);
+      p->current = p->regret + foreseen > c->cost ? k : p->current;
     }
   }
   p->current = s->is_anew ? p->first : p->current;
+  p->solves_ahead = greater(0, p->solves_ahead - 1);
+  p->last_work = p->work;
   p->work = 0;
   p->is_exploring = false;
 }

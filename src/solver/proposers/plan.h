@@ -36,9 +36,11 @@ typedef struct plan {
   candidate candidates[MOST_CANDIDATES];
   size_t count, current, first;
   bool has_begun;
-  double pass;   // the work of an evaluation
-  double work;   // in this solve
-  double regret; // the work that earlier solves would have saved by a candidate's warm_cost
+  double pass;         // the work of an evaluation
+  double work;         // in this solve
+  double regret;       // the work that earlier solves would have saved by a candidate's warm_cost
+  double last_work;    // in the solve before this
+  double solves_ahead; // that are known to follow this one
   checkpoint turn, older, newer; // the turn's start, and the last two reviews
   bool has_gained;       // the proposer has lowered the value in this solve; the caller sets it
   size_t starved_solves; // solves in a row without that

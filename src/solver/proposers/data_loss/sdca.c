@@ -17,10 +17,9 @@
 #include "system/compiler.h"
 
 enum {
-  EPOCHS_PER_ANSWER = 11, // at most; the plan needs answers to judge the rate by
-  SHORT_ROW = 96,
-  LONG_ROW = 1024,      // the hardware takes over on longer ones
-  MOST_ROW_STEPS = 100, // for one row; enough to bisect under any leverage
+  EPOCHS_PER_ANSWER = 11,   // at most; the plan needs answers to judge the rate by
+  PREFETCHED_ENTRIES = 128, // the hardware takes over on longer rows
+  MOST_ROW_STEPS = 100,     // for one row; enough to bisect under any leverage
   VISIT_WORK = 6 * SCALAR_WORK
 };
 
@@ -138,33 +137,12 @@ void move_tangent(const data_term *term, size_t i, dual_variable *row, double z)
   }
 }
 
-// No hardware prefetcher foresees a random order. Unless inlined, GCC drops this as having no
-// effect.
-ALWAYS_INLINE void prefetch(const void *first, size_t bytes) {
-  const size_t line = 64;
-  for (size_t k = 0; k + line <= bytes; k += 2 * line) {
-    PREFETCH((const char *)first + k);
-    PREFETCH((const char *)first + k + line);
-  }
-}
-
-// Returns the entries to fetch for row i. Short rows all get as many, which spares a misprediction.
-static sparse_row entries_to_fetch(const matrix *A, size_t i) {
-  size_t count = max_size(SHORT_ROW, min_size(matrix_row_length(A, i) + 16, LONG_ROW));
-  return sparse_entries(A, A->start[i], min_size(A->start[i] + count, A->start[A->rows]));
-}
-
-// The row that comes soon is fetched in two halves, as only so many lines can be under way.
-static double visit(sdca *d, size_t i, sparse_row soon) {
-  prefetch(soon.index, soon.count * sizeof *soon.index);
-
+static double visit(sdca *d, size_t i) {
   dual_variable *row = &d->rows[i];
   if (row->leverage < 0)
     row->leverage = row_squares(d->A, i) * d->inverse_ridge + d->intercept_leverage;
   double old_alpha = row->alpha, old_curvature = row->curvature;
-  double z = product(d, i) + d->b;
-  prefetch(soon.values, soon.values ? soon.count * sizeof *soon.values : 0);
-  move_tangent(d->term, i, row, z);
+  move_tangent(d->term, i, row, product(d, i) + d->b);
   double change = row->alpha - old_alpha;
   if (change != 0)
     row_axpy(d->A, i, -change * d->inverse_ridge, d->u);
@@ -175,17 +153,30 @@ static double visit(sdca *d, size_t i, sparse_row soon) {
   return row->gap = mismatch * mismatch / 2 * (curvature > 0 ? 1 / curvature : row->leverage);
 }
 
+// No hardware prefetcher foresees a random order. Unless inlined, GCC drops this as having no
+// effect.
+ALWAYS_INLINE void prefetch(const sdca *d, size_t soon, size_t later) {
+  PREFETCH(&d->A->start[later]);
+  PREFETCH(&d->rows[later]);
+  sparse_row row = sparse_row_of(d->A, soon);
+  const double *values = row.values ? row.values : d->u;
+  UNROLLED for (size_t k = 0; k < PREFETCHED_ENTRIES; k += 16) { // no branch to mispredict
+    size_t place = min_size(k, row.count);
+    PREFETCH(row.index + place);
+    PREFETCH(values + place);
+    PREFETCH(values + min_size(k + 8, row.count));
+  }
+}
+
 // Visits the first `count` rows of the order, shuffled, and returns their part of the gap. Then it
 // updates the multiplier.
 static double visit_first(sdca *d, uint32_t count, double *budget) {
   double gap = 0;
   shuffle(&d->seed, d->order, count);
   for (uint32_t k = 0; k < count; k++) {
-    size_t soon = d->order[min_size(k + 2, count - 1)],
-           later = d->order[min_size(k + 4, count - 1)];
-    PREFETCH(&d->A->start[later]);
-    PREFETCH(&d->rows[later]);
-    gap += visit(d, d->order[k], entries_to_fetch(d->A, soon));
+    if (count - k > 4)
+      prefetch(d, d->order[k + 2], d->order[k + 4]);
+    gap += visit(d, d->order[k]);
   }
   d->b -= d->alpha_sum * d->intercept_leverage;
   *budget -= count * sdca_epoch_work(d->A) / (double)d->A->rows;
