@@ -112,6 +112,8 @@ static void multiply(const row_pass *p, size_t first, size_t count, double *z) {
   } else {
     vector_fill(count * p->width, 0, z);
     strided rows = {A->values + first * A->cols, A->cols, 1};
+    for (size_t k = 0; k < count * A->cols; k += TILE) // the product asks for too little at a time
+      PREFETCH(rows.values + k);
     p->simd->multiply_add(count, A->cols, p->width, rows, p->x, z);
   }
 }

@@ -38,7 +38,7 @@ static void init(gram *g, allocator *memory) {
   for (gram_part *part = g->part; part < g->part + g->parts; part++) {
     part->sum = allocate_doubles(memory, g->sum_size);
     part->panel = allocate_doubles(memory, PANEL * order);
-    part->changes = allocate_doubles(memory, PANEL * g->width);
+    part->changes = allocate_doubles(memory, max_size(PANEL, order) * g->width);
     part->scaled = allocate_doubles(memory, PANEL * PAIRS_AT_ONCE + order + g->weights_width);
     part->index = allocate(memory, order, sizeof *part->index);
   }
@@ -61,7 +61,11 @@ static void arrange(gram *g) {
 }
 
 static double inverse_total(size_t classes, const double *q) {
-  return 1 / (vector_sum(classes, q) + DBL_MIN);
+  double total = DBL_MIN;
+#pragma omp simd reduction(+ : total)
+  for (size_t k = 0; k < classes; k++)
+    total += q[k];
+  return 1 / total;
 }
 
 // Sets the change in each edge's weight. Returns false, and sets nothing, if it is no drift.
@@ -100,18 +104,34 @@ static void add_panel(const gram *g, gram_part *part) {
   part->collected = 0;
 }
 
+// Puts row i in the panel, lists its other nonzeros, and returns their count.
+static size_t split_row(const gram *g, size_t i, double *panel, uint32_t *index, double *values) {
+  const matrix A = *g->A;
+  const uint32_t *places = g->places;
+  size_t first = matrix_row_start(&A, i), length = matrix_row_start(&A, i + 1) - first;
+  size_t count = 0, first_full = g->first_full;
+  for (size_t j = first_full; matrix_is_sparse(&A) && j < A.cols; j++)
+    panel[j * PANEL] = 0;
+  if (g->has_ones)
+    panel[A.cols * PANEL] = 1;
+  for (size_t k = 0; k < length; k++) {
+    double value = A.values ? A.values[first + k] : 1;
+    size_t place = places[A.index ? A.index[first + k] : k];
+    if (place >= first_full) {
+      panel[place * PANEL] = value;
+    } else if (value != 0) {
+      index[count] = (uint32_t)place;
+      values[count++] = value;
+    }
+  }
+  return count;
+}
+
 // Adds the pairs that have a column which is not full, and leaves the rest to the panel.
 static void add_row(const gram *g, gram_part *part, size_t i) {
-  const matrix *A = g->A;
-  size_t order = A->cols + g->has_ones, count = 0;
+  size_t order = g->A->cols + g->has_ones;
   double *values = part->scaled, *panel = part->panel + part->collected;
-  for (size_t j = g->first_full; j < order; j++)
-    panel[j * PANEL] = j == A->cols;
-  for (size_t k = matrix_row_start(A, i), end = matrix_row_start(A, i + 1); k < end; k++) {
-    size_t place = part->index[count] = g->places[matrix_column(A, i, k)];
-    double value = panel[place * PANEL] = values[count] = matrix_value(A, k);
-    count += (value != 0) & (place < g->first_full);
-  }
+  size_t count = split_row(g, i, panel, part->index, values);
   size_t scattered = count;
   for (size_t j = g->first_full; scattered > 0 && j < order; j++) {
     part->index[count] = (uint32_t)j;
@@ -129,14 +149,27 @@ static void add_row(const gram *g, gram_part *part, size_t i) {
     add_panel(g, part);
 }
 
+// Returns the next row from i on that may have drifted, and sends for it.
+static size_t next_candidate(const gram *g, size_t i, size_t end) {
+  while (g->sample && i < end && g->sample->scales[i] == 0 && !g->is_added[i])
+    i++;
+  if (i == end)
+    return end;
+  PREFETCH(g->weights + i * g->weights_width);
+  PREFETCH(g->added + i * g->weights_width);
+  for (size_t j = 0; !matrix_is_sparse(g->A) && j < g->A->cols; j += TILE)
+    PREFETCH(g->A->values + i * g->A->cols + j);
+  return i;
+}
+
 static void update(const gram *g, gram_part *part) {
   size_t width = g->weights_width;
-  double *now = part->scaled + PANEL * PAIRS_AT_ONCE + g->A->cols + g->has_ones;
-  for (; part->next < part->end && part->work < g->budget; part->next++) {
+  double *now = part->scaled + (size_t)PANEL * PAIRS_AT_ONCE + g->A->cols + g->has_ones;
+  part->next = next_candidate(g, part->next, part->end);
+  while (part->next < part->end && part->work < g->budget) {
     size_t i = part->next;
+    part->next = next_candidate(g, i + 1, part->end);
     double scale = g->sample ? g->sample->scales[i] : 1, *old = g->added + i * width;
-    if (scale == 0 && !g->is_added[i])
-      continue;
     g->simd->scale_rows(1, width, &scale, g->weights + i * width, now);
     if (!find_changes(g, now, old, part->changes + part->collected * g->width))
       continue;
@@ -154,30 +187,51 @@ static size_t variable(const gram *g, size_t j, size_t k) {
   return j < cols ? k * cols + j : g->classes * cols + k;
 }
 
-// Writes the entries that join column j, for each class, with column i.
-static void expand_pair(const gram *g, size_t j, size_t i, double *H, size_t stride) {
-  size_t order = g->A->cols + g->has_ones;
-  size_t low = min_size(g->places[i], g->places[j]), high = max_size(g->places[i], g->places[j]);
-  size_t edge = (pairs_from(order, low) + high) * g->width;
-  for (size_t l = 0; l < g->classes; l++) {
-    double *row = H + variable(g, j, l) * stride, degree = 0;
-    for (size_t k = 0; k < l; k++, edge++) {
-      double weight = 0, *other_row = H + variable(g, j, k) * stride;
-      for (size_t part = 0; part < g->parts; part++)
-        weight += g->part[part].sum[edge];
-      row[variable(g, i, k)] = other_row[variable(g, i, l)] = -weight;
-      other_row[variable(g, i, k)] += weight;
-      degree += weight;
-    }
-    row[variable(g, i, l)] = degree;
+// Sets, for each edge in turn, the weight that joins column j with each column.
+static void gather_edges(const gram *g, size_t j, double *out) {
+  size_t order = g->A->cols + g->has_ones, edges = g->classes * (g->classes - 1) / 2;
+  for (size_t i = 0; i < order; i++) {
+    size_t low = min_size(g->places[i], g->places[j]), high = max_size(g->places[i], g->places[j]);
+    size_t first = (pairs_from(order, low) + high) * g->width;
+    for (size_t edge = 0; edge < edges; edge++)
+      out[edge * order + i] = g->part->sum[first + edge];
+    for (const gram_part *part = g->part + 1; part < g->part + g->parts; part++)
+      for (size_t edge = 0; edge < edges; edge++)
+        out[edge * order + i] += part->sum[first + edge];
+  }
+}
+
+// In a row of H for class l, takes an edge's weights off class k's entries and adds them to l's.
+static void join(const gram *g, const double *weights, size_t k, size_t l, double *row) {
+  size_t cols = g->A->cols;
+  double *other = row + k * cols, *own = row + l * cols, *ones = row + g->classes * cols;
+#pragma omp simd
+  for (size_t i = 0; i < cols; i++) {
+    other[i] = -weights[i];
+    own[i] += weights[i];
+  }
+  if (g->has_ones) {
+    ones[k] = -weights[cols];
+    ones[l] += weights[cols];
   }
 }
 
 static void expand(const gram *g, double *H, size_t stride) {
-  size_t order = g->A->cols + g->has_ones;
-  for (size_t j = 0; j < order; j++)
-    for (size_t i = 0; i < order; i++)
-      expand_pair(g, j, i, H, stride);
+  size_t cols = g->A->cols, order = cols + g->has_ones;
+  double *edges = g->part->changes;
+  for (size_t j = 0; j < order; j++) {
+    gather_edges(g, j, edges);
+    for (size_t l = 0; l < g->classes; l++) {
+      double *row = H + variable(g, j, l) * stride;
+      vector_fill(cols, 0, row + l * cols);
+      vector_fill(g->has_ones, 0, row + variable(g, cols, l));
+      for (size_t k = 0; k < g->classes; k++) {
+        size_t low = min_size(k, l), high = max_size(k, l);
+        if (k != l)
+          join(g, edges + (high * (high - 1) / 2 + low) * order, k, l, row);
+      }
+    }
+  }
 }
 
 const gram_layout softmax_gram = {total_work, init, arrange, update, expand};

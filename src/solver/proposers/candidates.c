@@ -12,7 +12,6 @@ enum {
   SDCA_EPOCHS = 15,
   SKETCHED_PASSES = 100,       // for dual Newton-CG,
   SKETCHED_WARM_UP = 600,      // whose first steps prove nothing
-  SAMPLED_HESSIANS = 1,        // that the samples of Newton's method add up to
   FACES = 2,                   // factored for each step, with an h
   DUAL_STEPS = 5,              // for each step of the dual Newton method, with an h
   SPARSE_FACTORIZATIONS = 10,  // for a sparse quadratic with an h
@@ -30,6 +29,10 @@ static const double STIFF_ROWS = 12, STIFF_FLATTENING_ROWS = 60;
 // For wide softmax Newton-CG's passes grow about with the fourth root of that, by this much at
 // most.
 static const double SLOWEST_CG = 20;
+
+// Newton's method from a sample of the rows costs this share of one whole Hessian and its steps,
+// beside what its rivals are put down for.
+static const double SAMPLED_SHARE = 0.6;
 
 // Newton's steps for a point of a path. Without a mu the bound needs twice the digits.
 static const double WARM_STEPS = 1.5, WARM_LASSO_STEPS = 5;
@@ -77,7 +80,7 @@ static void add_hessian_newton(plan *p, solve *s, data_term *rows, newton *array
   double hessian = gram_work(A, rows->pass->classes) / (double)min_size(sums, s->threads.size);
   double step = (s->h ? FACES : 1) * factoring_work(order) + 2 * p->pass;
   double cost =
-      rows->is_quadratic ? hessian + 2 * step : SAMPLED_HESSIANS * hessian + NEWTON_STEPS * step;
+      rows->is_quadratic ? hessian + 2 * step : SAMPLED_SHARE * (hessian + NEWTON_STEPS * step);
   if (cost > MOST_EXPECTED_PASSES * p->pass)
     return;
   proposer *chosen = rows->is_quadratic
