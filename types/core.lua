@@ -194,6 +194,12 @@ function core.scaled_loss(name, data, factors) end
 ---@return uesa.Vector? slopes the largest entry for each column
 function core.null_model(f, cols) end
 
+---Returns uesa.minimize's default tolerance for a solve whose value falls so far.
+---@param descent? number nil if the value has no unit
+---@return number tol
+---@return number rtol
+function core.default_tolerance(descent) end
+
 ---Cuts x into blocks of `cols` entries, and multiplies each by the factors.
 ---@param x uesa.Array
 ---@param cols integer

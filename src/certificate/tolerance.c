@@ -6,10 +6,6 @@
 #include "certificate/state.h"
 #include "certificate/verdict.h"
 
-// Where F* is near 0, the gap is this share of the way that F has come. That places x to 1e-6 of
-// its own way.
-static const double SHARE_OF_DESCENT = 1e-12;
-
 // Without a floor, the size of F says little, as a constant or a far origin adds to it. So the gap
 // is also at most this share of the way.
 static const double MOST_OF_DESCENT = 1e-4;

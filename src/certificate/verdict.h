@@ -6,6 +6,11 @@
 #include "certificate/certificate.h"
 #include "certificate/duality/duality.h"
 
+// The default gap is this share of F. Where F* is near 0, it is the second share of the way that F
+// has come, which places x to 1e-6 of its own way. tolerance.c has the rest.
+#define DEFAULT_TOLERANCE 1e-8
+#define SHARE_OF_DESCENT 1e-12
+
 // Allocates all that the proof will ever need; returns NULL without memory. Restart it next.
 certificate *certificate_open(const statement *goal, workload shared, allocator *memory);
 

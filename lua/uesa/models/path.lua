@@ -41,25 +41,22 @@ local SOLVER_FIELDS =
 local path = { MODEL_FIELDS = { "loss", "intercept", "standardize", compat.unpack(SOLVER_FIELDS) } }
 for _, name in ipairs(losses.PARAMETERS) do table.insert(path.MODEL_FIELDS, name) end
 
--- The default gap is uesa.minimize's, with the descent taken from the null model, so that it is the
--- same at every point of a path. A classifier's loss has no unit, so there a share of 1 serves.
-local SHARE_OF_VALUE, SHARE_OF_NULL_LOSS = 1e-8, 1e-12
-
 -- Paths that run at once each take their own memory. On more data, one fit uses every thread.
 local MOST_ENTRIES_ABREAST = 2 ^ 23
 
 -- So many paths may share a Hessian, if they have no more than so many margins between them.
 local MOST_SHARING, MOST_SHARED_MARGINS = 16, 2 ^ 23
 
----Returns the solver's fields.
+---Returns the solver's fields. The default gap takes its descent from the null model, so that it is
+---the same at every point of a path. A classifier's loss has no unit.
 ---@param options uesa.ModelOptions
 ---@param objective uesa.Objective
 ---@return table
 function path.settings(options, objective)
   local settings = argument.forward(options, SOLVER_FIELDS, {})
   if settings.tol == nil and settings.rtol == nil then
-    local floor = objective.classes and SHARE_OF_VALUE or SHARE_OF_NULL_LOSS * objective:null_loss()
-    settings.tol, settings.rtol = floor, SHARE_OF_VALUE
+    local descent = not objective.classes and objective:null_loss() or nil
+    settings.tol, settings.rtol = core.default_tolerance(descent)
   end
   return settings
 end

@@ -3,6 +3,7 @@
 #include "bind/module.h"
 #include "bind/objects/loss.h"
 #include "bind/objects/matrix.h"
+#include "certificate/verdict.h"
 #include "linalg/product.h"
 
 #include <math.h>
@@ -69,8 +70,20 @@ static int margins(lua_State *L) {
   return 1;
 }
 
+// (descent) returns the default tol and rtol of a solve that goes so far down, or of one without a
+// unit.
+static int default_tolerance(lua_State *L) {
+  lua_pushnumber(L, lua_isnoneornil(L, 1) ? DEFAULT_TOLERANCE
+                                          : SHARE_OF_DESCENT * luaL_checknumber(L, 1));
+  lua_pushnumber(L, DEFAULT_TOLERANCE);
+  return 2;
+}
+
 void open_model(lua_State *L) {
-  static const luaL_Reg functions[] = {
-      {"null_model", null_model}, {"blocks", blocks}, {"margins", margins}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"null_model", null_model},
+                                       {"default_tolerance", default_tolerance},
+                                       {"blocks", blocks},
+                                       {"margins", margins},
+                                       {NULL, NULL}};
   luaL_setfuncs(L, functions, 0);
 }

@@ -15,7 +15,7 @@
 static const double DEFAULT_ITERATIONS = 2e7;
 
 // Half of a double's digits, and one more for the constraints, whose misses enter the gap.
-static const double DEFAULT_TOLERANCE = 1e-8, DEFAULT_FEASIBILITY = 1e-9;
+static const double DEFAULT_FEASIBILITY = 1e-9;
 
 // The search for L doubles it, and lowers it slowly so that few steps are rejected.
 static const double DEFAULT_INCREASE = 2, DEFAULT_DECREASE = 1.1;
