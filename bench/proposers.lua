@@ -5,6 +5,7 @@ local cases = require "bench.fits.cases"
 local core = require "uesa.core"
 local forced = require "bench.fits.forced"
 local measure = require "bench.measure"
+local synthetic = require "uesa.synthetic"
 local uesa = require "uesa"
 
 local folder = assert(arg[1], "the proposers' benchmark needs the folder of real data")
@@ -21,6 +22,16 @@ local function fit(data, loss, l2, h)
   return function()
     local f = uesa.loss[loss] { A = A, y = y, l2 = l2, intercept = true }
     return uesa.solver { f = f, h = h, threads = 1 }
+  end
+end
+
+---@param l2 number
+---@return fun(): uesa.Solver
+local function tall_text(l2)
+  local A, y = synthetic.text { rows = 20000, cols = 4000 }
+  return function()
+    local f = uesa.loss.least_squares { A = A, y = y, l2 = l2, intercept = true }
+    return uesa.solver { f = f, threads = 1 }
   end
 end
 
@@ -46,7 +57,7 @@ local prox = uesa.prox
 
 local PROBLEMS = {
   { "Newton", "musk, logistic", fit("musk.csv", "logistic", 1e-3) },
-  { "Newton-CG", "sector-counts, logistic", fit("sector-counts.xz/2", "logistic", 1e-3) },
+  { "Newton-CG", "tall generated text, ridge", tall_text(1e-6) },
   { "coordinate descent", "sector, ℓ₁ logistic", fit("sector.bz2", "logistic", 0, prox.l1(1e-4)) },
   { "dual Newton", "golub, squared hinge", fit("golub.csv", "squared_hinge", 1e-6) },
   { "dual Newton-CG", "sector-counts, ridge", fit("sector-counts.xz/2", "least_squares", 1e-2) },

@@ -99,4 +99,37 @@ function test.wide_least_squares_takes_few_evaluations_without_a_penalty()
   lu.assertTrue(r.evaluations <= 200, r.evaluations)
 end
 
+-- Without continuation each of Newton's steps brings one more row into play.
+function test.the_squared_hinge_takes_few_iterations_on_separable_classes()
+  math.randomseed(8)
+  local y = list(400, function() return 2 * math.random(2) - 3 end)
+  local A = uesa.matrix(list(#y, function(i)
+    local scale = math.exp(support.gaussian())
+    return list(150, function(j) return scale * (support.gaussian() + (j < 4 and y[i] or 0)) end)
+  end))
+  for _, l2 in ipairs { 1e-6, 1e-8, 1e-9, 1e-10 } do
+    local f = uesa.loss.squared_hinge { A = A, y = y, l2 = l2, intercept = true }
+    assert_certified({ f = f }, 750)
+  end
+end
+
+function test.a_quadratic_that_is_too_large_to_factor_says_so()
+  math.randomseed(9)
+  local n, i, j, v = 30000, {}, {}, {}
+  local function add(row, column, value) i[#i + 1], j[#j + 1], v[#v + 1] = row, column, value end
+  for row = 1, n do
+    add(row, row, 5.9)
+    for _ = 1, 3 do
+      local column, sign = math.random(n), 2 * math.random(2) - 3
+      add(row, column, sign)
+      add(column, row, sign)
+    end
+  end
+  local Q = uesa.sparse { rows = n, cols = n, i = i, j = j, v = v }
+  local f = uesa.loss.quadratic { Q = Q, c = uesa.vector(n):fill(1) }
+  local result = uesa.minimize { f = f }
+  lu.assertStrContains(result.message, "too large to factor")
+  lu.assertTrue(result.status == "uncertified" and result.evaluations <= 200, tostring(result))
+end
+
 return test

@@ -207,7 +207,9 @@ static bool find_intercepts(intercept_search *search, sweeper *s) {
     double shift = best.relative / MOST_OVERSHOOT * (best.absolute / (value + DBL_MIN));
     if (!propose(search, f, is_exact ? 0 : shift))
       break;
-    double step = vector_norm(count, search->step);
+    // Where the curvature jumps, a step is short only beside the residuals.
+    double step =
+        vector_norm(count, search->step) / (f->loss->has_probabilities ? 1 : lesser(1, best.terms));
     travel =
         (s->with_curvatures ? 0 : travel) + step; // about the share of the derivative it leaves
     s->with_curvatures = count == 1 || !(travel < STEADY_TRAVEL);

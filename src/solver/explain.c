@@ -194,6 +194,7 @@ static void explain_lack(const driver *d, char *message) {
   const solve *s = &d->solve;
   double gap = driver_standing(d).gap;
   lack found = certificate_lack(s->proof);
+  structure form = oracle_structure(s->f);
   char proven[64] = "no lower bound is proven", names[NAMES_SIZE];
   if (gap < INFINITY)
     snprintf(proven, sizeof proven, "the proven gap is %.3g", gap);
@@ -224,6 +225,10 @@ static void explain_lack(const driver *d, char *message) {
   else if (found.count == 0)
     SAY("x meets the optimality conditions, but %s. Ask for a larger tol, or give the variables "
         "closer limits.",
+        proven);
+  else if (found.is_convexity && form.Q && matrix_is_sparse(form.Q) && !form.analysis)
+    SAY("x meets the optimality conditions, but %s, as Q is too large to factor. For a proof, give "
+        "a mu if you know one.",
         proven);
   else
     SAY("x meets the optimality conditions, but %s%s. For a proof, give variable%s %s limits on "

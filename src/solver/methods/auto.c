@@ -57,6 +57,7 @@ static bool begin_proposer(solve *s, automatic *a) {
   if (learn_from(s, &a->at, &a->at.here) == ENDED)
     return false;
   proposer *current = plan_proposer(&a->plan);
+  a->at.is_on_detour = false;
   current->begin(current, s, &a->at);
   a->lost = !solve_is_running(s);
   return !a->lost;
@@ -120,7 +121,7 @@ static void propose(solve *s, automatic *a) {
     proposer *current = plan_proposer(&a->plan);
     double slice = a->at.budget = greater(a->plan.pass, LEAST_SLICE);
     a->lost = current->advance(current, s, &a->at) != SUCCEEDED;
-    a->lost |= plan_review(&a->plan, s, slice - a->at.budget);
+    a->lost |= !a->at.is_on_detour && plan_review(&a->plan, s, slice - a->at.budget);
     return;
   }
   plan_review(&a->plan, s, a->plan.pass);

@@ -15,6 +15,7 @@ typedef struct position {
   point here, trial; // `here` is always evaluated, with its gradient
   double h;          // at `here`, to begin with
   bool is_dual_used; // the dual bound was worth trying at the last point
+  bool is_on_detour; // its points may be worse for a while, and the plan is not to judge them
   double pass;       // the work of an evaluation
   double budget;     // for this call of `advance`, which subtracts the work that it does
 } position;

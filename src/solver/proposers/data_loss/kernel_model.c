@@ -180,7 +180,7 @@ model *kernel_model_open(solve *s, columns *by_columns, size_t most_sums, alloca
   kernel_model *k = allocate_zeros(memory, 1, sizeof *k);
   if (!k || !by_columns)
     return NULL;
-  k->base = (model){"dual Newton", NULL, begin, advance, false};
+  k->base = (model){"dual Newton", NULL, begin, advance, true};
   k->by_columns = by_columns;
   k->m = by_columns->A->rows;
   k->sigma = FIRST_SIGMA;

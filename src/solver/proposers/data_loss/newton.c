@@ -2,6 +2,7 @@
 
 #include "linalg/matrix_work.h"
 #include "linalg/product.h"
+#include "solver/proposers/data_loss/continuation.h"
 #include "solver/proposers/data_loss/forecast.h"
 #include "solver/proposers/data_loss/margins.h"
 #include "solver/proposers/data_loss/optimality.h"
@@ -70,6 +71,7 @@ struct newton {
   bool is_by_rows;   // the products with A go by rows, and not by the working set's columns
   bool has_gradient; // it comes with the first trial, as the last step was a whole one
   bool has_answered;
+  continuation continuation;
   forecast ahead;
 };
 
@@ -153,6 +155,7 @@ static void load(newton *w, solve *s, position *at) {
   margins_start(&w->line, &at->here);
   for (size_t k = 0, cols = rows->data->A.cols; k < s->objective->intercepts; k++)
     w->means[k] = w->line.offset[k] + vector_dot(cols, rows->data->means, p->x + k * cols);
+  p->form = s->f->describe(s->f);
   double loss = loss_at(p, &at->here);
   p->is_settled = fabs(loss - w->answered_loss) <= solve_noise(s, &at->here);
   if (p->is_settled) {
@@ -165,6 +168,7 @@ static void load(newton *w, solve *s, position *at) {
   w->loss = loss;
   w->answered_loss = NAN;
   p->h = proposer_h(s, at, w->l1);
+  continuation_apply(&w->continuation, p, w->l1);
   if (w->minimizer->columns)
     working_set_choose(&p->working, s->n, &p->h, rows->data, p->x, p->g);
   else
@@ -194,6 +198,7 @@ static void begin(proposer *self, solve *s, position *at) {
   w->ahead.is_known &= goes_on;
   w->steps = 0;
   w->raised = INFINITY;
+  w->continuation = (continuation){0};
   w->passes_per_answer = PASSES_PER_ANSWER;
   w->problem.was_rough = w->problem.was_extended = false;
   w->contraction = w->aim = 0.5;
@@ -250,7 +255,8 @@ static void multiply_by_columns(newton *w, bool is_transposed, double *budget) {
 static bool is_worth_leaping(const newton *w) {
   if (w->minimizer->columns && w->problem.form.rows->is_quadratic)
     return true;
-  return w->gain > 0 && w->t == 1 && w->contraction * w->now.kkt <= w->now.enough;
+  return w->continuation.factor <= 1 && w->gain > 0 && w->t == 1 &&
+         w->contraction * w->now.kkt <= w->now.enough;
 }
 
 static void begin_search(newton *w, double *budget) {
@@ -400,7 +406,11 @@ static void differentiate(newton *w, position *at) {
   bool is_last = w->now.gap <= aimed_gap(w);
   bool has_outgrown = w->now.kkt <= useful_kkt(w);
   bool is_overdue = w->work >= w->passes_per_answer * at->pass;
-  if (is_last || has_outgrown || is_overdue || may_be_stuck)
+  bool is_exact_enough = w->minimizer->is_direct || w->minimizer->columns; // Newton-CG only loses
+  bool is_stage_over =
+      is_exact_enough && continuation_note_step(&w->continuation, p, w->t, before, w->now.kkt);
+  at->is_on_detour = w->continuation.factor > 1 && w->minimizer->is_direct;
+  if (is_stage_over || is_last || has_outgrown || is_overdue || may_be_stuck)
     w->phase = ANSWERING;
   else
     begin_model(w);
@@ -477,7 +487,7 @@ newton *newton_open(solve *s, const data_term *rows, allocator *memory) {
   p->target = allocate_doubles(memory, s->n);
   w->direction = allocate_doubles(memory, s->n);
   w->gradient = allocate_doubles(memory, s->n);
-  w->l1 = allocate_doubles(memory, certificate_entry_errors(s->proof) ? s->n : 0);
+  w->l1 = allocate_doubles(memory, s->h ? s->n : 0);
   w->means = allocate_doubles(memory, rows->pass->width);
   w->room = allocate_doubles(memory, rows->pass->width +
                                          (rows->pass->classes > 1 ? rows->data->A.rows : 0));
