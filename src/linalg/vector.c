@@ -1,6 +1,7 @@
 #include "linalg/vector.h"
 
 #include "linalg/dense.h"
+#include "linalg/random.h"
 
 #include <math.h>
 #include <string.h>
@@ -99,27 +100,35 @@ bool vector_is_finite(size_t n, const double *x) {
   return true;
 }
 
+// Moves those above the pivot, or else those not below it, to the front, and returns their count.
+// There is no branch, as none could be predicted.
+static size_t partition(double *numbers, size_t count, double pivot, bool is_strict) {
+  size_t front = 0;
+  for (size_t i = 0; i < count; i++) {
+    double own = numbers[i];
+    numbers[i] = numbers[front];
+    numbers[front] = own;
+    front += is_strict ? own > pivot : !(own < pivot);
+  }
+  return front;
+}
+
 double select_descending(double *numbers, size_t count, size_t k) {
   INVARIANT(k < count);
-  ptrdiff_t first = 0, last = (ptrdiff_t)count - 1;
-  while (first < last) {
-    double pivot = numbers[k];
-    ptrdiff_t i = first, j = last;
-    while (i <= j) {
-      while (numbers[i] > pivot)
-        i++;
-      while (numbers[j] < pivot)
-        j--;
-      if (i <= j) {
-        double kept = numbers[i];
-        numbers[i++] = numbers[j];
-        numbers[j--] = kept;
-      }
+  for (uint64_t seed = 0;;) {
+    double pivot = numbers[random_below(&seed, (uint32_t)count)];
+    size_t above = partition(numbers, count, pivot, true);
+    if (k < above) {
+      count = above;
+      continue;
     }
-    first = j < (ptrdiff_t)k ? i : first;
-    last = (ptrdiff_t)k < i ? j : last;
+    size_t done = above + partition(numbers + above, count - above, pivot, false);
+    if (k < done)
+      return pivot;
+    numbers += done;
+    count -= done;
+    k -= done;
   }
-  return numbers[k];
 }
 
 void fill_identity(size_t n, double *out) {

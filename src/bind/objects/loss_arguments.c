@@ -147,7 +147,7 @@ static const matrix *matrix_field(arena *storage, const char *name) {
 }
 
 // Pushes a data loss, from the options at index 1 and the columns' factors, or nil, at index 2.
-static int push_data_loss(lua_State *L, const row_loss *loss, const char *name) {
+static int push_data_loss(lua_State *L, const row_loss *loss, const char *name, bool may_change) {
   static const loss_kind kind = {set_data_loss, push_labels};
   check_dot_call(L, name);
   if (lua_istable(L, 1) && push_field(L, 1, "l1"))
@@ -181,7 +181,7 @@ static int push_data_loss(lua_State *L, const row_loss *loss, const char *name) 
   take_targets(L, f);
   if (f->base.n > MAX_DIMENSION)
     fail(L, "A's columns times y's classes are more than %I", (lua_Integer)MAX_DIMENSION);
-  if (data_room_size(f) <= SMALL_ROOM)
+  if (may_change && data_room_size(f) <= SMALL_ROOM)
     f->room = data_room_open(f, &storage.memory, &storage.memory);
   push_smooth(&storage, &f->base, loss->name, &kind);
   return 1;
@@ -191,10 +191,11 @@ static int push_data_loss(lua_State *L, const row_loss *loss, const char *name) 
 static int new_data_loss(lua_State *L) {
   lua_settop(L, 1);
   return push_data_loss(L, row_losses[lua_tointeger(L, lua_upvalueindex(1))],
-                        lua_tostring(L, lua_upvalueindex(2)));
+                        lua_tostring(L, lua_upvalueindex(2)), true);
 }
 
-// scaled_loss(name, options, factors) is that loss on columns times their factors.
+// scaled_loss(name, options, factors) is that loss on columns times their factors. It is for a fit,
+// whose A stays.
 static int new_scaled_loss(lua_State *L) {
   const char *name = luaL_checkstring(L, 1);
   const row_loss *const *loss = row_losses;
@@ -203,7 +204,7 @@ static int new_scaled_loss(lua_State *L) {
   if (!*loss)
     return luaL_argerror(L, 1, "no such loss");
   lua_remove(L, 1);
-  return push_data_loss(L, *loss, (*loss)->name);
+  return push_data_loss(L, *loss, (*loss)->name, false);
 }
 
 // Takes a constant, and the c on top of the stack, if that is not nil.

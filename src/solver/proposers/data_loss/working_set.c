@@ -53,6 +53,7 @@ static void keep_best(working_set *w, size_t most, const separable *h, const dou
 // gap-safe screening ranks them too.
 void working_set_choose(working_set *w, size_t n, const separable *h, const design *data,
                         const double *x, const double *g) {
+  uint32_t cols = (uint32_t)data->A.cols;
   size_t free_count = 0, violators = 0, near = 0;
   for (size_t j = 0; j < n; j++) { // without a branch to mispredict
     w->list[near] = (uint32_t)j;
@@ -72,7 +73,7 @@ void working_set_choose(working_set *w, size_t n, const separable *h, const desi
     violators += !was_free && excess > 0;
     excess = excess > 0 ? excess : fabs(g[j]) - l1;
     w->scores[w->count] =
-        was_free ? INFINITY : excess / (data->norms[j % (uint32_t)data->A.cols] + DBL_MIN);
+        was_free ? INFINITY : excess / (data->norms[j < cols ? j : j % cols] + DBL_MIN);
     w->list[w->count++] = j;
   }
   size_t entrants = max_size(FEWEST_ENTRANTS, free_count);
