@@ -230,7 +230,9 @@ static bool sweep(column_model *c, const subproblem *p, double *budget) {
     next = sweep_class(c, p, class, next, &tally);
   INVARIANT(next == c->variables + c->count);
   *budget -= c->sweep_work / 2 + tally.work;
-  if (!(tally.violation > p->goal))
+  // The tally is from before each move, and the last sweep shows by how much those cut it.
+  double cut = c->violation < INFINITY ? lesser(1, tally.violation / (c->violation + DBL_MIN)) : 1;
+  if (!(tally.violation * cut > p->goal))
     return true;
   bool is_fast = tally.violation < FAST_SWEEP * c->violation;
   c->violation = tally.violation;
