@@ -142,8 +142,9 @@ static double typical_target(const data_loss *f) {
   enum { SAMPLED_TARGETS = 15 };
   double sample[SAMPLED_TARGETS] = {0}, passed = 0;
   size_t count = 0;
-  for (size_t i = 0; i < f->data.A.rows; i++)
-    for (passed += *design_weights(&f->data, i);
+  size_t m = f->data.A.rows, step = f->data.weights ? 1 : max_size(1, m / BLOCK);
+  for (size_t i = 0; i < m; i += step)
+    for (passed += (double)step * *design_weights(&f->data, i);
          count < SAMPLED_TARGETS && (double)count + 0.5 < passed * SAMPLED_TARGETS;) {
       size_t place = rank(sample, count, new_target(f, i));
       memmove(sample + place + 1, sample + place, (count++ - place) * sizeof *sample);
@@ -155,13 +156,18 @@ static double typical_target(const data_loss *f) {
 
 static label_fault set_real_targets(data_loss *f) {
   f->y_offset = f->data.has_intercept ? typical_target(f) : 0;
-  double largest = 0, squares = 0;
-  for (size_t i = 0; i < f->data.A.rows; i++) {
-    f->y[i] = new_target(f, i) - f->y_offset;
-    largest = greater(largest, fabs(f->y[i]));
+  size_t m = f->data.A.rows;
+  double *y = f->y, offset = f->y_offset, squares = 0;
+  for (size_t i = 0; i < m; i++)
+    y[i] = new_target(f, i) - offset;
+  double largest = largest_magnitude(m, y);
+  for (size_t i = 0; offset != 0 && largest > 0 && i < m; i += BLOCK) {
+    const double *weights = design_weights(&f->data, i);
+    size_t count = min_size(BLOCK, m - i);
+#pragma omp simd reduction(+ : squares)
+    for (size_t k = 0; k < count; k++)
+      squares += weights[k] * (y[i + k] / largest) * (y[i + k] / largest);
   }
-  for (size_t i = 0; f->y_offset != 0 && largest > 0 && i < f->data.A.rows; i++)
-    squares += *design_weights(&f->data, i) * (f->y[i] / largest) * (f->y[i] / largest);
   f->y_norm = largest * sqrt(squares);
   return LABELS_FINE;
 }

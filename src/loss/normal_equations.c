@@ -6,11 +6,6 @@
 // The value's error may take this share of the tolerance. The bound pays it a few times over.
 static const double ERROR_SHARE = 1.0 / 32;
 
-static void weigh_ones(void *context, const row_block *rows) {
-  const data_loss *f = ((const normal_equations *)context)->f;
-  vector_copy(rows->count, design_weights(&f->data, rows->first), rows->r);
-}
-
 static void weigh_targets(void *context, const row_block *rows) {
   const normal_equations *e = context;
   e->pass->simd->scale_rows(rows->count, 1, design_weights(&e->f->data, rows->first),
@@ -31,7 +26,7 @@ static void take_targets(normal_equations *e) {
   e->y_norm = sqrt(compensated_total(squares));
   e->v = compensated_total(squares) - e->y_mean * e->y_mean;
   row_pass_run(e->pass, NULL, NULL, weigh_targets, e, e->c);
-  vector_axpy(f->base.n, -e->y_mean, e->means, e->c);
+  vector_axpy(f->base.n, -e->y_mean, f->data.means, e->c);
   vector_scale(f->base.n, 2, e->c);
   e->revision = f->data_revision;
 }
@@ -41,14 +36,13 @@ static void take_targets(normal_equations *e) {
 static void finish(normal_equations *e) {
   const design *data = &e->f->data;
   size_t n = e->Q.cols;
-  if (data->has_intercept)
-    row_pass_run(e->pass, NULL, NULL, weigh_ones, e, e->means);
   gram_expand(&e->gram, e->Q.values, n);
   vector_scale(n * n, data->weights ? 2 : 2 * data->equal_weights[0], e->Q.values);
   for (size_t j = 0; data->has_intercept && j < n; j++)
-    vector_axpy(n, -2 * e->means[j], e->means, e->Q.values + j * n);
+    vector_axpy(n, -2 * data->means[j], data->means, e->Q.values + j * n);
   bool is_exact = !data->weights && !data->A.values;
-  double depth = (is_exact ? 0 : gram_depth(&e->gram)) + 3 * row_pass_sum_depth(e->pass);
+  double depth = (is_exact ? 0 : gram_depth(&e->gram)) +
+                 3 * greater(row_pass_sum_depth(e->pass), data->means_depth);
   e->error = (depth + 2 * (double)n + 4 * (ENTRY_ROUNDINGS + LOSS_ROUNDINGS)) * ROUNDOFF;
   take_targets(e);
   e->Q.revision++;
@@ -90,7 +84,6 @@ normal_equations *normal_equations_open(const data_loss *f, row_pass *pass, size
   gram_init(&e->gram, &data->A, 1, false, pass->threads, most_sums, memory);
   matrix_init_dense(&e->Q, n, n, memory);
   e->weights = data->weights ? data->weights : allocate_doubles(memory, data->A.rows);
-  e->means = allocate_zeros(memory, n, sizeof(double));
   e->c = allocate_doubles(memory, n);
   return memory->failed ? NULL : e;
 }
@@ -108,7 +101,7 @@ bool normal_equations_evaluate(normal_equations *e, point *p, double scale, doub
   vector_axpy(n, -1, e->c, p->gradient);
   p->value_error = e->error * size * size + DBL_MIN / ROUNDOFF * (1 + vector_dot(n, p->x, p->x));
   p->gradient_error = 2 * e->error * e->f->data.norm * size;
-  *intercept = e->y_mean - vector_dot(n, e->means, p->x);
+  *intercept = e->y_mean - vector_dot(n, e->f->data.means, p->x);
   return p->value_error <= ERROR_SHARE * greater(e->base.tol, e->base.rtol * p->value) &&
          p->value > p->value_error;
 }

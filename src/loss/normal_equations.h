@@ -14,7 +14,7 @@ typedef struct normal_equations {
   gram gram;
   double *weights; // 1 for equal ones, which keeps the sums of 0/1 data exact
   matrix Q;
-  double *means, *c;
+  double *c;
   double v, y_mean, y_norm;
   double error;      // relative, in any entry, beside the norms of its columns
   uint64_t revision; // of the targets in c and v

@@ -42,18 +42,34 @@ static bool take_weights(design *d, const matrix *given, const double *weights, 
   return true;
 }
 
+// So many entries for each column make adding up a stretch's sum cost little beside making it.
+enum { ENTRIES_PER_COLUMN = 32 };
+
+size_t summed_stretch(const matrix *A, size_t block) {
+  size_t row_length = matrix_stored(A) / A->rows + 1;
+  size_t rows = max_size((size_t)sqrt((double)A->rows), ENTRIES_PER_COLUMN * A->cols / row_length);
+  return (max_size(BLOCK, rows) + block - 1) / block * block;
+}
+
 // Both sums take a block while it is in the cache. Of ones and zeros they are the same.
 static void measure_columns(design *d) {
   const matrix *A = &d->A;
   bool is_binary = !A->values && d->has_intercept;
+  size_t stretch = summed_stretch(A, BLOCK), stretches = A->rows / stretch;
+  d->means_depth = (double)(min_size(A->rows, stretch) + stretches + 1);
   vector_fill(A->cols, 0, d->means);
   vector_fill(A->cols, 0, d->norms);
   for (size_t i = 0; i < A->rows; i += BLOCK) {
     size_t end = min_size(i + BLOCK, A->rows);
-    if (d->has_intercept)
-      rows_accumulate(A, i, end, design_weights(d, i), d->means);
     if (!is_binary)
       add_column_squares(A, i, end, d->weights, d->norms);
+    if (!d->has_intercept)
+      continue;
+    double *sum = i < stretch ? d->means : d->means + A->cols;
+    vector_fill(i % stretch == 0 ? A->cols : 0, 0, sum);
+    rows_accumulate(A, i, end, design_weights(d, i), sum);
+    if (i >= stretch && (end % stretch == 0 || end == A->rows))
+      vector_axpy(A->cols, 1, sum, d->means);
   }
   vector_copy(is_binary ? A->cols : 0, d->means, d->norms);
   double weight = d->weights || is_binary ? 1 : d->equal_weights[0], widest = 0;
@@ -115,7 +131,7 @@ bool design_init(design *d, const matrix *given, const double *weights, const do
                 .factors = factors,
                 .given_rows = given->rows};
   vector_fill(BLOCK, 1 / (double)given->rows, d->equal_weights);
-  d->means = allocate_doubles(memory, given->cols);
+  d->means = allocate(memory, given->cols, 2 * sizeof(double)); // and those of a stretch
   d->norms = allocate_doubles(memory, given->cols);
   if (memory->failed || (weights && !take_weights(d, given, weights, memory)))
     return false;

@@ -25,7 +25,12 @@ typedef struct design {
   double equal_weights[BLOCK];
   double *means, *norms;    // of the columns, weighted; the means are 0 without an intercept
   double norm, widest_norm; // of all columns together, and the largest
+  double means_depth;       // the most roundings that a term of a mean goes through
 } design;
+
+// Returns how many rows to add up on their own, in whole blocks, so that the rounding of a sum over
+// the rows grows slowly.
+size_t summed_stretch(const matrix *A, size_t block);
 
 // `weights` are not all 0; they and the columns' `factors` may be NULL. `given` and the factors
 // must outlive d.

@@ -6,12 +6,7 @@
 #include "linalg/matrix_work.h"
 #include "linalg/product.h"
 
-#include <math.h>
-
-enum {
-  BLOCK_ENTRIES = 2560,   // they should fit the first-level cache, and pay for the calls
-  ENTRIES_PER_COLUMN = 32 // in a stretch, so that adding up its sum costs little beside making it
-};
+enum { BLOCK_ENTRIES = 2560 }; // they should fit the first-level cache, and pay for the calls
 
 // A dense row is multiplied by the nonzeros of x alone if they are at most one in so many, as under
 // an ℓ₁ penalty. The limit keeps that sum's rounding within product_depth.
@@ -59,8 +54,7 @@ void row_pass_init(row_pass *p, const matrix *A, size_t classes, team *threads, 
   *p = (row_pass){
       .A = A, .simd = kernels_select(), .threads = threads, .classes = classes, .width = width};
   p->block = min_size(BLOCK, whole_tiles(BLOCK_ENTRIES / row_length + 1));
-  p->stretch = max_size((size_t)sqrt((double)A->rows), ENTRIES_PER_COLUMN * A->cols / row_length);
-  p->stretch = (max_size(BLOCK, p->stretch) + p->block - 1) / p->block * p->block;
+  p->stretch = summed_stretch(A, p->block);
   p->interleaved = classes > 1 ? allocate(memory, A->cols, bytes) : NULL;
   reserve_support(p, memory);
   p->order = classes == 1 ? row_order_open(A, memory) : NULL;
