@@ -75,7 +75,7 @@ void margins_evaluate(margins *m, double t, const double *d, double *gradient) {
     vector_fill(pass->width, 0, own->g_b);
   }
   m->t = t;
-  m->keeps_slopes = !gradient || pass->classes == 1;
+  m->keeps_slopes = !gradient;
   for (size_t k = 0; t > 0 && k < pass->width; k++)
     m->total_shift[k] = m->shift[k] + m->offset[k] / t;
   row_pass_run(pass, d, m->u, evaluate_block, m, gradient);

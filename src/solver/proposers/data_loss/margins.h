@@ -39,7 +39,7 @@ void margins_start(margins *m, const point *p);
 void margins_release(margins *m);
 
 // Evaluates at t. With a direction d, first sets u = Ad. With a `gradient`, sets it to Aᵀ·slopes,
-// and then keeps the slopes only for one class.
+// and then does not keep the slopes.
 void margins_evaluate(margins *m, double t, const double *d, double *gradient);
 
 // Moves to where it was last evaluated. Memory is slow, so z itself waits until it is needed.

@@ -398,10 +398,11 @@ static void differentiate(newton *w, position *at) {
   w->now = estimate_optimality(p, w->loss, aimed_gap(w));
   w->contraction = lesser(1, w->now.kkt / (before + DBL_MIN));
   w->ahead.is_known |= w->steps == 1 && w->t == 1 && w->contraction < FORESEEABLE;
-  p->was_rough = w->t < 1 || (w->t == 1 && w->steps > 1 && w->contraction > GOOD_CONTRACTION);
+  bool is_slow = w->contraction > GOOD_CONTRACTION && !is_worth_leaping(w);
+  p->was_rough = w->t < 1 || (w->t == 1 && w->steps > 1 && is_slow);
   p->was_extended = w->t > 1;
   bool is_slight = w->last_gain < SETTLING_GAIN * w->loss;
-  p->is_settled = is_slight && w->t == 1 && w->contraction < GOOD_CONTRACTION;
+  p->is_settled = is_slight && w->t == 1 && !is_slow;
   bool may_be_stuck = w->contraction == 1 && (is_slight || !w->minimizer->is_direct);
   bool is_last = w->now.gap <= aimed_gap(w);
   bool has_outgrown = w->now.kkt <= useful_kkt(w);
