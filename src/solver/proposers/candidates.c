@@ -31,8 +31,8 @@ static const double STIFF_ROWS = 12, STIFF_FLATTENING_ROWS = 60;
 static const double SLOWEST_CG = 20;
 
 // Newton's method from a sample of the rows costs this share of one whole Hessian and its steps,
-// beside what its rivals are put down for.
-static const double SAMPLED_SHARE = 0.6;
+// beside what its rivals are put down for. Its rate means little until the sample has grown.
+static const double SAMPLED_SHARE = 0.6, SAMPLED_WARM_UP = 6;
 
 // Newton's steps for a point of a path. Without a mu the bound needs twice the digits.
 static const double WARM_STEPS = 1.5, WARM_LASSO_STEPS = 5;
@@ -90,7 +90,11 @@ static void add_hessian_newton(plan *p, solve *s, data_term *rows, newton *array
   double warm_step = factoring + p->pass + hessian / WARM_STEPS_PER_HESSIAN;
   double warm_cost =
       rows->is_quadratic ? factoring : (s->set.mu > 0 ? WARM_STEPS : WARM_LASSO_STEPS) * warm_step;
-  add_direct(p, chosen, cost, rows->is_quadratic, warm_cost);
+  add(p, (candidate){.proposer = chosen,
+                     .is_direct = true,
+                     .cost = cost,
+                     .warm_up = rows->is_quadratic ? INFINITY : SAMPLED_WARM_UP * cost,
+                     .warm_cost = warm_cost});
 }
 
 // Returns the cost of a solve from the m × m matrix AAᵀ, or infinity if that does not apply.
