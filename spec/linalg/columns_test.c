@@ -20,8 +20,18 @@ static void test_columns(storage form, double share, double slice) {
     expect("columns stay ready", columns_prepare(c, &budget), true, 0);
     expect("the cost of asking again", budget, 0, 0);
     for (size_t i = 0; i < ROWS; i++)
-      expect("an entry", matrix_get(&c->transpose, j, i), matrix_get(&A, i, j), 0);
+      expect("an entry", matrix_get(&c->transpose, columns_place(c, j), i), matrix_get(&A, i, j),
+             0);
   }
+  for (size_t k = 0; !columns_fetch_all(c, &(double){slice}); k++) {
+    size_t j = COLS - 1 - k % 3;
+    columns_fetch(c, j, &(double){0});
+    expect("an entry between turns", matrix_get(&c->transpose, columns_place(c, j), k),
+           matrix_get(&A, k, j), 0);
+  }
+  for (size_t k = 0; k < (size_t)ROWS * COLS; k++)
+    expect("an entry of the whole", matrix_get(&c->transpose, k % COLS, k / COLS),
+           matrix_get(&A, k / COLS, k % COLS), 0);
   expect("the entries stored", (double)matrix_stored(&c->transpose), matrix_stored(&A), 0);
 }
 

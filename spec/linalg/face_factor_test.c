@@ -49,6 +49,7 @@ static void test_factor(storage form, bool has_intercept, double slice) {
   for (uint32_t j = 0; j < COLS; j++)
     variables[j] = (variable){.j = j, .column = j};
   column_model c = {.simd = kernels_select(), .T = &by_columns->transpose, .m = ROWS, .q = q};
+  c.base.columns = by_columns;
   c.variables = variables;
   c.count = COLS;
   c.intercept_curvature = &total;

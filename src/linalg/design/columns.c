@@ -21,17 +21,16 @@ columns *columns_open(const matrix *A, allocator *memory) {
     matrix_init_sparse(&c->transpose, A->cols, A->rows, matrix_stored(A), false, memory);
   } else {
     matrix_init_dense(&c->transpose, A->cols, A->rows, memory);
-    c->is_fetched = allocate_zeros(memory, A->cols, sizeof(bool));
+    c->places = allocate_zeros(memory, A->cols, sizeof *c->places);
   }
   c->values = c->transpose.values;
   return memory->failed ? NULL : c;
 }
 
-static void forget_columns(columns *c) {
-  c->transpose.revision = c->A->revision;
-  c->progress = c->fetched = 0;
-  if (c->is_fetched)
-    memset(c->is_fetched, 0, c->A->cols * sizeof *c->is_fetched);
+static void keep_fetched(columns *c, size_t count) {
+  if (c->places && c->fetched > count)
+    memset(c->places + count, 0, (c->A->cols - count) * sizeof *c->places);
+  c->fetched = c->in_order = count;
 }
 
 // Sets start[j + 1] to where column j begins; filling it in then moves that to where it ends.
@@ -65,8 +64,11 @@ static void scatter_row(const matrix *out, const matrix *A, size_t i) {
 
 bool columns_prepare(columns *c, double *budget) {
   const matrix *A = c->A;
-  if (c->transpose.revision != A->revision)
-    forget_columns(c);
+  if (c->transpose.revision != A->revision) {
+    c->transpose.revision = A->revision;
+    c->progress = 0;
+    keep_fetched(c, 0);
+  }
   if (!matrix_is_sparse(A))
     return true;
   if (c->progress == 0) {
@@ -84,19 +86,22 @@ bool columns_prepare(columns *c, double *budget) {
 
 void columns_fetch(columns *c, size_t j, double *budget) {
   INVARIANT(j < c->A->cols && c->transpose.revision == c->A->revision);
-  if (!c->is_fetched || c->is_fetched[j])
+  if (!c->places || c->places[j] > 0)
     return;
   const matrix *A = c->A;
   for (size_t i = 0; i < A->rows; i++)
-    c->transpose.values[j * A->rows + i] = A->values[i * A->cols + j];
-  c->is_fetched[j] = true;
+    c->transpose.values[c->fetched * A->rows + i] = A->values[i * A->cols + j];
+  c->places[j] = (uint32_t)++c->fetched;
   *budget -= MOVE_WORK * (double)A->rows;
 }
 
 bool columns_fetch_all(columns *c, double *budget) {
   if (!columns_prepare(c, budget))
     return false;
-  for (; *budget > 0 && c->fetched < c->A->cols; c->fetched++)
-    columns_fetch(c, c->fetched, budget);
-  return c->fetched == c->A->cols;
+  if (!c->places)
+    return true;
+  keep_fetched(c, c->in_order);
+  for (; *budget > 0 && c->in_order < c->A->cols; c->in_order++)
+    columns_fetch(c, c->in_order, budget);
+  return c->in_order == c->A->cols;
 }

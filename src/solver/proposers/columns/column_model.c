@@ -89,7 +89,8 @@ static bool list_variables(column_model *c, const subproblem *p, double *budget)
     variable *v = &c->variables[c->listed];
     *v = (variable){.j = j, .column = j - class * cols, .class = class};
     columns_fetch(c->base.columns, v->column, budget);
-    c->sweep_work += 2 * row_work(c->T, v->column);
+    v->place = (uint32_t)columns_place(c->base.columns, v->column);
+    c->sweep_work += 2 * row_work(c->T, v->place);
   }
   return c->listed == c->count;
 }
@@ -102,9 +103,9 @@ static double measure_variable(const column_model *c, const subproblem *p, const
   double sum = rows->curvature_scale * rows->data->means[v->column];
   double squares = rows->curvature_scale * norm * norm;
   if (!rows->is_quadratic && matrix_is_sparse(c->T)) {
-    sum = sparse_moments(sparse_row_of(c->T, v->column), D, &squares);
+    sum = sparse_moments(sparse_row_of(c->T, v->place), D, &squares);
   } else if (!rows->is_quadratic) {
-    const double *a = c->T->values + v->column * c->m;
+    const double *a = c->T->values + v->place * c->m;
     c->simd->scale_rows(c->m, 1, D, a, c->weighted);
     sum = vector_dot(c->m, a, D);
     squares = vector_dot(c->m, a, c->weighted);
@@ -112,7 +113,7 @@ static double measure_variable(const column_model *c, const subproblem *p, const
   v->mean = sum / c->intercept_curvature[v->class];
   v->curvature =
       greater(0, squares - v->mean * sum) + p->form.ridge + negligible_curvature(rows, v->column);
-  return rows->is_quadratic ? 0 : row_work(c->T, v->column);
+  return rows->is_quadratic ? 0 : row_work(c->T, v->place);
 }
 
 double *class_slopes(column_model *c, const subproblem *p, size_t class, double *intercept_slope) {
@@ -131,7 +132,7 @@ double *class_slopes(column_model *c, const subproblem *p, size_t class, double 
 double variable_slope(const column_model *c, const subproblem *p, const variable *v,
                       const double *slopes, double intercept_slope) {
   return p->g[v->j] + p->form.ridge * (p->target[v->j] - p->x[v->j]) +
-         row_dot(c->T, v->column, slopes) - v->mean * intercept_slope;
+         row_dot(c->T, v->place, slopes) - v->mean * intercept_slope;
 }
 
 void add_to_margins(column_model *c, size_t class, const double *u) {
@@ -177,7 +178,7 @@ static variable *sweep_class(column_model *c, const subproblem *p, size_t class,
     if (c->stage == ADMITTING && is_free(&p->h, v->j, p->target[v->j]))
       continue;
     double old = p->target[v->j], slope = variable_slope(c, p, v, slopes, intercept_slope);
-    tally->work += row_work(c->T, v->column);
+    tally->work += row_work(c->T, v->place);
     if (v->curvature == 0) {
       if (c->stage == ADMITTING && kkt_violation(&p->h, v->j, old, slope) == 0)
         continue;
@@ -193,10 +194,10 @@ static variable *sweep_class(column_model *c, const subproblem *p, size_t class,
       continue;
     tally->changes += is_now_free != is_free(&p->h, v->j, old);
     p->target[v->j] = new;
-    add_weighted_column(c, v->column, new - old, D, slopes);
+    add_weighted_column(c, v->place, new - old, D, slopes);
     intercept_slope += v->mean != 0 ? (new - old) * v->mean * intercept_curvature : 0;
     if (c->classes > 1)
-      row_axpy(c->T, v->column, new - old, c->u);
+      row_axpy(c->T, v->place, new - old, c->u);
   }
   double shift = -intercept_slope / intercept_curvature;
   p->shift[class] += shift;

@@ -11,6 +11,7 @@
 // A member of the working set.
 typedef struct variable {
   uint32_t j, column, class;
+  uint32_t place;   // of the column in Aᵀ
   double mean;      // of the column under D; 0 without an intercept
   double curvature; // of the model along it; both are 0 until they are first needed
 } variable;

@@ -161,13 +161,17 @@ void face_factor_solve(const face_factor *f, double *b, double *budget) {
   *budget -= 2 * triangle_work(f->count);
 }
 
+static const double *dense_column(const column_model *c, size_t j) {
+  return c->T->values + columns_place(c->base.columns, j) * c->m;
+}
+
 // Puts column j times D into a slot of `entering`, and returns its sum. With a share of 0 it takes
 // a sparse one out again.
 static double place_column(const face_factor *f, const column_model *c, size_t j, size_t slot,
                            double share) {
   if (!matrix_is_sparse(c->T)) {
     double *weighted = f->entering + slot * c->m;
-    c->simd->scale_rows(c->m, 1, f->D, c->T->values + j * c->m, weighted);
+    c->simd->scale_rows(c->m, 1, f->D, dense_column(c, j), weighted);
     return vector_sum(c->m, weighted);
   }
   sparse_row a = sparse_row_of(c->T, j);
@@ -195,7 +199,7 @@ static void cross_columns(face_factor *f, const column_model *c, const subproble
     if (matrix_is_sparse(c->T))
       c->simd->sparse_multiply(sparse_row_of(c->T, a->j), TILE, f->entering, products);
     else
-      f->dense->multiply(count, c->m, f->entering, c->T->values + a->j * c->m, products);
+      f->dense->multiply(count, c->m, f->entering, dense_column(c, a->j), products);
     for (size_t e = i > old ? i - old : 0; e < count; e++)
       rows[e][i] = products[e] - a->mean * sums[e];
     if (i >= old) {

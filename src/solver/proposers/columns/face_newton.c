@@ -60,7 +60,7 @@ static void measure_slopes(face_newton *f, const column_model *c, const subprobl
   for (face_member *a = f->factor.members; a < f->factor.members + f->size; a++) {
     a->aim = p->target[a->j];
     a->slope = p->g[a->j] + p->form.ridge * (a->aim - p->x[a->j]) +
-               (has_moved ? row_dot(c->T, a->j, c->r) : 0) +
+               (has_moved ? row_dot(c->T, columns_place(c->base.columns, a->j), c->r) : 0) +
                copysign(coordinate(p->h.l1, a->j), a->aim);
     f->squares += a->slope * a->slope;
     f->work += row_work(c->T, a->j);
@@ -105,7 +105,7 @@ static double best_share(const face_newton *f, column_model *c, const subproblem
   double descent = 0, curvature = 0, *change = c->weighted;
   vector_fill(c->m, 0, change);
   for (const face_member *a = f->factor.members; a < f->factor.members + f->size; a++) {
-    row_axpy(c->T, a->j, a->step, change);
+    row_axpy(c->T, columns_place(c->base.columns, a->j), a->step, change);
     descent -= a->slope * a->step;
     curvature += (p->form.ridge + negligible_curvature(p->form.rows, a->j)) * a->step * a->step;
   }

@@ -73,7 +73,7 @@ void face_search_begin(column_model *c, const subproblem *p, double *budget) {
         double of_h = copysign(coordinate(p->h.l1, v->j), p->target[v->j]);
         *next++ =
             new_unknown(v, variable_slope(c, p, v, slopes, intercept_slope) + of_h, v->curvature);
-        f->work += row_work(c->T, v->column);
+        f->work += row_work(c->T, v->place);
       }
   }
   INVARIANT(next == f->unknowns + f->count);
@@ -89,7 +89,7 @@ static void multiply(column_model *c, const face_search *f) {
   for (size_t class = 0; class < c->classes; ++class)
     intercepts[class].product = intercepts[class].conjugate;
   for (const unknown *a = f->unknowns; a < intercepts; a++) {
-    row_axpy(c->T, a->v->column, a->conjugate, c->u + a->v->class * c->m);
+    row_axpy(c->T, a->v->place, a->conjugate, c->u + a->v->class * c->m);
     intercepts[a->v->class].product -= a->v->mean * a->conjugate;
   }
   for (size_t class = 0; class < c->classes; ++class)
@@ -126,7 +126,7 @@ static double multiply_by_hessian(column_model *c, const subproblem *p, face_sea
   }
   for (unknown *a = f->unknowns; a < intercepts; a++) {
     const variable *v = a->v;
-    a->product = row_dot(c->T, v->column, c->u + v->class * c->m) -
+    a->product = row_dot(c->T, v->place, c->u + v->class * c->m) -
                  v->mean * intercepts[v->class].product +
                  (p->form.ridge + negligible_curvature(p->form.rows, v->column)) * a->conjugate;
     curvature += a->conjugate * a->product;

@@ -237,7 +237,8 @@ static void multiply_by_columns(newton *w, bool is_transposed, double *budget) {
     for (size_t i = 0; is_transposed && pass->classes > 1 && i < T->cols; i++)
       room[i] = interleaved[i * pass->width + class];
     for (; k < p->working.count && p->working.members[k] < (class + 1) * T->rows; k++) {
-      size_t j = p->working.members[k], column = j - class * T->rows;
+      size_t j = p->working.members[k];
+      size_t column = columns_place(w->minimizer->columns, j - class * T->rows);
       if (is_transposed)
         p->g[j] = row_dot(T, column, room);
       else if (w->direction[j] != 0)

@@ -72,8 +72,7 @@ void working_set_choose(working_set *w, size_t n, const separable *h, const desi
     free_count += was_free;
     violators += !was_free && excess > 0;
     excess = excess > 0 ? excess : fabs(g[j]) - l1;
-    w->scores[w->count] =
-        was_free ? INFINITY : excess / (data->norms[j < cols ? j : j % cols] + DBL_MIN);
+    w->scores[w->count] = was_free ? INFINITY : excess / (data->norms[j % cols] + DBL_MIN);
     w->list[w->count++] = j;
   }
   size_t entrants = max_size(FEWEST_ENTRANTS, free_count);
