@@ -190,7 +190,7 @@ static void continue_step(solve *s, catalyst *c) {
 static void adapt_kappa(catalyst *c) {
   c->steps_at_kappa++;
   size_t iterations = c->inner.iterations;
-  bool is_easy = iterations <= EASY_STEP * c->steps_at_kappa ||
+  bool is_easy = c->starts_behind || iterations <= EASY_STEP * c->steps_at_kappa ||
                  iterations <= TOLERABLE_GROWTH * c->last_iterations;
   if (c->is_step_finished && !is_easy)
     return;
