@@ -32,6 +32,7 @@ struct data_term {
   row_pass *pass;         // free for anyone's use between evaluations
   double curvature_scale; // the most that ∂²ℓ/∂z² can be, or its usual size if it has no limit
   bool is_quadratic;
+  bool is_one_sided; // a row that is fitted well enough drops out, as with two classes
 
   // Sets ℓ, ∂ℓ/∂z and ∂²ℓ/∂z², unweighted, for up to BLOCK rows. With several classes the last are
   // the probabilities p, and the Hessian is diag p − ppᵀ. Threads may call it side by side.

@@ -64,6 +64,12 @@ function test.wide_counts_take_few_iterations_under_any_ridge()
   end
 end
 
+function test.the_squared_hinge_takes_few_iterations_on_a_few_more_rows_than_columns()
+  math.randomseed(10)
+  local A, y = raw_counts(1400, 1300, 2, 10)
+  assert_certified({ f = uesa.loss.squared_hinge { A = A, y = y, l2 = 1e-5 } }, 1500)
+end
+
 -- With the ridge alone for a preconditioner this takes over 800.
 function test.wide_softmax_takes_few_iterations_under_a_tiny_ridge()
   math.randomseed(7)

@@ -308,6 +308,7 @@ oracle *data_loss_open(smooth *base, size_t n, team *threads, allocator *memory)
   o->term = (data_term){.data = &f->data,
                         .pass = &o->rows.pass,
                         .is_quadratic = is_quadratic(f->loss),
+                        .is_one_sided = f->loss->targets == TWO_CLASSES,
                         .evaluate = term_evaluate,
                         .slope = f->classes == 1 ? term_slope : NULL,
                         .margins = term_margins,

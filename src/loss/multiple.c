@@ -206,6 +206,7 @@ static void wrap_rows(multiple *m, data_term *inner) {
   m->rows.base = (data_term){.data = inner->data,
                              .pass = inner->pass,
                              .is_quadratic = inner->is_quadratic,
+                             .is_one_sided = inner->is_one_sided,
                              .evaluate = rows_evaluate,
                              .slope = inner->slope ? rows_slope : NULL,
                              .margins = rows_margins,

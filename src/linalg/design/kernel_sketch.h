@@ -3,8 +3,8 @@
 //
 // The *heavy* columns H, such as common words, couple all rows, and are kept exactly. By the
 // *light* ones L, rows are nearly orthogonal unless they are near duplicates. So of LLᵀ it keeps
-// only the blocks of row_clusters.h. With S a diagonal of the rows' scales, and B the blocks of I +
-// SLLᵀS/ρ, it solves
+// only the blocks of row_clusters.h. With S a diagonal of the rows' scales, and B those blocks of
+// I + SLLᵀS/ρ, it solves
 //     Bz − SHδ = r,   HᵀSz + ρδ = q.
 // An intercept is one more heavy column, of ones, and has no ρ.
 #ifndef UESA_LINALG_DESIGN_KERNEL_SKETCH_H

@@ -11,7 +11,8 @@ enum {
   FIRST_ORDER_PASSES = 50, // for L-BFGS, Newton-CG or coordinate descent
   SDCA_EPOCHS = 15,
   SKETCHED_PASSES = 100,       // for dual Newton-CG,
-  SKETCHED_WARM_UP = 600,      // whose first steps prove nothing
+  TALL_SKETCHED_PASSES = 500,  // which is slower on more rows than columns,
+  SKETCHED_WARM_UP = 400,      // and whose first steps prove nothing
   FACES = 2,                   // factored for each step, with an h
   DUAL_STEPS = 5,              // for each step of the dual Newton method, with an h
   SPARSE_FACTORIZATIONS = 10,  // for a sparse quadratic with an h
@@ -63,6 +64,13 @@ static void add_direct(plan *p, proposer *chosen, double cost, bool is_exact, do
                      .warm_cost = warm_cost});
 }
 
+// One that iterates within its steps needs longer to show its rate.
+static void add_dual(plan *p, proposer *chosen, double cost, double more_warm_up) {
+  add(p,
+      (candidate){
+          .proposer = chosen, .is_direct = true, .cost = cost, .warm_up = 2 * cost + more_warm_up});
+}
+
 // Returns how many sums of a Gram matrix there is room for, beside its copy and its factor.
 static size_t sums_that_fit(const matrix *A, size_t order, size_t classes) {
   double room = GRAM_ROOM_PER_DATA * (double)matrix_bytes(A) / sizeof(double) +
@@ -112,6 +120,19 @@ static double kernel_cost(const plan *p, const solve *s, const data_term *rows) 
   return kernel + steps * (factoring_work(A->rows) + 3 * p->pass);
 }
 
+// Returns the same for dual Newton-CG. It needs no more rows in play than columns, so it also
+// serves a few more rows if those can drop out.
+static double sketch_cost(const plan *p, const solve *s, const data_term *rows) {
+  const matrix *A = &rows->data->A;
+  if (s->h || rows->pass->classes > 1 || !matrix_is_sparse(A))
+    return INFINITY;
+  if (A->rows <= A->cols)
+    return SKETCHED_PASSES * p->pass;
+  bool applies =
+      rows->is_one_sided && A->rows <= A->cols + A->cols / 2 && sums_that_fit(A, A->cols, 1) == 0;
+  return applies ? TALL_SKETCHED_PASSES * p->pass : INFINITY;
+}
+
 // Returns Lᵢ/ridge, where Lᵢ is a mean row's own Lipschitz constant.
 static double row_stiffness(const structure *form) {
   const design *data = form->rows->data;
@@ -135,8 +156,8 @@ static void choose_for_data(plan *p, solve *s, const structure *form, allocator 
   newton *arrays = newton_open(s, rows, memory);
   double kernel = kernel_cost(p, s, rows);
   bool has_kernel = kernel < MOST_EXPECTED_PASSES * p->pass;
-  bool has_sketch =
-      !has_kernel && !s->h && rows->pass->classes == 1 && matrix_is_sparse(A) && A->rows <= A->cols;
+  double sketch = has_kernel ? INFINITY : sketch_cost(p, s, rows);
+  bool has_sketch = sketch < INFINITY;
   columns *by_columns = s->h || has_kernel || has_sketch ? columns_open(A, memory) : NULL;
   model *iterative =
       s->h ? column_model_open(s, rows, by_columns, memory) : cg_model_open(s, rows, memory);
@@ -148,13 +169,12 @@ static void choose_for_data(plan *p, solve *s, const structure *form, allocator 
     size_t sums = max_size(1, sums_that_fit(A, A->rows, 1));
     model *dual = rows->pass->classes > 1 ? row_space_model_open(s, rows, by_columns, sums, memory)
                                           : kernel_model_open(s, by_columns, sums, memory);
-    add_direct(p, newton_with(arrays, dual, memory), kernel, false, 0);
+    add_dual(p, newton_with(arrays, dual, memory), kernel,
+             rows->pass->classes > 1 ? FIRST_ORDER_PASSES * own_pass : 0);
   }
   if (has_sketch)
-    add(p, (candidate){.proposer = dual_newton_cg_open(s, rows, by_columns, memory),
-                       .is_direct = true,
-                       .cost = SKETCHED_PASSES * p->pass,
-                       .warm_up = SKETCHED_WARM_UP * p->pass});
+    add_dual(p, dual_newton_cg_open(s, rows, by_columns, memory), sketch,
+             SKETCHED_WARM_UP * p->pass);
   bool is_tiny = rows->is_quadratic && factoring_work(s->n) < TINY_FACTOR * p->pass;
   if (!has_kernel || rows->pass->classes > 1 || is_tiny)
     add_hessian_newton(p, s, rows, arrays, memory);

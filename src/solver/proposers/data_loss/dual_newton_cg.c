@@ -51,7 +51,7 @@ typedef struct dual_newton_cg {
   // These go on with a number for each heavy column and the intercept.
   double *solution, *preconditioned, *conjugate; // the first is w, and then the change in x
   double *residual, *scaled;
-  double *correction, *coupling; // H times the heavy parts of the last two of those
+  double *correction, *coupling; // H times the heavy parts of `preconditioned` and `conjugate`
   double rho;                    // residualᵀ·preconditioned
   size_t steps;
 
