@@ -8,6 +8,10 @@ static const uint32_t GOLDEN_STEP = 2654435769U;
 // A column is taken to vary by at least this share of its mean square.
 static const double LEAST_VARIANCE = 1e-4;
 
+// Flat rows may be all that a rare column has. So the leverage above the mean counts as if its row
+// had at least this share of the mean curvature.
+static const double FLAT_ROW_SHARE = 0.3;
+
 // Keeps the parts' totals on different lines of the cache.
 static size_t totals_stride(const row_pass *pass) { return pass->width + 2 * (size_t)TILE; }
 
@@ -58,6 +62,8 @@ static void measure_leverages(row_sample *s) {
   row_pass_run(s->pass, NULL, NULL, measure_block, s, NULL);
   for (size_t i = 0; i < data->A.rows; i++)
     s->leverages[i] = clamp(at_zero + s->leverages[i], 1, (double)data->A.nnz + 1);
+  double mean = vector_sum(data->A.rows, s->leverages) / (double)data->A.rows;
+  vector_scale(data->A.rows, 1 / mean, s->leverages);
 }
 
 static void rate_block(void *context, const row_block *rows) {
@@ -94,13 +100,16 @@ void row_sample_draw(row_sample *s, double *curvatures, double size) {
     s->revision = A->revision;
   }
   rate_rows(s, curvatures);
-  double *scales = s->scales, certain = vector_sum(A->rows, scales) / size;
+  double *scales = s->scales, total = vector_sum(A->rows, scales), certain = total / size;
+  double least = FLAT_ROW_SHARE * total / (double)A->rows;
+  const double *leverages = s->leverages;
   uint32_t lot = 0;
 #pragma omp simd linear(lot : GOLDEN_STEP)
   for (size_t i = 0; i < A->rows; i++) {
     double needed = certain * (0x1p-32 * (int32_t)lot + (0.5 + 0x1p-33));
-    double scale = greater(1, certain / (scales[i] + DBL_MIN));
-    scales[i] = scales[i] >= needed ? scale : 0;
+    double rate = greater(scales[i], least * (leverages[i] - 1));
+    double scale = greater(1, certain / (rate + DBL_MIN));
+    scales[i] = rate >= needed ? scale : 0;
     lot += GOLDEN_STEP;
   }
 }

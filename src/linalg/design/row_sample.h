@@ -13,15 +13,15 @@ typedef struct row_sample {
 
   const design *data;
   row_pass *pass;
-  double *leverages;
-  double *totals; // of the classes' curvatures, for each part of the pass
+  double *leverages; // their mean is 1
+  double *totals;    // of the classes' curvatures, for each part of the pass
   bool is_measured;
   uint64_t revision; // of the A that was
 } row_sample;
 
 void row_sample_init(row_sample *s, const design *data, row_pass *pass, allocator *memory);
 
-// Takes `size` rows, or fewer as chances above 1 are lost. The curvatures are gram.h's weights.
+// Takes about `size` rows; chances above 1 are lost. The curvatures are gram.h's weights.
 void row_sample_draw(row_sample *s, double *curvatures, double size);
 
 #endif
