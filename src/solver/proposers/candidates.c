@@ -35,8 +35,9 @@ static const double SLOWEST_CG = 20;
 // beside what its rivals are put down for. Its rate means little until the sample has grown.
 static const double SAMPLED_SHARE = 0.6, SAMPLED_WARM_UP = 6;
 
-// Newton's steps for a point of a path. Without a mu the bound needs twice the digits.
-static const double WARM_STEPS = 1.5, WARM_LASSO_STEPS = 5;
+// A point of a path takes Newton's method as long as so many of its steps count for in coordinate
+// descent's work, which leaves out much waiting for memory. Without a mu it needs twice the digits.
+static const double WARM_STEPS = 0.7, WARM_LASSO_STEPS = 5;
 
 // A factorization of so few passes costs less than the steps that any other model takes, however
 // wide the data is, as with an arm's Jacobian.
