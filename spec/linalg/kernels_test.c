@@ -198,11 +198,13 @@ static void test_softmax_product(const kernels *simd, size_t width) {
     }
   double diagonal[MOST] = {0};
   simd->softmax_trace(DEPTH, width, q, shift, diagonal, out);
-  for (size_t k = 0; k < DEPTH * width; k++) {
-    double entry = q[k] - q[k] * q[k] / (vector_sum(width, q + k - k % width) + DBL_MIN);
-    diagonal[k % width] -= entry;
-    out[k / width] -= entry * shift[k % width];
-  }
+  for (size_t i = 0; i < DEPTH; i++)
+    for (size_t k = 0; k < width; k++) {
+      const double *row = q + i * width;
+      double entry = row[k] - row[k] * row[k] / (vector_sum(width, row) + DBL_MIN);
+      diagonal[k] -= entry;
+      out[i] -= entry * shift[k];
+    }
   expect(simd, "softmax diagonal", vector_norm(width, diagonal), 0, 1e-13);
   expect(simd, "softmax trace", vector_norm(DEPTH, out), 0, 1e-13);
 }

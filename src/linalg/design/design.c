@@ -46,7 +46,7 @@ static bool take_weights(design *d, const matrix *given, const double *weights, 
 enum { ENTRIES_PER_COLUMN = 32 };
 
 size_t summed_stretch(const matrix *A, size_t block) {
-  size_t row_length = matrix_stored(A) / A->rows + 1;
+  size_t row_length = matrix_stored(A) / max_size(A->rows, 1) + 1;
   size_t rows = max_size((size_t)sqrt((double)A->rows), ENTRIES_PER_COLUMN * A->cols / row_length);
   return (max_size(BLOCK, rows) + block - 1) / block * block;
 }

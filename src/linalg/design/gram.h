@@ -30,7 +30,7 @@ bool gram_has_changed(const gram *g);
 void gram_expand(const gram *g, double *H, size_t stride);
 
 // Returns a bound on the roundings that a term goes through, if each row was added only once.
-// The column of ones is apart: it is added up row by row.
+// The column of ones is apart: its sums may be rougher.
 double gram_depth(const gram *g);
 
 #endif

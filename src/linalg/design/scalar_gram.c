@@ -90,8 +90,8 @@ static void add_panel(const gram *g, gram_part *part, size_t count, const uint32
 }
 
 static void update(const gram *g, gram_part *part) {
-  double *ones = part->sum + g->width * g->width, changes[PANEL];
-  uint32_t rows[PANEL];
+  double *ones = part->sum + g->width * g->width, changes[PANEL] = {0};
+  uint32_t rows[PANEL] = {0};
   double dearest = g->is_dense ? dense_row_work(g->A) : entries_work(g->A->longest_row);
   size_t most = (size_t)clamp(g->budget / (dearest + 1), 1, PANEL);
   while (part->next < part->end && part->work < g->budget) {

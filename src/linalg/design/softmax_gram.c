@@ -39,7 +39,9 @@ static void init(gram *g, allocator *memory) {
     part->sum = allocate_doubles(memory, g->sum_size);
     part->panel = allocate_doubles(memory, PANEL * order);
     part->changes = allocate_doubles(memory, max_size(PANEL, order) * g->width);
-    part->scaled = allocate_doubles(memory, PANEL * PAIRS_AT_ONCE + order + g->weights_width);
+    // The products of the pairs, then a row's values, and then its weights.
+    part->scaled =
+        allocate_doubles(memory, (size_t)PANEL * PAIRS_AT_ONCE + order + g->weights_width);
     part->index = allocate(memory, order, sizeof *part->index);
   }
 }

@@ -98,7 +98,7 @@ INLINE void subtract_largest(size_t count, size_t classes, size_t width, const d
     for (size_t k = 0; k < last; k += LANES)
       store(out + k, LANES, whole(z + k) - top);
     store(out + last, LANES, ragged - top);
-    for (size_t k = last + LANES; LANES < TILE_ROWS && k < width; k += LANES)
+    for (size_t k = last + LANES; k < width; k += LANES)
       store(out + k, LANES, all(-INFINITY));
   }
 }

@@ -8,8 +8,12 @@
 static const double LOST_INTERCEPT_PIVOT = 1e-10;
 
 // The Hessian is that of a sample. At first it has so many rows for each unknown, or as many as
-// take this share of a pass. Past the last number, in rows of A, it is not worth drawing.
+// take this share of a pass. It is not worth drawing past the last number, in rows of A, or if all
+// of them take less than a pass.
 static const double FIRST_ROWS_PER_UNKNOWN = 4, FIRST_PASS_SHARE = 0.5, LARGEST_SAMPLE = 32;
+
+// What a step costs beside its pass, however small the problem.
+enum { STEP_WORK = 100000 };
 
 // The sample doubles once poor steps have lately cost this share of its upkeep. The second number
 // is what is remembered of both from one step to the next.
@@ -45,9 +49,10 @@ static void draw_sample(hessian_model *m, const subproblem *p) {
   const row_pass *pass = p->form.rows->pass;
   double rows = (double)pass->A->rows, pass_work = row_pass_work(pass);
   if (m->sample_size == 0) {
-    double share = pass_work * (double)m->gram.parts / gram_work(pass->A, pass->classes);
-    m->sample_size =
-        greater(FIRST_ROWS_PER_UNKNOWN * (double)m->order, FIRST_PASS_SHARE * share * rows);
+    double share =
+        (pass_work + STEP_WORK) * (double)m->gram.parts / gram_work(pass->A, pass->classes);
+    double least = FIRST_ROWS_PER_UNKNOWN * (double)m->order;
+    m->sample_size = share < 1 ? greater(least, FIRST_PASS_SHARE * share * rows) : INFINITY;
   }
   m->regret = REMEMBERED_SHARE * m->regret + (p->was_rough ? pass_work : 0);
   if (p->was_rough && m->regret > 0 && m->gram.sample)
