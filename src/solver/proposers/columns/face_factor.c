@@ -5,8 +5,9 @@
 
 #include <string.h>
 
-// The factor may take as many numbers as the data, or so many.
-enum { ROOM_ANYWAY = 1 << 15 };
+// The factor may take as many numbers as the data, or so many. On a face far larger than the rank
+// a solve costs more than many passes.
+enum { ROOM_ANYWAY = 1 << 15, MOST_MEMBERS_PER_ROW = 4 };
 
 // A column that depends on the others gets this share of its curvature as its pivot. A step then
 // follows the flat direction to an edge.
@@ -24,7 +25,8 @@ static double *row_of(const face_factor *f, size_t i) {
 
 void face_factor_init(face_factor *f, const matrix *A, allocator *memory) {
   size_t fits = (size_t)sqrt(2 * (double)max_size(matrix_stored(A), ROOM_ANYWAY));
-  *f = (face_factor){.capacity = min_size(fits, A->cols), .dense = kernels_select()->dense};
+  size_t useful = min_size(A->cols, product_size(MOST_MEMBERS_PER_ROW, A->rows));
+  *f = (face_factor){.capacity = min_size(fits, useful), .dense = kernels_select()->dense};
   f->members = allocate(memory, f->capacity, sizeof *f->members);
   f->places = allocate(memory, A->cols, sizeof *f->places);
   f->L = allocate_doubles(memory, tile_start(whole_tiles(f->capacity)));

@@ -54,15 +54,15 @@ static void keep_best(working_set *w, size_t most, const separable *h, const dou
 void working_set_choose(working_set *w, size_t n, const separable *h, const design *data,
                         const double *x, const double *g) {
   uint32_t cols = (uint32_t)data->A.cols;
-  size_t free_count = 0, violators = 0, near = 0;
+  size_t free_count = 0, violators = 0, listed = 0;
   for (size_t j = 0; j < n; j++) { // without a branch to mispredict
-    w->list[near] = (uint32_t)j;
-    near += (fabs(x[j]) > 0) | (fabs(g[j]) >= NEARLY_FREE * coordinate(h->l1, j));
+    w->list[listed] = (uint32_t)j;
+    listed += (fabs(x[j]) > 0) | (fabs(g[j]) >= NEARLY_FREE * coordinate(h->l1, j));
   }
   w->members = w->list;
   w->count = 0;
   w->steepest_left_out = 0;
-  for (size_t k = 0; k < near; k++) {
+  for (size_t k = 0; k < listed; k++) {
     uint32_t j = w->list[k];
     double l1 = coordinate(h->l1, j);
     bool was_free = is_free(h, j, x[j]);
