@@ -48,7 +48,7 @@ WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
   -Wmissing-prototypes -Wvla -Wcast-qual -Wundef $(if $(OPENMP_SIMD),,-Wno-unknown-pragmas)
 OPENBLAS_LIBS = $(foreach dir,$(OPENBLAS_LIBDIR),-L$(dir) -Wl,-rpath,$(dir)) -lopenblas
 LIBS = $(if $(filter openblas,$(BLAS)),$(OPENBLAS_LIBS)) $(SYSTEM_LIBS)
-COMPILE = $(CC) $(CPPFLAGS) $(CFLAGS) $(REQUIRED) $(WARNINGS)
+COMPILE = $(CC) $(UNWINDING) $(CPPFLAGS) $(CFLAGS) $(REQUIRED) $(WARNINGS)
 
 MODULE := $(BUILD)/uesa/core.$(SO)
 ARCHIVE := $(BUILD)/libuesa.a
