@@ -26,6 +26,9 @@ static const double FORESIGHT = 3, SOLVES_PER_SWEEP = 4;
 // It expects to save this much less with each model, so that sweeps get another chance.
 static const double FADING_SAVINGS = 0.9;
 
+// After a failure it must earn so many sweeps more, as the next factor may well fail too.
+static const double FAILURE_SWEEPS = 30;
+
 static void separate_classes(column_model *c, const subproblem *p) {
   size_t width = p->form.rows->pass->width;
   for (size_t i = 0; i < c->m; i++) {
@@ -52,7 +55,9 @@ static const double *class_curvatures(column_model *c, size_t class) {
 static void settle_credit(column_model *c) {
   double sweeps = c->earned / (c->sweep_work + DBL_MIN);
   c->usual_sweeps = (c->has_factored ? FADING_SAVINGS * c->usual_sweeps : 0) + sweeps;
-  c->credit = greater(c->credit, 0) + (c->has_factored ? c->usual_sweeps * c->sweep_work : 0);
+  c->credit =
+      greater(c->credit, -c->debt) + (c->has_factored ? c->usual_sweeps * c->sweep_work : 0);
+  c->debt = greater(0, -c->credit);
   c->earned = 0;
 }
 
@@ -275,6 +280,12 @@ static bool step(column_model *c, const subproblem *p, double *budget) {
   }
   if (c->stage == FACTORED) {
     c->stage = face_newton_advance(c->factored, c, p, budget) ? ADMITTING : FACTORED;
+    if (face_newton_has_failed(c->factored)) {
+      face_newton_forget(c->factored);
+      c->debt = FAILURE_SWEEPS * c->sweep_work;
+      c->credit = -c->debt;
+      c->usual_sweeps = 0;
+    }
     return c->stage == ADMITTING && !(face_newton_residual(c->factored) + c->violation > p->goal);
   }
   if (c->work > c->limit * row_pass_work(p->form.rows->pass)) {

@@ -41,6 +41,7 @@ typedef struct column_model {
 
   // The factor may spend only the work that it saves, or would have saved.
   double credit, price; // the price is that of taking it up
+  double debt;          // from a failure; any other overdraft is forgiven with the next model
   double worth;         // what a unit of work without it earns
   double earned;        // in this model, without it
   double usual_sweeps;  // what a model would earn, in sweeps
@@ -96,5 +97,8 @@ bool face_newton_advance(face_newton *f, column_model *c, const subproblem *p, d
 
 // Returns the squared KKT violation on the face, at the start of that round.
 double face_newton_residual(const face_newton *f);
+
+// Says whether the factor has turned out to be nothing like the model.
+bool face_newton_has_failed(const face_newton *f);
 
 #endif

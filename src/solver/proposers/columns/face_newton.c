@@ -9,6 +9,9 @@
 // A walk that has dropped coordinates is taken whole if the best share of it is above this.
 static const double WHOLE_WALK = 0.6;
 
+// Below this share the curvatures have jumped, as Huber's do, and the factor has failed.
+static const double FAILED_WALK = 0.4;
+
 // The factor has drifted if the best share of a walk is further than this from 1.
 static const double DRIFTED_SHARE = 0.1;
 
@@ -134,6 +137,7 @@ static void take_step(face_newton *f, column_model *c, const subproblem *p, bool
   *p->shift += t * shift;
   vector_axpy(c->m, t, c->u, c->r);
   f->rho = has_dropped || reach < 1 ? 0 : f->rho;
+  f->waste = !is_conjugate && best < FAILED_WALK ? INFINITY : f->waste;
   f->scale *= is_conjugate || has_dropped ? 1 : clamp(best, 0.5, 2);
   f->waste += is_conjugate || (!is_whole && fabs(best - 1) > DRIFTED_SHARE) ? c->sweep_work : 0;
 }
@@ -161,5 +165,7 @@ bool face_newton_advance(face_newton *f, column_model *c, const subproblem *p, d
   *budget -= f->work + 8 * STREAMED_WORK * (double)c->m;
   return true;
 }
+
+bool face_newton_has_failed(const face_newton *f) { return f->waste == INFINITY; }
 
 double face_newton_residual(const face_newton *f) { return f->squares; }
