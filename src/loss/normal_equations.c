@@ -61,8 +61,7 @@ static bool prepare(summary *self, double *budget) {
   if (e->is_ready)
     return true;
   if (!e->is_begun) {
-    vector_fill(data->weights ? 0 : data->A.rows, 1, e->weights);
-    gram_begin(&e->gram, e->weights, 0);
+    gram_begin_once(&e->gram, data->weights); // equal ones are 1, which keeps 0/1 data exact
     e->is_begun = true;
   }
   if (gram_advance(&e->gram, budget)) {
@@ -83,7 +82,6 @@ normal_equations *normal_equations_open(const data_loss *f, row_pass *pass, size
   *e = (normal_equations){.base = {.Q = &e->Q, .prepare = prepare}, .f = f, .pass = pass};
   gram_init(&e->gram, &data->A, 1, false, pass->threads, most_sums, memory);
   matrix_init_dense(&e->Q, n, n, memory);
-  e->weights = data->weights ? data->weights : allocate_doubles(memory, data->A.rows);
   e->c = allocate_doubles(memory, n);
   return memory->failed ? NULL : e;
 }

@@ -12,7 +12,6 @@ typedef struct normal_equations {
   const data_loss *f;
   row_pass *pass;
   gram gram;
-  double *weights; // 1 for equal ones, which keeps the sums of 0/1 data exact
   matrix Q;
   double *c;
   double v, y_mean, y_norm;

@@ -35,10 +35,11 @@ void gram_init(gram *g, const matrix *A, size_t classes, bool has_ones, team *th
 }
 
 void gram_begin(gram *g, const double *weights, double negligible) {
-  if (!g->weights)
+  if (!g->is_begun)
     g->is_dense = work_by(g->A, g->classes, true) < work_by(g->A, g->classes, false);
-  if ((!g->weights || g->revision != g->A->revision) && layout_for(g->classes)->arrange)
+  if ((!g->is_begun || g->revision != g->A->revision) && layout_for(g->classes)->arrange)
     layout_for(g->classes)->arrange(g);
+  g->is_begun = true;
   g->weights = weights;
   g->negligible = negligible;
   for (size_t k = 0; k < g->parts; k++) {
@@ -50,6 +51,12 @@ void gram_begin(gram *g, const double *weights, double negligible) {
   g->revision = g->A->revision;
 }
 
+void gram_begin_once(gram *g, const double *weights) {
+  INVARIANT(g->classes == 1 && (!g->is_begun || g->revision != g->A->revision));
+  g->is_once = true;
+  gram_begin(g, weights, 0);
+}
+
 // Memory is first touched here, so a Gram matrix that is never needed costs nothing.
 static void update_part(void *context, size_t k) {
   const gram *g = context;
@@ -57,7 +64,7 @@ static void update_part(void *context, size_t k) {
   if (!part.is_cleared) {
     size_t width = g->weights_width;
     vector_fill(g->sum_size, 0, part.sum);
-    vector_fill((part.end - part.next) * width, 0, g->added + part.next * width);
+    vector_fill(g->is_once ? 0 : (part.end - part.next) * width, 0, g->added + part.next * width);
     if (g->order)
       order_rows(g->A, part.next, part.end, ORDERED_ROWS, g->order);
     part.panels = 0;
@@ -69,7 +76,7 @@ static void update_part(void *context, size_t k) {
 }
 
 bool gram_advance(gram *g, double *budget) {
-  INVARIANT(g->weights && g->revision == g->A->revision);
+  INVARIANT(g->is_begun && g->revision == g->A->revision);
   g->budget = *budget;
   team_run(g->threads, g->parts, update_part, g);
   bool is_current = true;

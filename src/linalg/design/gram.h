@@ -20,6 +20,10 @@ void gram_init(gram *g, const matrix *A, size_t classes, bool has_ones, team *th
 // changed, the sums start again.
 void gram_begin(gram *g, const double *weights, double negligible);
 
+// The same for one class, with weights that hold for as long as A does; NULL for ones. Nothing is
+// kept for each row, so call it only once for each A.
+void gram_begin_once(gram *g, const double *weights);
+
 // Spends about *budget on each thread, and subtracts it. Returns true once the sums are current.
 bool gram_advance(gram *g, double *budget);
 

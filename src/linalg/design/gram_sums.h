@@ -24,8 +24,9 @@ typedef struct gram {
   const kernels *simd;
   team *threads;
   size_t classes, weights_width;
-  bool has_ones;   // A counts as having a last column of ones
-  bool is_dense;   // its rows go through panels
+  bool has_ones; // A counts as having a last column of ones
+  bool is_dense; // its rows go through panels
+  bool is_begun, is_once;
   size_t width;    // of a row of `sum`
   size_t sum_size; // in doubles
   size_t parts;

@@ -69,6 +69,17 @@ static size_t find_drifted(const gram *g, gram_part *part, size_t most, uint32_t
   return count;
 }
 
+static size_t take_next(const gram *g, gram_part *part, size_t most, uint32_t *rows,
+                        double *weights) {
+  size_t count = min_size(most, part->end - part->next), first = part->next;
+  for (size_t k = 0; k < count; k++) {
+    rows[k] = g->order ? g->order[first + k] : (uint32_t)(first + k);
+    weights[k] = g->weights ? g->weights[rows[k]] : 1;
+  }
+  part->next += count;
+  return count;
+}
+
 static void add_panel(const gram *g, gram_part *part, size_t count, const uint32_t *rows,
                       const double *changes) {
   const matrix *A = g->A;
@@ -95,7 +106,7 @@ static void update(const gram *g, gram_part *part) {
   double dearest = g->is_dense ? dense_row_work(g->A) : entries_work(g->A->longest_row);
   size_t most = (size_t)clamp(g->budget / (dearest + 1), 1, PANEL);
   while (part->next < part->end && part->work < g->budget) {
-    size_t count = find_drifted(g, part, most, rows, changes);
+    size_t count = (g->is_once ? take_next : find_drifted)(g, part, most, rows, changes);
     if (count == 0)
       return;
     part->has_changed = true;
