@@ -63,8 +63,7 @@ gram_spectrum *gram_spectrum_open(const design *data, double most_work, allocato
 
 double gram_spectrum_work(const gram_spectrum *g) { return g->work; }
 
-// Returns a bound on the roundings of a term. The column of ones is summed row by row, not in
-// panels.
+// Returns a bound on the roundings of a term. The column of ones may be summed row by row.
 static double update_dense(gram_spectrum *g, const design *data) {
   double unlimited = INFINITY;
   gram_begin(&g->sums, g->weights, 0);
