@@ -27,7 +27,7 @@ function test.without_blas_the_module_is_small_and_needs_only_libc()
   end
   local size = output(("strip -o %s %s && wc -c < %s"):format(built("stripped.so"),
     built("uesa/core.so"), built("stripped.so")))
-  lu.assertTrue(tonumber(size) < 1.05e6, size) -- the manual's 1 MB, and this build's invariants
+  lu.assertTrue(tonumber(size) < 1e6, size)
 end
 
 function test.there_are_no_writable_globals()

@@ -14,7 +14,7 @@
 // Enough for an accelerated method at L/mu = 1e10, and for a plain one at 1e5.
 static const double DEFAULT_ITERATIONS = 2e7;
 
-// Half of a double's digits, and one more for the constraints, whose misses enter the gap.
+// One digit more than the default tolerance, as the constraints' misses enter the gap.
 static const double DEFAULT_FEASIBILITY = 1e-9;
 
 // The search for L doubles it, and lowers it slowly so that few steps are rejected.

@@ -34,7 +34,6 @@ void kernel_sketch_init(kernel_sketch *k, columns *by_columns, bool has_intercep
   k->blocks = allocate(memory, A->rows, LARGEST_CLUSTER * sizeof(double));
   k->inverse = allocate(memory, A->rows, LARGEST_CLUSTER * sizeof(double));
   k->room = allocate(memory, A->cols, 2 * sizeof(double));
-  k->subset = whole_subset(k->order, memory);
   for (sketch_part *part = k->part; part < k->part + k->parts; part++) {
     part->sum = allocate_doubles(memory, width * width);
     part->panel = allocate_doubles(memory, (SKETCH_PANEL + 2 * LARGEST_CLUSTER) * width);
@@ -230,8 +229,7 @@ bool kernel_sketch_advance(kernel_sketch *k, double *budget) {
       vector_axpy(k->width * k->width, 1, last->sum, k->part->sum);
     for (size_t j = 0; j < k->rank; j++)
       k->part->sum[j * k->width + j] += k->ridge;
-    cholesky_begin(&k->factor,
-                   (submatrix){k->part->sum, k->width, k->subset, k->order, 0, DBL_MIN});
+    cholesky_begin(&k->factor, (submatrix){k->part->sum, k->width, NULL, k->order, 0, DBL_MIN});
     k->phase = SKETCH_FACTORING;
   }
   return cholesky_continue(&k->factor, budget);

@@ -47,7 +47,6 @@ typedef struct kernel_sketch {
   size_t parts, width;
   sketch_part part[SKETCH_PARTS];
   double budget;
-  size_t *subset;
   cholesky factor; // of the Schur complement ρI + HᵀSB⁻¹SH
 } kernel_sketch;
 

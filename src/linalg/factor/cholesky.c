@@ -15,13 +15,6 @@ enum { SOLVED_ROWS = 2 * TILE };
 // A pivot below this share of its diagonal entry is only rounding, and below the second it may be.
 static const double LOST_DENSE_PIVOT = 1e-14, ROUGH_PIVOT = 1e-11;
 
-size_t *whole_subset(size_t n, allocator *memory) {
-  size_t *subset = allocate(memory, n, sizeof *subset);
-  for (size_t j = 0; subset && j < n; j++)
-    subset[j] = j;
-  return subset;
-}
-
 void cholesky_init(cholesky *c, size_t largest_n, allocator *memory) {
   size_t width = whole_tiles(largest_n);
   *c = (cholesky){.simd = kernels_select()};

@@ -26,9 +26,6 @@ typedef struct cholesky {
   bool is_singular; // a pivot was lost to rounding, so solves are not exact
 } cholesky;
 
-// Returns the subset of all n rows, or NULL without memory.
-size_t *whole_subset(size_t n, allocator *memory);
-
 void cholesky_init(cholesky *c, size_t largest_n, allocator *memory);
 
 // The source is read as the work goes on.

@@ -33,7 +33,6 @@ block_jacobi *block_jacobi_open(solve *s, const data_term *rows, allocator *memo
   b->weights = allocate_doubles(memory, A->rows);
   b->H = allocate_doubles(memory, (order + 1) * (order + 1));
   b->room = allocate_doubles(memory, order);
-  b->subset = whole_subset(order, memory);
   gram_init(&b->gram, &b->columns, 1, true, &s->threads, MOST_SUMS, memory);
   cholesky_init(&b->factor, order, memory);
   return memory->failed ? NULL : b;
@@ -91,7 +90,7 @@ static void begin_factor(block_jacobi *b, const data_term *rows, double share, d
     vector_scale(order, share, row);
     row[k] += negligible_curvature(rows, b->members[k]);
   }
-  cholesky_begin(&b->factor, (submatrix){H, stride, b->subset, order, ridge, ridge});
+  cholesky_begin(&b->factor, (submatrix){H, stride, NULL, order, ridge, ridge});
 }
 
 bool block_jacobi_advance(block_jacobi *b, const subproblem *p, double share, double *budget) {

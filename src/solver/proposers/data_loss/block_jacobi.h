@@ -16,7 +16,6 @@ typedef struct block_jacobi {
   uint32_t *places;  // for each column: its place among those, or `order`
   matrix columns;    // a copy of them
   double *diagonal, *weights, *H, *room;
-  size_t *subset;
   gram gram;
   cholesky factor;
   enum { BLOCK_ABSENT, BLOCK_SUMMING, BLOCK_FACTORING, BLOCK_READY } phase;

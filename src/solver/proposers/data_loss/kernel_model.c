@@ -35,7 +35,6 @@ typedef struct kernel_model {
   gram gram;
   double *is_free; // 1 or 0, as the weight of each column in K
   double *M;
-  size_t *all_rows;
   cholesky factor;
   double *s, *w, *ascent, *step, *toward_s; // for each row; `ascent` is ∇ψ
   double *slope, *slope_change; // for each column: g + AᵀSw, and its change with the step
@@ -102,7 +101,7 @@ static void begin_factoring(kernel_model *k, double *budget) {
     for (size_t l = 0; l < k->m; l++)
       row[l] *= factor * k->s[l];
   }
-  cholesky_begin(&k->factor, (submatrix){k->M, k->m, k->all_rows, k->m, 1, 1});
+  cholesky_begin(&k->factor, (submatrix){k->M, k->m, NULL, k->m, 1, 1});
   *budget -= 2 * SPARSE_WORK * (double)(k->m * k->m);
 }
 
@@ -187,7 +186,6 @@ model *kernel_model_open(solve *s, columns *by_columns, size_t most_sums, alloca
   gram_init(&k->gram, transpose(k), 1, false, &s->threads, most_sums, memory);
   cholesky_init(&k->factor, k->m, memory);
   k->M = allocate_doubles(memory, k->m * k->m);
-  k->all_rows = whole_subset(k->m, memory);
   double **for_rows[] = {&k->s, &k->w, &k->ascent, &k->step, &k->toward_s};
   for (size_t i = 0; i < sizeof for_rows / sizeof *for_rows; i++)
     *for_rows[i] = allocate_doubles(memory, k->m);

@@ -30,7 +30,6 @@ typedef struct row_space_model {
   gram gram;
   bool has_kernel;
   double *K, *squares; // K's diagonal is kept apart, and E is added in its place
-  size_t *all_rows;
   cholesky factor;
   double *E, *toward_ones; // the second is (K + E)⁻¹·1 over its sum; 0 without an intercept
   double ones_weight;      // 1 over that sum
@@ -74,7 +73,7 @@ static void weigh_rows(row_space_model *r, const subproblem *p) {
     r->K[i * r->m + i] = r->squares[i] + r->E[i];
     floor = lesser(floor, r->E[i]);
   }
-  cholesky_begin(&r->factor, (submatrix){r->K, r->m, r->all_rows, r->m, 0, floor});
+  cholesky_begin(&r->factor, (submatrix){r->K, r->m, NULL, r->m, 0, floor});
   r->spent = 0;
 }
 
@@ -252,7 +251,6 @@ model *row_space_model_open(solve *s, const data_term *rows, columns *by_columns
   r->length = r->size + rows->pass->width + 1;
   gram_init(&r->gram, &by_columns->transpose, 1, false, &s->threads, most_sums, memory);
   cholesky_init(&r->factor, r->m, memory);
-  r->all_rows = whole_subset(r->m, memory);
   r->common = allocate_doubles(memory, rows->data->A.cols);
   r->K = allocate_doubles(memory, r->m * r->m);
   r->g = allocate_doubles(memory, s->n);
