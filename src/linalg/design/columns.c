@@ -50,7 +50,7 @@ static void scatter_row(const matrix *out, const matrix *A, size_t i) {
   size_t *places = out->start + 1, last = matrix_stored(A) - 1;
   const uint32_t *index = A->index;
   uint32_t *rows = out->index;
-  double *values = out->values;
+  double *values = A->values ? out->values : NULL;
   for (size_t k = A->start[i], end = A->start[i + 1]; k < end; k++) {
     size_t soon = places[index[min_size(k + LOOKAHEAD, last)]], place = places[index[k]]++;
     PREFETCH(rows + soon);

@@ -72,13 +72,11 @@ static void measure_columns(design *d) {
       vector_axpy(A->cols, 1, sum, d->means);
   }
   vector_copy(is_binary ? A->cols : 0, d->means, d->norms);
-  double weight = d->weights || is_binary ? 1 : d->equal_weights[0], widest = 0;
-#pragma omp simd reduction(max : widest)
-  for (size_t j = 0; j < A->cols; j++) {
+  double weight = d->weights || is_binary ? 1 : d->equal_weights[0];
+#pragma omp simd
+  for (size_t j = 0; j < A->cols; j++)
     d->norms[j] = sqrt(d->norms[j] * weight + DBL_MIN); // for the squares that underflowed
-    widest = greater(widest, d->norms[j]);
-  }
-  d->widest_norm = widest;
+  d->widest_norm = largest_magnitude(A->cols, d->norms);
   d->norm = vector_norm(A->cols, d->norms);
 }
 

@@ -103,13 +103,12 @@ void row_sample_draw(row_sample *s, double *curvatures, double size) {
   double *scales = s->scales, total = vector_sum(A->rows, scales), certain = total / size;
   double least = FLAT_ROW_SHARE * total / (double)A->rows;
   const double *leverages = s->leverages;
-  uint32_t lot = 0;
-#pragma omp simd linear(lot : GOLDEN_STEP)
+#pragma omp simd
   for (size_t i = 0; i < A->rows; i++) {
+    uint32_t lot = (uint32_t)i * GOLDEN_STEP;
     double needed = certain * (0x1p-32 * (int32_t)lot + (0.5 + 0x1p-33));
     double rate = greater(scales[i], least * (leverages[i] - 1));
     double scale = greater(1, certain / (rate + DBL_MIN));
     scales[i] = rate >= needed ? scale : 0;
-    lot += GOLDEN_STEP;
   }
 }
