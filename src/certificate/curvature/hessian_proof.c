@@ -17,7 +17,7 @@ double hessian_measure(hessian_proof *p, bool is_averaged) {
   bool is_dominant = true; // as far as rounding can tell
   p->largest_row_sum = p->largest_diagonal = 0;
   for (size_t i = 0; i < Q->rows; i++) {
-    size_t first = matrix_row_start(Q, i), count = matrix_row_start(Q, i + 1) - first;
+    size_t first = matrix_row_start(Q, i), count = matrix_row_length(Q, i);
     double total = (double)count, diagonal = matrix_get(Q, i, i);
     double sum = Q->values ? simd->sum_magnitudes(count, Q->values + first, &total) : total;
     p->mean_row_total += total / (double)Q->rows;

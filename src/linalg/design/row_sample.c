@@ -35,7 +35,7 @@ static void measure_block(void *context, const row_block *rows) {
     return;
   }
   for (size_t i = rows->first; i < rows->first + rows->count; i++) {
-    size_t first = matrix_row_start(A, i), count = matrix_row_start(A, i + 1) - first;
+    size_t first = matrix_row_start(A, i), count = matrix_row_length(A, i);
     const double *a = A->values + first;
     double sum = 0;
     if (matrix_is_sparse(A)) {

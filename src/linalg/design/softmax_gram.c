@@ -110,7 +110,7 @@ static void add_panel(const gram *g, gram_part *part) {
 static size_t split_row(const gram *g, size_t i, double *panel, uint32_t *index, double *values) {
   const matrix A = *g->A;
   const uint32_t *places = g->places;
-  size_t first = matrix_row_start(&A, i), length = matrix_row_start(&A, i + 1) - first;
+  size_t first = matrix_row_start(&A, i), length = matrix_row_length(&A, i);
   size_t count = 0, first_full = g->first_full;
   for (size_t j = first_full; matrix_is_sparse(&A) && j < A.cols; j++)
     panel[j * PANEL] = 0;

@@ -19,7 +19,7 @@ typedef void lane_loss(lanes z, lanes y, lanes power, lanes out[3]);
 INLINE void by_stages(lane_exponent *exponent, lane_loss *loss, size_t count, const double *z,
                       const double *y, double *value, double *slope, double *curvature) {
   for (size_t first = 0; first < count; first += STAGE) {
-    size_t rows = count - first < STAGE ? count - first : STAGE;
+    size_t rows = min_size(count - first, STAGE);
     double powers[STAGE], padded[5][STAGE];
     double *const wanted[3] = {value + first, slope + first, curvature + first};
     double *out[3] = {wanted[0], wanted[1], wanted[2]};
@@ -158,14 +158,14 @@ INLINE void softmax_stage(size_t count, size_t classes, size_t width, const doub
 TARGET static void softmax(size_t count, size_t classes, size_t width, const double *z,
                            const double *y, double *value, double *slope, double *probability) {
   for (size_t i = 0, k = 0; i < count; i += STAGE, k += STAGE * width)
-    softmax_stage(count - i < STAGE ? count - i : STAGE, classes, width, z + k, y + i, value + i,
-                  slope + k, probability + k);
+    softmax_stage(min_size(count - i, STAGE), classes, width, z + k, y + i, value + i, slope + k,
+                  probability + k);
 }
 
 TARGET static void softmax_trace(size_t count, size_t width, const double *q, const double *factors,
                                  double *diagonal, double *out) {
   for (size_t first = 0; first < count; first += STAGE) {
-    size_t rows = count - first < STAGE ? count - first : STAGE;
+    size_t rows = min_size(count - first, STAGE);
     double sums[STAGE];
     add_up_rows(rows, width, q, sums);
     for (size_t i = 0; i < rows; i++, q += width) {

@@ -55,8 +55,7 @@ static void rotate_pair(double c, double s, double *pair) {
 
 // hypot would cost as much as a short rotation.
 static double pair_norm(const double *pair) {
-  double squares = pair[0] * pair[0] + pair[1] * pair[1];
-  return squares > DBL_MIN / ROUNDOFF && squares < INFINITY ? sqrt(squares) : vector_norm(2, pair);
+  return norm_from_squares(2, pair, pair[0] * pair[0] + pair[1] * pair[1]);
 }
 
 // Each later column moves left, and a Givens rotation clears the entry that is then below R.

@@ -49,6 +49,12 @@ bool continuation_note_step(continuation *c, const subproblem *p, double t, doub
   return true;
 }
 
+void raise_l1(subproblem *p, double factor, double *l1) {
+  for (size_t j = 0; j < p->solve->n; j++)
+    l1[j] = factor * coordinate(p->h.l1, j);
+  p->h.l1 = (per_coordinate){l1, 1};
+}
+
 void continuation_apply(const continuation *c, subproblem *p, double *l1) {
   if (c->factor <= 1)
     return;
@@ -58,9 +64,6 @@ void continuation_apply(const continuation *c, subproblem *p, double *l1) {
     vector_axpy(n, (1 - c->factor) * p->form.kappa, p->form.center, p->g);
   p->form.ridge *= c->factor;
   p->form.kappa *= c->factor;
-  if (!p->solve->h)
-    return;
-  for (size_t j = 0; j < n; j++)
-    l1[j] = c->factor * coordinate(p->h.l1, j);
-  p->h.l1 = (per_coordinate){l1, 1};
+  if (p->solve->h)
+    raise_l1(p, c->factor, l1);
 }

@@ -20,6 +20,9 @@ typedef struct continuation {
 bool continuation_note_step(continuation *c, const subproblem *p, double t, double kkt_before,
                             double kkt);
 
+// Multiplies the ℓ₁ weights by a factor, into `l1`.
+void raise_l1(subproblem *p, double factor, double *l1);
+
 // Raises the penalties and the gradient of a problem that has just been loaded. `l1` has room for
 // its ℓ₁ weights.
 void continuation_apply(const continuation *c, subproblem *p, double *l1);

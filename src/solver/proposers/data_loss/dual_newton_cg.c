@@ -62,22 +62,11 @@ typedef struct dual_newton_cg {
   uint64_t seed;
 } dual_newton_cg;
 
-// From a good x its own tangents are a good start; otherwise α = 0 is better.
 static void begin(proposer *self, solve *s, position *at) {
   dual_newton_cg *c = (dual_newton_cg *)self;
   c->form = s->f->describe(s->f);
-  const data_term *term = c->form.rows;
-  const design *data = term->data;
-  bool is_warm = certificate_fresh(s->proof).phi > 0;
   vector_copy(s->n, at->here.x, c->x);
-  term->margins(term, &at->here, c->margins);
-  for (size_t i = 0; i < c->m; i++) {
-    dual_variable *row = &c->rows[i];
-    *row = (dual_variable){.at = c->margins[i]};
-    if (is_warm)
-      row->alpha = term->slope(term, i, row->at, &row->curvature);
-  }
-  c->b = data->has_intercept ? c->margins[0] - row_dot(&data->A, 0, c->x) : 0;
+  start_tangents(s, c->form.rows, &at->here, c->margins, c->rows, &c->b);
   c->mismatch = DBL_MIN;
   c->least_mismatch = INFINITY;
   c->seed = c->idle_steps = 0;
@@ -144,9 +133,10 @@ static double precondition(dual_newton_cg *c) {
   double rho = kernel_sketch_solve(&c->sketch, r, z + c->m, c->correction, z);
   for (size_t i = 0; i < c->m; i++)
     squares += r[i] * r[i] * c->s[i] * c->s[i] * c->sketch.squares[i];
-  c->gap = vector_dot(c->m, r, r) + heavy_curvature(c, z);
-  c->proven_gap = (squares / c->ridge + heavy_curvature(c, z)) / 2;
-  return rho + heavy_curvature(c, z);
+  double heavy = heavy_curvature(c, z);
+  c->gap = vector_dot(c->m, r, r) + heavy;
+  c->proven_gap = (squares / c->ridge + heavy) / 2;
+  return rho + heavy;
 }
 
 static bool is_hopeful(const dual_newton_cg *c, const solve *s) {

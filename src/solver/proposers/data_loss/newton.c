@@ -131,11 +131,8 @@ static void raise_penalty(newton *w) {
   const data_term *rows = p->form.rows;
   w->raised = lesser(w->raised, p->working.steepest_left_out) / 2;
   bool can_fit = rows->is_quadratic && 2 * p->working.count >= rows->data->A.rows;
-  if (w->raised <= 1 || !can_fit || !certificate_entry_errors(p->solve->proof))
-    return;
-  for (size_t j = 0; j < p->solve->n; j++)
-    w->l1[j] = w->raised * coordinate(p->h.l1, j);
-  p->h.l1 = (per_coordinate){w->l1, 1};
+  if (w->raised > 1 && can_fit && certificate_entry_errors(p->solve->proof))
+    raise_l1(p, w->raised, w->l1);
 }
 
 // Columns serve one class at a time, so with several the margins must be taken apart for them.

@@ -81,6 +81,20 @@ static double intercept_leverage(const sdca *d) {
 }
 
 // From a good x its own tangents are a good start; otherwise α = 0 is better.
+bool start_tangents(const solve *s, const data_term *term, const point *at, double *margins,
+                    dual_variable *rows, double *b) {
+  const design *data = term->data;
+  bool is_warm = certificate_fresh(s->proof).phi > 0;
+  term->margins(term, at, margins);
+  for (size_t i = 0; i < data->A.rows; i++) {
+    rows[i] = (dual_variable){.at = margins[i], .leverage = -1};
+    if (is_warm)
+      rows[i].alpha = term->slope(term, i, margins[i], &rows[i].curvature);
+  }
+  *b = data->has_intercept ? margins[0] - row_dot(&data->A, 0, at->x) : 0;
+  return is_warm;
+}
+
 static void begin(proposer *self, solve *s, position *at) {
   sdca *d = (sdca *)self;
   structure form = s->f->describe(s->f);
@@ -88,15 +102,9 @@ static void begin(proposer *self, solve *s, position *at) {
   const design *data = form.rows->data;
   d->inverse_ridge = 1 / assumed_ridge(s, &form);
   d->threshold = *separable_or_none(s->h).l1.values * d->inverse_ridge;
-  bool warm = certificate_fresh(s->proof).phi > 0;
-  d->term->margins(d->term, &at->here, d->margins);
-  for (uint32_t i = 0; i < d->A->rows; i++) {
-    dual_variable *row = &d->rows[i];
-    *row = (dual_variable){.at = d->margins[i], .leverage = -1};
-    if (warm)
-      row->alpha = d->term->slope(d->term, i, row->at, &row->curvature);
+  bool warm = start_tangents(s, d->term, &at->here, d->margins, d->rows, &d->b);
+  for (uint32_t i = 0; i < d->A->rows; i++)
     d->order[i] = i;
-  }
   vector_fill(s->n, 0, d->u);
   if (warm) {
     vector_copy(s->n, at->here.x, d->u);
@@ -104,7 +112,6 @@ static void begin(proposer *self, solve *s, position *at) {
   } else if (form.center) {
     vector_axpy(s->n, form.kappa * d->inverse_ridge, form.center, d->u);
   }
-  d->b = data->has_intercept ? d->margins[0] - row_dot(d->A, 0, at->here.x) : 0;
   d->alpha_sum = 0;
   d->intercept_leverage = data->has_intercept ? intercept_leverage(d) : 0;
   d->seed = d->epochs = 0;

@@ -13,6 +13,11 @@ typedef struct dual_variable {
   double gap;      // the row's part of the duality gap, at its last visit
 } dual_variable;
 
+// Sets the margins, the rows and the intercept b for a start at that point. Returns true if the
+// tangents are the point's own.
+bool start_tangents(const solve *s, const data_term *term, const point *at, double *margins,
+                    dual_variable *rows, double *b);
+
 // Moves row i's tangent to about the t for which t + leverage·(ℓ'(t) − old α) = z.
 void move_tangent(const data_term *term, size_t i, dual_variable *row, double z);
 
