@@ -30,10 +30,11 @@ static bool evaluate(oracle *self, void *host, point *p) {
   (void)host;
   quadratic_oracle *o = (quadratic_oracle *)self;
   const quadratic *f = o->f;
-  if (!p->has_image && !is_product_known(&o->last, &f->Q, p->x))
-    team_run(o->threads, o->threads->size, multiply_part, o);
-  if (!p->has_image)
+  if (!p->has_image) {
+    if (!is_product_known(&o->last, &f->Q, p->x))
+      team_run(o->threads, o->threads->size, multiply_part, o);
     vector_copy(f->base.n, o->product, p->image);
+  }
   quadratic_sums sums = dense_select()->sum_quadratic(
       f->base.n, &(quadratic_parts){p->x, p->image, f->c, f->proof.row_sums}, p->gradient);
   double x_norm = sqrt(sums.weighted_squares);

@@ -40,7 +40,9 @@ static bool is_in_order(size_t m, const double *low, const double *high) {
 }
 
 static void check_order(lua_State *L, size_t m, const double *low, const double *high) {
-  for (size_t i = is_in_order(m, low, high) ? m : 0; i < m; i++) {
+  if (is_in_order(m, low, high))
+    return;
+  for (size_t i = 0; i < m; i++) {
     if (low[i] > high[i])
       fail(L, "constraints, row %I: low must not be above high, but they are %f and %f",
            (lua_Integer)i + 1, low[i], high[i]);

@@ -14,7 +14,6 @@ enum { PASSES_PER_POINT = 16 };
 typedef struct heat {
   solver *solvers[MOST_PARTS];
   bool is_paused[MOST_PARTS];
-  double slice;
 } heat;
 
 static status go_on(void *host) {
@@ -26,8 +25,8 @@ static void run_one(void *context, size_t k) {
   heat *all = context;
   driver *d = all->solvers[k]->driver;
   budget left = remaining_budget(all->solvers[k]);
-  driver_run(d, &(hooks){NULL, NULL, go_on}, left.iterations, lesser(left.seconds, all->slice));
-  all->is_paused[k] = d->solve.answer->status == MAX_TIME && left.seconds > all->slice;
+  driver_run(d, &(hooks){NULL, NULL, go_on}, left.iterations, lesser(left.seconds, SLICE_SECONDS));
+  all->is_paused[k] = d->solve.answer->status == MAX_TIME && left.seconds > SLICE_SECONDS;
 }
 
 // Says whether a run would never call Lua, nor write to anything but the solver.
@@ -45,7 +44,7 @@ static int run_together(lua_State *L) {
   size_t count = (size_t)lua_gettop(L) - 1;
   luaL_argcheck(L, count > 0 && count <= MOST_PARTS && crew->size > 0, 1, "not a team for so many");
   luaL_checkstack(L, MOST_PARTS, NULL);
-  heat all = {{NULL}, {false}, SLICE_SECONDS};
+  heat all = {{NULL}, {false}};
   for (size_t k = 0; k < count; k++)
     all.solvers[k] = luaL_checkudata(L, (int)k + 2, SOLVER_TYPE);
   for (size_t k = 0; k < count; k++) {

@@ -103,7 +103,8 @@ bool kernel_sketch_prepare(kernel_sketch *k, double *budget) {
   }
   if (k->phase == CLUSTERING && row_clusters_advance(&k->clusters, budget))
     k->phase = MULTIPLYING;
-  for (; k->phase == MULTIPLYING && k->multiplied<k->clusters.count && * budget> 0; k->multiplied++)
+  for (; k->phase == MULTIPLYING && *budget > 0 && k->multiplied < k->clusters.count;
+       k->multiplied++)
     multiply_cluster(k, k->multiplied, budget);
   return k->phase >= MULTIPLYING && k->multiplied == k->clusters.count;
 }

@@ -129,7 +129,7 @@ static void list_members(row_clusters *c) {
 }
 
 bool row_clusters_advance(row_clusters *c, double *budget) {
-  for (; c->linked<c->A->rows && * budget> 0; c->linked++)
+  for (; *budget > 0 && c->linked < c->A->rows; c->linked++)
     link_row(c, c->linked, budget);
   if (c->linked < c->A->rows)
     return false;
